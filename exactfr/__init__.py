@@ -1,0 +1,1 @@
+"""Exact facial reduction and checkable certificates for convex programs."""

@@ -1,0 +1,116 @@
+"""The proof that a matrix is positive definite, and matrices that are semidefinite by their form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from operator import mul
+
+from flint import fmpq, fmpz, fmpz_mat
+
+from exactfr.arith.sparse import Vector
+
+MAX_SHIFT = 1 << 20
+"""The largest power of two by which a witness may scale a row."""
+
+_PANEL = 128
+
+
+@dataclass(frozen=True)
+class Factor:
+    """An integer matrix L, by rows without their trailing zeros, and a scaling D = diag(2^shifts)."""
+
+    shifts: tuple[int, ...]
+    rows: tuple[Sequence[int], ...]
+
+    def __post_init__(self) -> None:
+        if len(self.shifts) != len(self.rows):
+            raise ValueError("a factor needs one shift for each row")
+        if any(abs(shift) > MAX_SHIFT for shift in self.shifts):
+            raise ValueError(f"a factor's shifts are limited to {MAX_SHIFT}")
+        if any(len(row) > len(self.rows) for row in self.rows):
+            raise ValueError("a factor cannot have more columns than rows")
+
+
+def proves_definite(order: int, entries: Vector, factor: Factor | None) -> bool:
+    """Whether D M D - L L' is strictly diagonally dominant, which makes M positive definite.
+
+    Without a factor, M must be diagonal.
+
+    >>> matrix = {0: fmpq(1), 1: fmpq(2), 3: fmpq(5)}
+    >>> proves_definite(2, matrix, Factor((4, 4), ([15], [34, 8])))
+    True
+    >>> proves_definite(2, matrix, None)
+    False
+    """
+    if factor is None:
+        return len(entries) == order and all(entries.get(i * order + i, 0) > 0 for i in range(order))
+    if len(factor.rows) != order:
+        return False
+    residual = _floored_rows(order, entries, factor.shifts)
+    # Flooring moved each of a row's entries by less than 1.
+    margins = [fmpz(-order)] * order
+    support = [i for i, row in enumerate(factor.rows) if row]
+    place = {i: number for number, i in enumerate(support)}
+    for i, product in zip(support, _gram_rows([factor.rows[i] for i in support]), strict=True):
+        for j in [j for j in residual[i] if j in place]:
+            product[place[j]] -= residual[i].pop(j)
+        diagonal = -product[place[i]]
+        margins[i] += diagonal + abs(diagonal) - sum(map(abs, product))
+    return all(
+        margin + row.pop(i, 0) > sum(map(abs, row.values()))
+        for i, (margin, row) in enumerate(zip(margins, residual, strict=True))
+    )
+
+
+def gram_entries(factor: Factor, indices: Iterable[int]) -> Vector:
+    """Chosen entries of the semidefinite matrix inv(D) L L' inv(D)."""
+    order, rows = len(factor.rows), factor.rows
+    pairs = [divmod(index, order) for index in indices]
+    products: Iterable[fmpz | int]
+    if len(pairs) > order * order // 40:
+        table = list(_gram_rows(rows))
+        products = (table[i][j] for i, j in pairs)
+    else:
+        products = (sum(map(mul, rows[i], rows[j])) for i, j in pairs)
+    scales = [fmpq(2) ** -shift for shift in factor.shifts]
+    return {
+        i * order + j: scales[i] * scales[j] * product
+        for (i, j), product in zip(pairs, products, strict=True)
+        if product
+    }
+
+
+def _floored_rows(order: int, entries: Vector, shifts: Sequence[int]) -> list[dict[int, fmpz]]:
+    scales = [fmpq(2) ** shift for shift in shifts]
+    rows: list[dict[int, fmpz]] = [{} for _ in range(order)]
+    for index, value in entries.items():
+        i, j = divmod(index, order)
+        rows[i][j] = rows[j][i] = (value * scales[i] * scales[j]).floor()
+    return rows
+
+
+def _gram_rows(rows: Sequence[Sequence[int]]) -> list[list[fmpz]]:
+    """L L', by panels of rows so that the zeros of a triangular L cost nothing."""
+    result: list[list[fmpz]] = [[] for _ in rows]
+    panels: list[tuple[int, int, fmpz_mat]] = []
+    for start in range(0, len(rows), _PANEL):
+        chunk = rows[start : start + _PANEL]
+        width = max(map(len, chunk))
+        panels.append((start, width, _padded(chunk, width).transpose()))
+        for other, other_width, right in panels:
+            block = _padded(chunk, other_width) * right
+            for i, row in enumerate(block.tolist(), start):
+                result[i] += row
+            if other != start:
+                for i, row in enumerate(block.transpose().tolist(), other):
+                    result[i] += row
+    return result
+
+
+def _padded(rows: Sequence[Sequence[int]], width: int) -> fmpz_mat:
+    flat: list[int] = []
+    for row in rows:
+        flat += row[:width]
+        flat += [0] * (width - len(row))
+    return fmpz_mat(len(rows), width, flat)

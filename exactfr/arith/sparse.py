@@ -1,0 +1,84 @@
+"""Sparse rational vectors: dictionaries from index to value that never store a zero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq, fmpz
+
+from exactfr.arith.rational import ZERO
+
+Vector = dict[int, fmpq]
+
+
+def sparse(values: Iterable[fmpq]) -> Vector:
+    """The nonzero entries of a dense sequence."""
+    return {index: value for index, value in enumerate(values) if value}
+
+
+def dense(vector: Vector, length: int) -> tuple[fmpq, ...]:
+    """All `length` entries of a vector."""
+    return tuple(vector.get(index, ZERO) for index in range(length))
+
+
+def scaled(vector: Vector, factor: fmpq) -> Vector:
+    """A multiple of a vector."""
+    return {index: factor * value for index, value in vector.items()} if factor else {}
+
+
+def accumulate(target: Vector, factor: fmpq, vector: Vector) -> None:
+    """Add a multiple of `vector` to `target`, in place."""
+    for index, value in vector.items():
+        if total := target.get(index, ZERO) + factor * value:
+            target[index] = total
+        else:
+            target.pop(index, None)
+
+
+def added(first: Vector, factor: fmpq, second: Vector) -> Vector:
+    """The vector `first + factor * second`."""
+    result = dict(first)
+    accumulate(result, factor, second)
+    return result
+
+
+def combination(weights: Vector, vectors: Sequence[Vector]) -> Vector:
+    """The sum of `weights[i] * vectors[i]`."""
+    result: Vector = {}
+    get = result.get
+    for i, weight in weights.items():
+        for index, value in vectors[i].items():
+            result[index] = get(index, ZERO) + weight * value
+    return {index: value for index, value in result.items() if value}
+
+
+def dot(first: Vector, second: Vector) -> fmpq:
+    """The sum of the products of matching entries."""
+    if len(second) < len(first):
+        first, second = second, first
+    return sum((value * second[index] for index, value in first.items() if index in second), ZERO)
+
+
+def transposed(vectors: Iterable[Vector]) -> dict[int, Vector]:
+    """The nonzero columns of the matrix that has these rows."""
+    columns: dict[int, Vector] = {}
+    for row, vector in enumerate(vectors):
+        for index, value in vector.items():
+            columns.setdefault(index, {})[row] = value
+    return columns
+
+
+def common_denominator(values: Iterable[fmpq]) -> fmpz:
+    """The least positive integer whose product with each value is an integer."""
+    result = fmpz(1)
+    for denominator in {value.q for value in values}:
+        result = result.lcm(denominator)
+    return result
+
+
+def content(values: Iterable[fmpq]) -> fmpq:
+    """The largest rational of which each value is an integer multiple; 1 if all are zero."""
+    numerator, denominator = fmpz(0), fmpz(1)
+    for value in values:
+        numerator, denominator = numerator.gcd(value.p), denominator.lcm(value.q)
+    return fmpq(numerator or 1, denominator)

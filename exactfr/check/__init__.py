@@ -1,0 +1,1 @@
+"""Certificates and the rules that replay them. Nothing here searches or uses floating point."""

@@ -1,0 +1,1 @@
+"""Immutable problems, cones and their faces."""

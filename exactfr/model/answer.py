@@ -1,0 +1,39 @@
+"""What another solver said about a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from flint import fmpq
+
+ClaimedStatus = Literal["optimal", "infeasible", "unbounded", "dual_infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A vector over a problem's cone in doubles, by the indices that the cone gives its entries."""
+
+    indices: Sequence[int]
+    values: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solver's claim about the primal side, and the points that came with it.
+
+    The points are hints for the search, so doubles are enough. They are named by form, as in
+    `ConicProblem`, whichever side the problem calls primal.
+    """
+
+    status: ClaimedStatus
+    """`unknown` is for formats that state none; the points then show what was meant."""
+    objective: fmpq | None = None
+    """The claimed optimal value, in the problem's own sense and sign."""
+    x: Sequence[float] | None = None
+    """The point of the inequality form."""
+    y: Entries | None = None
+    """The point of the equation form."""
+    slack: Entries | None = None
+    """The solver's own copy of b + Ax."""

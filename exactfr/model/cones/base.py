@@ -1,0 +1,85 @@
+"""What every cone offers.
+
+A face is named by a subspace with basis matrix V: the span of the face for a cone of vectors,
+and the common range of its members for the PSD cone. Each face is a copy of a smaller cone, its
+`reduced` cone, and four linear maps connect the two spaces:
+
+    embed        reduced -> ambient    u -> V u,   U -> V U V'
+    coordinates  ambient -> reduced    a left inverse of embed: the entries at the pivots
+    restrict     ambient -> reduced    the adjoint of embed: w -> V'w,   W -> V' W V
+    pad          reduced -> ambient    the adjoint of coordinates: zeros off the pivots
+
+So x lies in the span of a face when embed(coordinates(x)) == x, and w lies in the dual of a
+face when restrict(w) lies in the dual of the reduced cone.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.sparse import Vector, combination
+from exactfr.arith.subspace import Subspace
+
+
+@dataclass(frozen=True)
+class Cone(ABC):
+    """A closed convex cone. The methods here serve cones of vectors of length `size`."""
+
+    size: int
+    name: ClassVar[str]
+    least_size: ClassVar[int] = 0
+    polyhedral: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        if self.size < self.least_size:
+            raise ValueError(f"a {self.name} cone needs a size of at least {self.least_size}")
+
+    @abstractmethod
+    def reduced(self, face: Subspace) -> Cone:
+        """The cone of a face's coordinates. Raises ValueError if the subspace names no face."""
+
+    @abstractmethod
+    def is_interior(self, vector: Vector, factor: Factor | None = None) -> bool:
+        """Whether the vector is proved to lie in the relative interior."""
+
+    def dual(self) -> Cone:
+        return self
+
+    @property
+    def width(self) -> int:
+        """How many indices the cone takes in a product."""
+        return self.size
+
+    def has_index(self, index: int) -> bool:
+        return 0 <= index < self.width
+
+    def weight(self, index: int) -> int:
+        """How often an entry counts in the inner product."""
+        return 1
+
+    def whole(self) -> Subspace:
+        """The cone as a face of itself."""
+        return Subspace.whole(self.size)
+
+    def rank(self, face: Subspace) -> int:
+        return face.dimension
+
+    def conjugate(self, face: Subspace) -> Subspace:
+        """The face of the dual cone that is orthogonal to this face."""
+        return face.complement()
+
+    def embed(self, face: Subspace, vector: Vector) -> Vector:
+        return combination(vector, face.basis)
+
+    def coordinates(self, face: Subspace, vector: Vector) -> Vector:
+        position = face.position
+        return {position[index]: value for index, value in vector.items() if index in position}
+
+    def restrict(self, face: Subspace, vector: Vector) -> Vector:
+        return combination(vector, face.rows)
+
+    def pad(self, face: Subspace, vector: Vector) -> Vector:
+        return {face.pivots[index]: value for index, value in vector.items()}

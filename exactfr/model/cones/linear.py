@@ -1,0 +1,62 @@
+"""The polyhedral cones: the origin, the whole space and the orthant."""
+
+from __future__ import annotations
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.sparse import Vector
+from exactfr.arith.subspace import Subspace
+from exactfr.model.cones.base import Cone
+
+
+class Zero(Cone):
+    """Equations: every entry is 0."""
+
+    name = "zero"
+    polyhedral = True
+
+    def dual(self) -> Cone:
+        return Free(self.size)
+
+    def whole(self) -> Subspace:
+        return Subspace(self.size, ())
+
+    def reduced(self, face: Subspace) -> Cone:
+        if face.dimension:
+            raise ValueError("the zero cone has no face but the origin")
+        return Zero(0)
+
+    def is_interior(self, vector: Vector, factor: Factor | None = None) -> bool:
+        return not vector
+
+
+class Free(Cone):
+    """No constraint."""
+
+    name = "free"
+    polyhedral = True
+
+    def dual(self) -> Cone:
+        return Zero(self.size)
+
+    def reduced(self, face: Subspace) -> Cone:
+        if not face.is_whole:
+            raise ValueError("a free cone has no face but itself")
+        return self
+
+    def is_interior(self, vector: Vector, factor: Factor | None = None) -> bool:
+        return True
+
+
+class Nonnegative(Cone):
+    """Inequalities: every entry is at least 0."""
+
+    name = "nonnegative"
+    polyhedral = True
+
+    def reduced(self, face: Subspace) -> Cone:
+        if face.tails:
+            raise ValueError("a face of the orthant is spanned by unit vectors")
+        return Nonnegative(face.dimension)
+
+    def is_interior(self, vector: Vector, factor: Factor | None = None) -> bool:
+        return all(vector.get(index, 0) > 0 for index in range(self.size))

@@ -1,0 +1,78 @@
+"""Second-order cones: one half of the set where a quadratic form x'Jx is nonnegative."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.sparse import Vector, dot
+from exactfr.arith.subspace import Subspace
+from exactfr.model.cones.base import Cone
+from exactfr.model.cones.linear import Nonnegative
+
+
+class Lorentz(Cone):
+    """A self-dual cone whose faces are itself, the rays of its boundary and the origin."""
+
+    @abstractmethod
+    def reflect(self, vector: Vector) -> Vector:
+        """The product Jx."""
+
+    @abstractmethod
+    def axis(self) -> tuple[int, ...]:
+        """The entries whose sum is positive on the cone, away from the origin."""
+
+    def _is_forward(self, vector: Vector) -> bool:
+        return sum(vector.get(index, 0) for index in self.axis()) > 0
+
+    def reduced(self, face: Subspace) -> Cone:
+        if face.is_whole:
+            return self
+        if face.dimension > 1 or any(
+            dot(ray, self.reflect(ray)) or not self._is_forward(ray) for ray in face.basis
+        ):
+            raise ValueError("a proper face of a second-order cone is a boundary ray or the origin")
+        return Nonnegative(face.dimension)
+
+    def rank(self, face: Subspace) -> int:
+        return min(face.dimension, 2)
+
+    def conjugate(self, face: Subspace) -> Subspace:
+        if face.is_whole or not face.dimension:
+            return face.complement()
+        return self.ray(self.reflect(face.basis[0]))
+
+    def ray(self, vector: Vector) -> Subspace:
+        """The line through a boundary vector, with a basis that points into the cone."""
+        pivot = max(self.axis(), key=lambda index: abs(vector.get(index, 0)))
+        tail = {index: value / vector[pivot] for index, value in vector.items() if index != pivot}
+        return Subspace(self.size, (pivot,), {pivot: tail} if tail else {})
+
+    def is_interior(self, vector: Vector, factor: Factor | None = None) -> bool:
+        return self._is_forward(vector) and dot(vector, self.reflect(vector)) > 0
+
+
+class SecondOrder(Lorentz):
+    """The vectors (t, x) with |x| <= t."""
+
+    name = "second_order"
+    least_size = 1
+
+    def axis(self) -> tuple[int, ...]:
+        return (0,)
+
+    def reflect(self, vector: Vector) -> Vector:
+        return {index: -value if index else value for index, value in vector.items()}
+
+
+class RotatedSecondOrder(Lorentz):
+    """The vectors (p, q, x) with |x|^2 <= 2pq and p, q >= 0."""
+
+    name = "rotated_second_order"
+    least_size = 2
+
+    def axis(self) -> tuple[int, ...]:
+        return (0, 1)
+
+    def reflect(self, vector: Vector) -> Vector:
+        return dict((1 - index, value) if index < 2 else (index, -value) for index, value in vector.items())

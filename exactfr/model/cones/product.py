@@ -1,0 +1,160 @@
+"""Products of cones, and their faces. A vector lists its blocks one after another."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.sparse import Vector
+from exactfr.arith.subspace import Subspace
+from exactfr.model.cones.base import Cone
+
+
+@dataclass(frozen=True)
+class Product:
+    """A product of cones."""
+
+    blocks: tuple[Cone, ...]
+
+    def __iter__(self) -> Iterator[Cone]:
+        return iter(self.blocks)
+
+    def __len__(self) -> int:
+        return len(self.blocks)
+
+    @cached_property
+    def starts(self) -> tuple[int, ...]:
+        """The first index of each block, and then the total width."""
+        return (0, *accumulate(cone.width for cone in self.blocks))
+
+    @property
+    def width(self) -> int:
+        return self.starts[-1]
+
+    def dual(self) -> Product:
+        return Product(tuple(cone.dual() for cone in self.blocks))
+
+    def whole(self) -> Face:
+        return Face(self, tuple(cone.whole() for cone in self.blocks))
+
+    def locate(self, index: int) -> tuple[int, int]:
+        """The block of an index, and the index within that block."""
+        block = bisect_right(self.starts, index) - 1
+        return block, index - self.starts[block]
+
+    def has_index(self, index: int) -> bool:
+        block, local = self.locate(index)
+        return 0 <= index < self.width and self.blocks[block].has_index(local)
+
+    def split(self, vector: Vector) -> dict[int, Vector]:
+        """The nonzero blocks of a vector, each indexed from 0."""
+        parts: dict[int, Vector] = {}
+        part: Vector = {}
+        start = end = 0
+        for index, value in vector.items():
+            if not start <= index < end:
+                block = bisect_right(self.starts, index) - 1
+                start, end = self.starts[block : block + 2]
+                part = parts.setdefault(block, {})
+            part[index - start] = value
+        return parts
+
+    def join(self, parts: Mapping[int, Vector]) -> Vector:
+        """The vector that has these blocks."""
+        result: Vector = {}
+        for block, part in parts.items():
+            start = self.starts[block]
+            result.update({start + index: value for index, value in part.items()} if start else part)
+        return result
+
+    def weighted(self, vector: Vector) -> Vector:
+        """The vector whose plain dot product with another is the inner product with `vector`."""
+        result: Vector = {}
+        for block, part in self.split(vector).items():
+            start, weight = self.starts[block], self.blocks[block].weight
+            result.update({start + index: value * weight(index) for index, value in part.items()})
+        return result
+
+
+@dataclass(frozen=True)
+class Face:
+    """A face of a product: a face of each block. `model.cones.base` explains the four maps."""
+
+    cone: Product
+    spaces: tuple[Subspace, ...]
+
+    def __post_init__(self) -> None:
+        if [space.size for space in self.spaces] != [cone.size for cone in self.cone]:
+            raise ValueError("the face does not have the blocks of the cone")
+        _ = self.reduced  # Raises unless each subspace names a face.
+
+    def __iter__(self) -> Iterator[tuple[Cone, Subspace]]:
+        return zip(self.cone, self.spaces, strict=True)
+
+    @cached_property
+    def reduced(self) -> Product:
+        """The cone of the face's coordinates."""
+        return Product(tuple(cone.reduced(space) for cone, space in self))
+
+    @cached_property
+    def ranks(self) -> tuple[int, ...]:
+        return tuple(cone.rank(space) for cone, space in self)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return self.ranks == self.cone.whole().ranks
+
+    def conjugate(self) -> Face:
+        """The face of the dual cone that is orthogonal to this one."""
+        return Face(self.cone.dual(), tuple(cone.conjugate(space) for cone, space in self))
+
+    def compose(self, inner: Face) -> Face:
+        """A face of the reduced cone, as a face of the ambient cone."""
+        return Face(self.cone, tuple(a.compose(b) for a, b in zip(self.spaces, inner.spaces, strict=True)))
+
+    def embed(self, vector: Vector) -> Vector:
+        return self._apply(lambda cone: cone.embed, vector, self.reduced, self.cone)
+
+    def pad(self, vector: Vector) -> Vector:
+        return self._apply(lambda cone: cone.pad, vector, self.reduced, self.cone)
+
+    def coordinates(self, vector: Vector) -> Vector:
+        return self._apply(lambda cone: cone.coordinates, vector, self.cone, self.reduced)
+
+    def restrict(self, vector: Vector) -> Vector:
+        return self._apply(lambda cone: cone.restrict, vector, self.cone, self.reduced)
+
+    def spans(self, vector: Vector) -> bool:
+        """Whether the vector lies in the linear span of the face."""
+        return self.embed(self.coordinates(vector)) == vector
+
+    def has_inside(self, vector: Vector, factors: Mapping[int, Factor]) -> bool:
+        """Whether the vector is proved to lie in the relative interior of the face."""
+        parts = self.reduced.split(self.coordinates(vector))
+        return self.spans(vector) and all(
+            cone.is_interior(parts.get(block, {}), factors.get(block))
+            for block, cone in enumerate(self.reduced)
+        )
+
+    @cached_property
+    def _is_identity(self) -> bool:
+        return all(space.is_whole for space in self.spaces)
+
+    def _apply(
+        self,
+        method: Callable[[Cone], Callable[[Subspace, Vector], Vector]],
+        vector: Vector,
+        source: Product,
+        target: Product,
+    ) -> Vector:
+        if self._is_identity:
+            return vector
+        parts = source.split(vector)
+        for block, part in parts.items():
+            if not self.spaces[block].is_whole:
+                parts[block] = method(self.cone.blocks[block])(self.spaces[block], part)
+        return target.join(parts)

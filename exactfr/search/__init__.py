@@ -1,0 +1,1 @@
+"""Untrusted code that proposes certificates. Only the checker concludes."""
