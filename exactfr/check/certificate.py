@@ -1,0 +1,87 @@
+"""What a certificate holds. `proofs/certificate.md` specifies the stored form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from flint import fmpq
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.sparse import Vector
+from exactfr.arith.subspace import Subspace
+from exactfr.model.conic import SideName
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point or direction of one side, and the proof of where its slack lies."""
+
+    values: Vector
+    """x for the inequality form, and y for the equation form."""
+    face: tuple[Subspace, ...]
+    """The face that has the slack in its relative interior. The rule says of which cone."""
+    factors: dict[int, Factor] = field(default_factory=dict)
+    """By block, the proofs of definiteness on that face."""
+    grams: dict[int, Factor] = field(default_factory=dict)
+    """By block, a semidefinite matrix that is added to y."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    """Directions of a side, and a point that they bring as near to its cone as one likes."""
+
+    directions: tuple[Witness, ...]
+    point: Witness | None
+
+
+@dataclass(frozen=True)
+class Level:
+    """Steps that prove that no feasible point has an objective of `value` or less."""
+
+    value: fmpq
+    steps: tuple[Witness, ...]
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Witnesses for a side's optimal value."""
+
+    point: Witness | None = None
+    multiplier: Witness | None = None
+    recession: Approach | None = None
+    level: Level | None = None
+
+
+@dataclass(frozen=True)
+class Query:
+    """A point whose optimality is in question."""
+
+    point: Witness
+    separator: Witness | None = None
+    """If the point is infeasible: a member of the dual cone that is negative on its slack."""
+
+
+@dataclass(frozen=True)
+class SideCertificate:
+    """The witnesses for one side."""
+
+    steps: tuple[Witness, ...] = ()
+    point: Witness | None = None
+    approach: Approach | None = None
+    optimum: Optimum | None = None
+    query: Query | None = None
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Witnesses for one or both sides of a conic problem."""
+
+    sides: dict[SideName, SideCertificate]
+    claims: dict[SideName, Any] = field(default_factory=dict)
+    """What each side is said to prove. The checker recomputes it, and rejects a difference."""
+    snapped: fmpq | None = None
+    """A note of how the problem was read, used only to explain a rejection."""
+
+    def __repr__(self) -> str:
+        return f"<Certificate for the {' and '.join(self.sides) or 'no'} side>"

@@ -1,0 +1,60 @@
+"""The rules that judge a given point. `proofs/values.md` shows them sound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from exactfr.arith.bound import finite
+from exactfr.arith.sparse import Vector, dot
+from exactfr.check.certificate import Query
+from exactfr.check.faces import locate
+from exactfr.check.side import Member, Side, UnsatisfiedError
+from exactfr.check.value import Enclosure
+from exactfr.errors import RejectedError
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What is proved about a given point. None means that neither answer is."""
+
+    values: Vector
+    feasible: bool
+    optimal: bool | None
+    classical_multiplier: bool | None
+    """Whether the other side has a feasible point that is complementary to this one."""
+
+
+def feasible_member(side: Side, query: Query) -> Member | None:
+    """The point if it is proved feasible, and None if it is proved infeasible."""
+    if query.point.grams:
+        raise RejectedError("a queried point must be given entry by entry")
+    try:
+        point = side.point(query.point)
+    except UnsatisfiedError:
+        return None
+    if query.separator is None:
+        locate(side.cone, point.slack, query.point)
+        return point
+    separator = query.separator.values
+    if not all(separator.values()) or not all(map(side.cone.has_index, separator)):
+        raise RejectedError("the separator does not fit the problem's blocks")
+    locate(side.other.cone, separator, query.separator)
+    if dot(side.cone.weighted(separator), point.slack) >= 0:
+        raise RejectedError("the separator is not negative on the point's slack")
+    return None
+
+
+def judge(query: Query, point: Member | None, own: Enclosure, other: Enclosure) -> Judgement:
+    """Compare a point, as `feasible_member` returned it, with the enclosures of both sides."""
+    if point is None:
+        return Judgement(query.point.values, False, False, False)
+    value = finite(point.objective)
+    optimal = True if value == own.lower else False if own.upper < value else None
+    classical = None
+    if -value == other.upper and other.attained:
+        classical = True
+    elif optimal is False or -value < other.lower:
+        classical = False
+    elif other.excluded is not None and -value <= finite(other.excluded):
+        classical = False
+    return Judgement(query.point.values, True, optimal, classical)
