@@ -1,0 +1,5 @@
+"""Reading and writing problems, and reading other solvers' answers."""
+
+from exactfr.formats.problems import Format, format_of, read_problem, write_problem
+
+__all__ = ["Format", "format_of", "read_problem", "write_problem"]

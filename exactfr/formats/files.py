@@ -1,0 +1,147 @@
+"""Getting bytes and text into and out of files, however they were packed and encoded."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from exactfr.errors import InputError
+from exactfr.formats import limits
+
+FilePath = str | os.PathLike[str]
+
+_CHUNK = 2**20
+_GZIP = b"\x1f\x8b"
+_OTHER_PACKINGS = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = {
+    "\N{MINUS SIGN}": "-",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{BYTE ORDER MARK}": "",
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+}
+
+
+@contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Make the failures of a block into InputErrors that name this file."""
+    name = os.fspath(path)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.file or name, error.line) from None
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise InputError(cause[:1].lower() + cause[1:], name) from None
+    except RecursionError:
+        raise InputError("the nesting is deeper than Python can follow", name) from None
+    except MemoryError:
+        raise InputError("there is not enough memory for this file", name) from None
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file, unpacked if it is gzipped, whatever its name."""
+    with naming(path):
+        with open(path, "rb") as stream:
+            data = _read_within_limit(stream)
+        if data.startswith(_GZIP):
+            try:
+                data = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
+            except (EOFError, gzip.BadGzipFile, zlib.error):
+                raise InputError("the gzip data are damaged or cut short") from None
+        for magic, packing in _OTHER_PACKINGS.items():
+            if data.startswith(magic):
+                raise InputError(f"this is a {packing} archive; unpack it, or pack it with gzip")
+        return data
+
+
+def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        limits.BYTES.check(content.tell() + len(chunk))
+        content.write(chunk)
+    return content.getvalue()
+
+
+def read_text(path: FilePath) -> str:
+    """The text of a file, unpacked and decoded."""
+    with naming(path):
+        return decode(read_bytes(path))
+
+
+def decode(data: bytes) -> str:
+    r"""Text with plain line ends, spaces and minus signs.
+
+    A legacy code page cannot be told from its bytes, so its letters become U+FFFD, which is
+    harmless in a comment and an error anywhere else.
+
+    >>> decode("1\r\n\N{MINUS SIGN}2".encode("utf-16"))
+    '1\n-2'
+    """
+    text = data.decode(_encoding(data), errors="replace").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("expected text, found binary data", line=text.count("\n", 0, text.index("\0")) + 1)
+    for fancy, plain in _PLAIN.items():
+        if fancy[0] in text:
+            text = text.replace(fancy, plain)
+    return text
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in one half of each ASCII character.
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if even != odd:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines of a text, counted from 1, without holding them all at once."""
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK)
+        end = len(text) if end < 0 else end
+        lines = text[start:end].split("\n")
+        yield from enumerate(lines, number)
+        start, number = end + 1, number + len(lines)
+
+
+def write_atomically(path: FilePath, data: bytes) -> None:
+    """Write these very bytes, so that a reader finds the old file or the new one and never a part."""
+    with naming(path):
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A device or a pipe must be written to, not replaced.
+            with open(path, "wb") as stream:
+                stream.write(data)
+            return
+        target = os.path.realpath(path)
+        draft = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.tmp")
+        try:
+            with open(draft, "xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                os.chmod(draft, os.stat(target).st_mode)
+            os.replace(draft, target)
+        finally:
+            with suppress(OSError):
+                os.unlink(draft)

@@ -1,0 +1,50 @@
+"""How large an input may be: a few bytes of a file must not cost minutes or gigabytes."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+
+from exactfr.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound that an environment variable can change."""
+
+    variable: str
+    default: int
+    subject: str
+
+    @property
+    def value(self) -> int:
+        """The bound now in force."""
+        text = os.environ.get(self.variable, "").strip()
+        if not text:
+            return self.default
+        if not (text.isascii() and text.isdigit() and len(text) <= 18):
+            raise InputError(f"{self.variable} must be a whole number of at most 18 digits, not {text!r}")
+        return int(text)
+
+    @property
+    def refusal(self) -> str:
+        """What to tell the user whose input goes beyond the bound."""
+        return f"{self.subject} is over the limit of {self.value}; set {self.variable} to raise it"
+
+    def check(self, amount: int) -> None:
+        """Refuse an amount beyond the bound.
+
+        >>> Limit("MAX_EGGS", 12, "the number of eggs").check(13)
+        Traceback (most recent call last):
+        exactfr.errors.InputError: the number of eggs is over the limit of 12; set MAX_EGGS to raise it
+        """
+        if amount > self.value:
+            raise InputError(self.refusal)
+
+
+BYTES = Limit("EXACTFR_MAX_BYTES", 2**28, "the unpacked size in bytes")
+ORDER = Limit("EXACTFR_MAX_ORDER", 100_000, "the order of a semidefinite block")
+DIMENSION = Limit("EXACTFR_MAX_DIMENSION", 5_000_000, "the number of variables or constraints")
+DIGITS = Limit("EXACTFR_MAX_DIGITS", 100_000, "the number of digits in a number")
+EXPONENT = Limit("EXACTFR_MAX_EXPONENT", 5000, "the exponent of a number")
+NESTING = Limit("EXACTFR_MAX_NESTING", 100, "the depth of nesting")

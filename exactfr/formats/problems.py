@@ -1,0 +1,96 @@
+"""The table of problem formats, and the choice among them."""
+
+from __future__ import annotations
+
+import gzip
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from exactfr.errors import InputError
+from exactfr.formats import matlab, model_file, sdpa, sedumi
+from exactfr.formats.files import FilePath, naming, read_bytes, write_atomically
+from exactfr.model.cones import Cone, Product
+from exactfr.model.conic import ConicProblem
+
+Reader = Callable[[bytes, fmpq | None], ConicProblem]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format for problems."""
+
+    name: str
+    suffixes: tuple[str, ...]
+    cones: tuple[type[Cone], ...]
+    """The kinds of block that the inequality form may have."""
+    read: Reader
+    write: Callable[[ConicProblem], bytes]
+
+
+SDPA_SPARSE = Format("sparse SDPA", (".dat-s", ".sdpa"), sdpa.CONES, sdpa.read_sparse, sdpa.write_sparse)
+SDPA_DENSE = Format("dense SDPA", (".dat",), sdpa.CONES, sdpa.read_dense, sdpa.write_dense)
+SEDUMI = Format("SeDuMi", (".mat",), sedumi.CONES, sedumi.read, sedumi.write)
+MODEL_FILE = Format("model", (".toml",), model_file.CONES, model_file.read, model_file.write)
+FORMATS = (SDPA_SPARSE, SDPA_DENSE, SEDUMI, MODEL_FILE)
+
+# Binary formats come first, since the other tests refuse what is not text.
+_BY_CONTENT: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
+    (matlab.recognises, sedumi.read),
+    (model_file.recognises, model_file.read),
+    (sdpa.recognises, sdpa.read_either),
+)
+_KNOWN = ", ".join(f"{' or '.join(entry.suffixes)} ({entry.name})" for entry in FORMATS)
+
+
+def _by_name(path: FilePath) -> Format | None:
+    name = os.fspath(path).lower().removesuffix(".gz")
+    return next((entry for entry in FORMATS if name.endswith(entry.suffixes)), None)
+
+
+def format_of(path: FilePath) -> Format:
+    """The format that a file name asks for.
+
+    >>> format_of("out/Reduced.DAT-S.gz").name
+    'sparse SDPA'
+    """
+    if entry := _by_name(path):
+        return entry
+    raise InputError(f"the name must end in one of {_KNOWN}, and then perhaps .gz", os.fspath(path))
+
+
+def read_problem(path: FilePath, *, snap: fmpq | None = None) -> ConicProblem:
+    """Read a problem in the format that its name, or else its content, shows.
+
+    With `snap`, each number of the file is first replaced by the simplest rational that near.
+    """
+    if snap is not None and snap < 0:
+        raise InputError("the tolerance for snapping must not be negative")
+    with naming(path):
+        data = read_bytes(path)
+        if not data or data.isspace():
+            raise InputError("the file is empty")
+        if entry := _by_name(path):
+            return entry.read(data, snap)
+        for recognises, read in _BY_CONTENT:
+            if recognises(data):
+                return read(data, snap)
+        raise InputError(f"neither the name nor the content shows a known format: {_KNOWN}")
+
+
+def write_problem(problem: ConicProblem, path: FilePath) -> None:
+    """Write the pair of programs exactly, in the format that the name asks for, or say why not."""
+    entry = format_of(path)
+    with naming(path):
+        # A block of size 0 takes no indices, and the formats have no way to write one.
+        blocks = tuple(block for block in problem.cone if block.size)
+        for block in blocks:
+            if type(block) not in entry.cones:
+                raise InputError(f"{entry.name} files cannot hold a {block.name} cone")
+        if len(blocks) < len(problem.cone):
+            problem = replace(problem, cone=Product(blocks), labels=())
+        data = entry.write(problem)
+        is_packed = os.fspath(path).lower().endswith(".gz")
+        write_atomically(path, gzip.compress(data, compresslevel=6, mtime=0) if is_packed else data)

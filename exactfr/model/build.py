@@ -1,0 +1,361 @@
+"""Problems from Python data: lists, NumPy and SciPy arrays, SymPy matrices and text.
+
+A number is anything that `exactfr.arith.rational.rational` takes: text means what it says, and
+a float means its exact binary value.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from flint import fmpq
+
+from exactfr.arith import rational as rationals
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, scaled
+from exactfr.arith.symmetric import entry_index
+from exactfr.errors import InputError
+from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
+from exactfr.model.conic import ConicProblem
+from exactfr.model.expression import LITERALLY
+from exactfr.model.expression_program import conic_program
+
+Blocks = list[list[Fraction] | list[list[Fraction]]]
+
+
+@dataclass(frozen=True)
+class _Array:
+    """An array of any library: its shape, and its nonzero entries by their place in row-major order."""
+
+    shape: tuple[int, ...]
+    entries: Vector
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def is_vector(self) -> bool:
+        return sum(length != 1 for length in self.shape) <= 1 or not self.size
+
+    def __str__(self) -> str:
+        if len(self.shape) == 1:
+            return f"a vector of length {self.size}"
+        return f"an array of shape {' x '.join(map(str, self.shape))}" if self.shape else "a single number"
+
+
+def _number(value: Any, what: str) -> fmpq:
+    try:
+        return rationals.rational(value)
+    except (TypeError, ValueError) as error:
+        cause = "complex data are not supported" if isinstance(value, complex) else error
+        raise InputError(f"{what}: {cause}") from None
+
+
+def _array(data: Any, what: str, snap: fmpq | None = None) -> _Array:
+    @cache
+    def from_double(value: float) -> fmpq:
+        return convert(value)
+
+    def convert(value: Any) -> fmpq:
+        number = _number(value, what)
+        return number if snap is None else rationals.snap(number, snap)
+
+    shape, pairs = _cells(data, what)
+    entries: Vector = {}
+    for place, value in pairs:
+        number = from_double(value) if type(value) is float else convert(value)
+        # A sparse matrix may list a place twice, and then means the sum.
+        entries[place] = entries[place] + number if place in entries else number
+    return _Array(shape, {place: value for place, value in entries.items() if value})
+
+
+def _cells(data: Any, what: str) -> tuple[tuple[int, ...], Iterable[tuple[int, Any]]]:
+    """The shape of an array, and the place and value of at least its nonzero entries."""
+    if hasattr(data, "tocoo"):
+        table = data.tocoo()
+        width = int(table.shape[-1])
+        places = (i * width + j for i, j in zip(table.row.tolist(), table.col.tolist(), strict=True))
+        return tuple(map(int, table.shape)), zip(places, table.data.tolist(), strict=True)
+    if getattr(getattr(data, "dtype", None), "kind", None) in tuple("biuf") and hasattr(data, "__array__"):
+        array = data.__array__()
+        flat = array.ravel()
+        (nonzero,) = flat.nonzero()
+        return array.shape, zip(nonzero.tolist(), flat[nonzero].tolist(), strict=True)
+    shape: list[int] = []
+    level = [data]
+    while True:
+        level = [item.tolist() if hasattr(item, "tolist") else item for item in level]
+        lengths = {len(item) if _is_list(item) else None for item in level}
+        if len(lengths) > 1:
+            raise InputError(f"{what}: the rows differ in length")
+        if not lengths or (length := lengths.pop()) is None:
+            return tuple(shape), enumerate(level)
+        shape.append(length)
+        if len(shape) > 2:
+            raise InputError(f"{what}: expected a vector or a matrix, found deeper lists")
+        level = [entry for item in level for entry in item]
+
+
+def _is_list(data: Any) -> bool:
+    return isinstance(data, Sequence) and not isinstance(data, str | bytes)
+
+
+def _items(data: Any, what: str) -> list[Any]:
+    if not isinstance(data, str | bytes | Mapping):
+        try:
+            return list(data)
+        except TypeError:
+            pass
+    raise InputError(f"{what} must be a list")
+
+
+def _vector(data: Any, length: int, what: str) -> Vector:
+    array = _array(data, what)
+    if not array.is_vector or array.size != length:
+        raise InputError(f"{what}: expected a vector of length {length}, found {array}")
+    return array.entries
+
+
+def _symmetric(data: Any, order: int, what: str) -> Vector:
+    array = _array(data, what)
+    if array.shape != (order, order) and not (order <= 1 and array.size == order):
+        raise InputError(f"{what}: expected a {order} x {order} matrix, found {array}")
+    for place, value in array.entries.items():
+        i, j = divmod(place, order)
+        if array.entries.get(j * order + i) != value:
+            raise InputError(f"{what} is not symmetric: entries [{i}, {j}] and [{j}, {i}] differ")
+    return {place: value for place, value in array.entries.items() if place // order <= place % order}
+
+
+def cone_vector(cone: Product, blocks: Any, what: str = "the point") -> Vector:
+    """The vector with these blocks: a symmetric matrix for a PSD cone, else a vector; None for zeros.
+
+    >>> cone_vector(Product((Nonnegative(1), PSD(2))), [["1/3"], [[0, 0.5], [0.5, 2]]])
+    {0: 1/3, 2: 1/2, 4: 2}
+    """
+    given = _items(blocks, what)
+    if len(given) != len(cone):
+        raise InputError(f"{what}: expected one block for each of the {len(cone)} cones, found {len(given)}")
+    parts = {}
+    for number, (block, data) in enumerate(zip(cone, given, strict=True)):
+        if data is not None:
+            read = _symmetric if isinstance(block, PSD) else _vector
+            parts[number] = read(data, block.size, f"block {number} of {what}")
+    return cone.join(parts)
+
+
+def cone_blocks(cone: Product, vector: Vector) -> Blocks:
+    """The blocks of a vector, as lists of Fractions: the inverse of `cone_vector`.
+
+    >>> cone_blocks(Product((Nonnegative(1), PSD(1))), {0: fmpq(1, 3)})
+    [[Fraction(1, 3)], [[Fraction(0, 1)]]]
+    """
+    parts, zero = cone.split(vector), Fraction(0)
+    blocks: Blocks = []
+    for number, block in enumerate(cone):
+        part = {index: Fraction(int(v.p), int(v.q)) for index, v in parts.get(number, {}).items()}
+        span = range(block.size)
+        if isinstance(block, PSD):
+            blocks.append([[part.get(entry_index(block.size, i, j), zero) for j in span] for i in span])
+        else:
+            blocks.append([part.get(i, zero) for i in span])
+    return blocks
+
+
+def _product(cones: Iterable[Cone]) -> Product:
+    blocks = tuple(_items(cones, "cones"))
+    if not all(isinstance(block, Cone) for block in blocks):
+        raise InputError("cones must be a list of cones, such as [Nonnegative(2), PSD(3)]")
+    return Product(blocks)
+
+
+def inequality_problem(
+    cones: Iterable[Cone], columns: Any, constant: Any, cost: Any, *, offset: Any = 0, maximize: bool = False
+) -> ConicProblem:
+    """Minimise offset + cost'x with constant + sum x_j columns[j] in the cones.
+
+    Each column, and the constant, is a list of blocks as for `cone_vector`.
+
+    >>> inequality_problem([PSD(2)], [[[[1, 0], [0, 1]]]], [[[0, 1], [1, 0]]], [1])
+    <ConicProblem in inequality form: 1 columns; psd 2>
+    """
+    cone, sign = _product(cones), -ONE if maximize else ONE
+    vectors = [cone_vector(cone, data, f"column {j}") for j, data in enumerate(_items(columns, "columns"))]
+    return ConicProblem(
+        cone,
+        tuple(vectors),
+        cone_vector(cone, constant, "the constant"),
+        scaled(_vector(cost, len(vectors), "the cost"), sign),
+        sign * _number(offset, "the offset"),
+        sign=-1 if maximize else 1,
+    )
+
+
+def equation_problem(
+    cones: Iterable[Cone], rows: Any, rhs: Any, cost: Any, *, offset: Any = 0, maximize: bool = False
+) -> ConicProblem:
+    """Minimise offset + <cost, y> with <rows[j], y> = rhs[j] and y in the cones.
+
+    Each row, and the cost, is a list of blocks as for `cone_vector`.
+
+    >>> equation_problem([PSD(2)], [[[[1, 0], [0, 1]]]], [1], [[[0, 1], [1, 0]]])
+    <ConicProblem in equation form: 1 columns; psd 2>
+    """
+    cone, sign = _product(cones).dual(), -ONE if maximize else ONE
+    vectors = [cone_vector(cone, data, f"row {j}") for j, data in enumerate(_items(rows, "rows"))]
+    problem = _standard_form(
+        cone,
+        vectors,
+        _vector(rhs, len(vectors), "the right-hand side"),
+        scaled(cone_vector(cone, cost, "the cost"), sign),
+    )
+    return replace(problem, offset=-sign * _number(offset, "the offset"), sign=1 if maximize else -1)
+
+
+def _standard_form(dual_cone: Product, rows: Iterable[Vector], rhs: Vector, cost: Vector) -> ConicProblem:
+    """Minimise <cost, y>, with signs that make the inequality form's x the usual multipliers."""
+    columns = tuple(scaled(row, -ONE) for row in rows)
+    return ConicProblem(dual_cone, columns, cost, scaled(rhs, -ONE), primal="equation", sign=-1)
+
+
+def from_sedumi(A: Any, b: Any, c: Any, K: Mapping[str, Any], *, snap: fmpq | None = None) -> ConicProblem:
+    """Minimise c'x with Ax = b and x in K, whose fields are f, l, q, r and s.
+
+    As in SeDuMi, A may come transposed, and a square A is taken as transposed; only the symmetric
+    part of a PSD block counts; and b or c may be None, empty or 0 for zeros.
+
+    >>> from_sedumi([[1, 1, 0, 0, 1]], [1], [0, 0, 1, 1, 0], {"f": 1, "s": [2]})
+    <ConicProblem in equation form: 1 columns; zero 1, psd 2>
+    """
+    cone = sedumi_cone(K)
+    matrix, rhs, cost = (
+        _array([] if data is None else data, name, snap) for name, data in (("A", A), ("b", b), ("c", c))
+    )
+    rows = _sedumi_rows(matrix, cone.width, rhs.size)
+    if not rhs.is_vector or (rhs.size != len(rows) and (rhs.entries or rhs.size > 1)):
+        raise InputError(f"b: expected one number for each of the {len(rows)} equations, found {rhs}")
+    # The cost of a lone PSD block may come as a matrix; its symmetric part is the same either way round.
+    fits = cost.is_vector or (cone.blocks == (PSD(cost.shape[0]),) and len(cost.shape) == 2)
+    if not fits or (cost.size != cone.width and (cost.entries or cost.size > 1)):
+        raise InputError(f"c: expected the {cone.width} numbers that K describes, found {cost}")
+    problem = _standard_form(
+        cone, (symmetric_part(cone, row) for row in rows), rhs.entries, symmetric_part(cone, cost.entries)
+    )
+    return problem if snap is None else replace(problem, snapped=snap)
+
+
+def _sedumi_rows(matrix: _Array, width: int, equations: int) -> list[Vector]:
+    if matrix.shape in ((0,), (0, 0)):
+        return []
+    shape = matrix.shape if len(matrix.shape) == 2 else (matrix.size, 1)
+    if len(matrix.shape) < 2 and width == 1 and equations == matrix.size:
+        shape = (1, matrix.size)
+    if len(matrix.shape) > 2 or width not in shape:
+        raise InputError(f"K describes {width} variables, but A is {matrix}")
+    is_transposed = shape[0] == width
+    rows: list[Vector] = [{} for _ in range(shape[is_transposed])]
+    for place, value in matrix.entries.items():
+        i, j = divmod(place, shape[1])
+        row, index = (j, i) if is_transposed else (i, j)
+        rows[row][index] = value
+    return rows
+
+
+def symmetric_part(cone: Product, full: Vector) -> Vector:
+    """The cone's vector for one that lists all the entries of each PSD block.
+
+    >>> symmetric_part(Product((PSD(2),)), {2: fmpq(1)})
+    {1: 1/2}
+    """
+    parts = cone.split(full)
+    for number, part in parts.items():
+        if isinstance(block := cone.blocks[number], PSD):
+            upper: Vector = {}
+            for place, value in part.items():
+                i, j = divmod(place, block.size)
+                index = entry_index(block.size, i, j)
+                upper[index] = value if i == j else upper.get(index, ZERO) + value / 2
+            parts[number] = {index: value for index, value in upper.items() if value}
+    return cone.join(parts)
+
+
+# What YALMIP and SeDuMi itself add to K without changing the problem.
+_SEDUMI_NOTES = (
+    *("N", "blkstart", "qblkstart", "sblkstart", "mainblks", "lq"),
+    *("rLen", "hLen", "qMaxn", "rMaxn", "hMaxn"),
+    *("schur_funs", "schur_data", "schur_variables"),
+)
+
+
+def sedumi_cone(K: Mapping[str, Any]) -> Product:
+    """The dual of the cone that SeDuMi's K describes.
+
+    >>> sedumi_cone({"f": 2, "l": 0, "q": [3]}).blocks
+    (Zero(size=2), SecondOrder(size=3))
+    """
+    if not isinstance(K, Mapping):
+        raise InputError("K must be a structure or a dict with some of the fields f, l, q, r and s")
+
+    def sizes(field: str) -> list[int]:
+        array = _array([] if K.get(field) is None else K[field], f"K.{field}")
+        values = [array.entries[place] for place in sorted(array.entries)]
+        if not array.is_vector or any(v < 0 or v.q != 1 or v.p.bit_length() > 63 for v in values):
+            raise InputError(f"K.{field} must be a list of sizes: whole numbers that are not negative")
+        return [int(value.p) for value in values]
+
+    for field in K:
+        if field in ("rank", "dualrank"):
+            ranks, orders = sizes(field), sizes("s")
+            if len(ranks) != len(orders):  # Scalar blocks have no rank to bound, and may be left out.
+                orders = [order for order in orders if order > 1]
+            if ranks and (len(ranks) != len(orders) or any(map(int.__lt__, ranks, orders))):
+                raise InputError(f"K.{field} asks for rank constraints, which are not supported")
+        elif field not in (*"flqrs", *_SEDUMI_NOTES) and not _is_blank(K[field]):
+            feature = "complex data" if "complex" in str(field) else "cones other than f, l, q, r and s"
+            raise InputError(f"K.{field} is not empty, but {feature} are not supported")
+    if 1 in sizes("r"):
+        raise InputError("K.r: a rotated cone needs at least 2 entries")
+    linear = (Zero(sum(sizes("f"))), Nonnegative(sum(sizes("l"))))
+    return Product(
+        (
+            *(block for block in linear if block.size),
+            *map(SecondOrder, sizes("q")),
+            *map(RotatedSecondOrder, sizes("r")),
+            *map(PSD, sizes("s")),
+        )
+    )
+
+
+def _is_blank(data: Any) -> bool:
+    """Whether a field holds nothing but zeros, at any depth."""
+    data = data.tolist() if hasattr(data, "tolist") else data
+    if isinstance(data, Mapping) or _is_list(data):
+        return all(map(_is_blank, data.values() if isinstance(data, Mapping) else data))
+    return not (data.nnz if hasattr(data, "nnz") else data)
+
+
+def model(
+    variables: Sequence[str],
+    subject_to: Sequence[str],
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+) -> ConicProblem:
+    """A problem from text, in the syntax of model files.
+
+    >>> model(["x", "t"], ["0 <= x <= 1", "psd([[t, 1], [1, x]])"], minimize="t")
+    <ConicProblem in inequality form: 2 columns; nonnegative 2, psd 2>
+    >>> model(["x"], ["x <= y"])
+    Traceback (most recent call last):
+    exactfr.errors.InputError: in 'x <= y': 'y' is not one of the variables
+    """
+    try:
+        return conic_program(variables, subject_to, minimize, maximize, LITERALLY)
+    except InputError as error:
+        raise InputError(error.cause) from None
