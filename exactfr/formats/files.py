@@ -9,6 +9,7 @@ import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 
 from exactfr.errors import InputError
 from exactfr.formats import limits
@@ -41,6 +42,8 @@ _PLAIN = {
 def naming(path: FilePath) -> Iterator[None]:
     """Make the failures of a block into InputErrors that name this file."""
     name = os.fspath(path)
+    if "\0" in name:
+        raise InputError(f"{name!r} is not a file name")
     try:
         yield
     except InputError as error:
@@ -52,6 +55,20 @@ def naming(path: FilePath) -> Iterator[None]:
         raise InputError("the nesting is deeper than Python can follow", name) from None
     except MemoryError:
         raise InputError("there is not enough memory for this file", name) from None
+
+
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    """Make the InputErrors of a block name this line."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.file, line) from None
+
+
+def line_of(text: str, position: int) -> int:
+    """The line, counted from 1, that holds a character."""
+    return text.count("\n", 0, position) + 1
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -95,7 +112,7 @@ def decode(data: bytes) -> str:
     """
     text = data.decode(_encoding(data), errors="replace").rstrip("\x1a")
     if "\0" in text:
-        raise InputError("expected text, found binary data", line=text.count("\n", 0, text.index("\0")) + 1)
+        raise InputError("expected text, found binary data", line=line_of(text, text.index("\0")))
     for fancy, plain in _PLAIN.items():
         if fancy[0] in text:
             text = text.replace(fancy, plain)
@@ -108,20 +125,23 @@ def _encoding(data: bytes) -> str:
             return encoding
     # Without a mark, UTF-16 shows as a zero in one half of each ASCII character.
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if even != odd:
+    if abs(even - odd) > min(len(data), 400) // 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines of a text, counted from 1, without holding them all at once."""
-    start, number = 0, 1
+    return enumerate(chain.from_iterable(_batches_of_lines(text)), 1)
+
+
+def _batches_of_lines(text: str) -> Iterator[list[str]]:
+    start = 0
     while start < len(text):
-        end = text.find("\n", start + _CHUNK)
+        end = text.find("\n", start + _CHUNK // 16)
         end = len(text) if end < 0 else end
-        lines = text[start:end].split("\n")
-        yield from enumerate(lines, number)
-        start, number = end + 1, number + len(lines)
+        yield text[start:end].split("\n")
+        start = end + 1
 
 
 def write_atomically(path: FilePath, data: bytes) -> None:

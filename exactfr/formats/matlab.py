@@ -65,6 +65,8 @@ def _plain(value: Any) -> Any:
         # SciPy's own check passes over the column pointers of a matrix without entries.
         if (value.indptr[1:] < value.indptr[:-1]).any():
             raise InputError(_DAMAGED)
+    elif value.dtype.kind == "U":
+        return "".join(value.ravel())
     elif value.dtype.names and value.size == 1:
         return {name: _plain(value[name].item()) for name in value.dtype.names}
     return value

@@ -55,7 +55,8 @@ def read(data: bytes, snap: fmpq | None) -> ConicProblem:
     if "variables" not in table:
         raise InputError('the variables are missing: add a line such as variables = ["x", "y"]')
     minimize, maximize = (
-        str(value) if type(value := table.get(key)) is int else value for key in ("minimize", "maximize")
+        str(fmpq(value)) if type(value := table.get(key)) is int else value
+        for key in ("minimize", "maximize")
     )
     reading = Reading(Numerals(snap).__getitem__, limits.NESTING.check, limits.DIGITS.check)
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from flint import fmpq
@@ -59,3 +60,22 @@ class Numerals(dict[str, fmpq]):
             value = snap(value, self.tolerance)
         self[text] = value
         return value
+
+
+def read_double(text: str) -> float:
+    """The double nearest to a decimal or a fraction.
+
+    >>> read_double("3/2"), read_double("1D-1")
+    (1.5, 0.1)
+    """
+    try:
+        near = float(text)
+    except ValueError:
+        value = read_number(text)
+        try:
+            near = int(value.p) / int(value.q)
+        except OverflowError:
+            near = math.inf
+    if not math.isfinite(near):
+        raise InputError(f"{text.strip()[:40]!r} is not a finite double")
+    return near

@@ -28,6 +28,8 @@ def read(data: bytes, snap: fmpq | None) -> ConicProblem:
     if not matrices or "K" not in variables:
         missing = "K" if matrices else "A or At"
         raise InputError(f"there is no variable {missing}; a SeDuMi file holds A or At, b, c and K")
+    if isinstance(variables["K"], dict):
+        limits.DIMENSION.check(sum(getattr(field, "size", 0) for field in variables["K"].values()))
     cone = sedumi_cone(variables["K"])
     limits.ORDER.check(max((block.size for block in cone if isinstance(block, PSD)), default=0))
     limits.DIMENSION.check(sum(block.size for block in cone))

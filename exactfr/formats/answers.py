@@ -1,0 +1,25 @@
+"""The choice among the formats of other solvers' answers."""
+
+from __future__ import annotations
+
+from exactfr.errors import InputError
+from exactfr.formats import csdp_solution, json_answer, sdpa_output
+from exactfr.formats.files import FilePath, naming, read_text
+from exactfr.model.answer import Answer
+from exactfr.model.conic import ConicProblem
+
+_BY_CONTENT = (
+    (json_answer.recognises, json_answer.read),
+    (sdpa_output.recognises, sdpa_output.read),
+    (csdp_solution.recognises, csdp_solution.read),
+)
+
+
+def read_answer(path: FilePath, problem: ConicProblem) -> Answer:
+    """Read what a solver said about this problem, in the format that the content shows."""
+    with naming(path):
+        text = read_text(path)
+        for recognises, read in _BY_CONTENT:
+            if recognises(text):
+                return read(text, problem)
+        raise InputError("expected a CSDP solution, an SDPA output with its phase.value, or a JSON answer")
