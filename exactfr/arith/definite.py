@@ -32,6 +32,34 @@ class Factor:
             raise ValueError("a factor cannot have more columns than rows")
 
 
+@dataclass(frozen=True)
+class Gram:
+    """The semidefinite matrix D L L' D, for D = diag(scales) and an integer L stored as in `Factor`."""
+
+    scales: tuple[fmpq, ...]
+    rows: tuple[Sequence[int], ...]
+
+    def __post_init__(self) -> None:
+        if len(self.scales) != len(self.rows) or any(len(row) > len(self.rows) for row in self.rows):
+            raise ValueError("a Gram term needs one scale for each row, and no more columns than rows")
+
+    def entries(self, indices: Iterable[int]) -> Vector:
+        """The chosen entries."""
+        order, rows, scales = len(self.rows), self.rows, self.scales
+        pairs = [divmod(index, order) for index in indices]
+        products: Iterable[fmpz | int]
+        if len(pairs) > order * order // 40:
+            table = _gram_rows(rows)
+            products = (table[i][j] for i, j in pairs)
+        else:
+            products = (sum(map(mul, rows[i], rows[j])) for i, j in pairs)
+        return {
+            i * order + j: value
+            for (i, j), product in zip(pairs, products, strict=True)
+            if (value := scales[i] * scales[j] * product)
+        }
+
+
 def proves_definite(order: int, entries: Vector, factor: Factor | None) -> bool:
     """Whether D M D - L L' is strictly diagonally dominant, which makes M positive definite.
 
@@ -61,24 +89,6 @@ def proves_definite(order: int, entries: Vector, factor: Factor | None) -> bool:
         margin + row.pop(i, 0) > sum(map(abs, row.values()))
         for i, (margin, row) in enumerate(zip(margins, residual, strict=True))
     )
-
-
-def gram_entries(factor: Factor, indices: Iterable[int]) -> Vector:
-    """Chosen entries of the semidefinite matrix inv(D) L L' inv(D)."""
-    order, rows = len(factor.rows), factor.rows
-    pairs = [divmod(index, order) for index in indices]
-    products: Iterable[fmpz | int]
-    if len(pairs) > order * order // 40:
-        table = list(_gram_rows(rows))
-        products = (table[i][j] for i, j in pairs)
-    else:
-        products = (sum(map(mul, rows[i], rows[j])) for i, j in pairs)
-    scales = [fmpq(2) ** -shift for shift in factor.shifts]
-    return {
-        i * order + j: scales[i] * scales[j] * product
-        for (i, j), product in zip(pairs, products, strict=True)
-        if product
-    }
 
 
 def _floored_rows(order: int, entries: Vector, shifts: Sequence[int]) -> list[dict[int, fmpz]]:

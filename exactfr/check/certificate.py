@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith.definite import Factor
+from exactfr.arith.definite import Factor, Gram
 from exactfr.arith.sparse import Vector
 from exactfr.arith.subspace import Subspace
 from exactfr.model.conic import SideName
@@ -23,7 +23,7 @@ class Witness:
     """The face that has the slack in its relative interior. The rule says of which cone."""
     factors: dict[int, Factor] = field(default_factory=dict)
     """By block, the proofs of definiteness on that face."""
-    grams: dict[int, Factor] = field(default_factory=dict)
+    grams: dict[int, Gram] = field(default_factory=dict)
     """By block, a semidefinite matrix that is added to y."""
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from flint import fmpq, fmpz
 
-from exactfr.arith.definite import Factor
+from exactfr.arith.definite import Factor, Gram
 from exactfr.arith.sparse import Vector
 from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import Approach, Certificate, Level, Optimum, Query, SideCertificate, Witness
@@ -99,8 +99,14 @@ def _write_witness(witness: Witness) -> dict[str, Any]:
     return _present(
         values=_write_vector(witness.values),
         face=list(map(_write_subspace, witness.face)),
-        factors=[_write_factor(*item) for item in witness.factors.items()],
-        grams=[_write_factor(*item) for item in witness.grams.items()],
+        factors=[
+            {"block": block, "shifts": factor.shifts, "rows": _write_rows(factor.rows)}
+            for block, factor in witness.factors.items()
+        ],
+        grams=[
+            {"block": block, "scales": list(map(str, gram.scales)), "rows": _write_rows(gram.rows)}
+            for block, gram in witness.grams.items()
+        ],
     )
 
 
@@ -114,12 +120,11 @@ def _write_subspace(space: Subspace) -> dict[str, Any]:
     return _present(size=space.size, pivots=list(space.pivots), tails=tails)
 
 
-def _write_factor(block: int, factor: Factor) -> dict[str, Any]:
-    rows = [
+def _write_rows(rows: Sequence[Sequence[int]]) -> list[Sequence[int | str]]:
+    return [
         row if not row or max(max(row), -min(row)) <= _NATIVE else [str(fmpz(entry)) for entry in row]
-        for row in factor.rows
+        for row in rows
     ]
-    return {"block": block, "shifts": factor.shifts, "rows": rows}
 
 
 def _no_float(text: str) -> None:
@@ -190,13 +195,22 @@ def _read_subspace(value: Any) -> Subspace:
     return Subspace(_read_integer(fields.get("size")), pivots, by_pivot)
 
 
-def _read_factors(fields: dict[str, Any], key: str) -> dict[int, Factor]:
-    factors = {}
-    for item in _each(lambda value: _object(value, "block", "shifts", "rows"), fields, key):
-        if (block := _read_integer(item.get("block"))) in factors:
-            raise ValueError(f"block {block} has two {key}")
-        factors[block] = Factor(_each(_read_integer, item, "shifts"), _each(_read_row, item, "rows"))
-    return factors
+def _read_factor(value: Any) -> tuple[int, Factor]:
+    fields = _object(value, "block", "shifts", "rows")
+    factor = Factor(_each(_read_integer, fields, "shifts"), _each(_read_row, fields, "rows"))
+    return _read_integer(fields.get("block")), factor
+
+
+def _read_gram(value: Any) -> tuple[int, Gram]:
+    fields = _object(value, "block", "scales", "rows")
+    gram = Gram(_each(_read_rational, fields, "scales"), _each(_read_row, fields, "rows"))
+    return _read_integer(fields.get("block")), gram
+
+
+def _by_block(items: Sequence[tuple[int, T]]) -> dict[int, T]:
+    if len(found := dict(items)) != len(items):
+        raise ValueError("a block has two factors or two Gram terms")
+    return found
 
 
 def _read_witness(value: Any) -> Witness:
@@ -204,8 +218,8 @@ def _read_witness(value: Any) -> Witness:
     return Witness(
         _read_vector(fields.get("values")),
         _each(_read_subspace, fields, "face"),
-        _read_factors(fields, "factors"),
-        _read_factors(fields, "grams"),
+        _by_block(_each(_read_factor, fields, "factors")),
+        _by_block(_each(_read_gram, fields, "grams")),
     )
 
 

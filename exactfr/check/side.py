@@ -16,7 +16,6 @@ from functools import cached_property
 
 from flint import fmpq
 
-from exactfr.arith.definite import gram_entries
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, combination, dot
 from exactfr.check.certificate import Witness
@@ -72,21 +71,12 @@ class Side:
             return Member(witness, slack, dot(problem.cost, values))
         if not all(map(self.cone.has_index, values)):
             raise RejectedError("a witness does not fit the problem's blocks")
-        seen = self._with_grams(witness)
+        for block, gram in witness.grams.items():
+            if not 0 <= block < len(self.cone) or self.cone.blocks[block] != PSD(len(gram.rows)):
+                raise RejectedError("a Gram term does not fit a semidefinite block")
+        seen = self.cone.with_grams(values, witness.grams, problem.functionals)
         *products, objective = (dot(functional, seen) for functional in problem.functionals)
         for j, product in enumerate(products):
             if product != weight * problem.cost.get(j, ZERO):
                 raise UnsatisfiedError(f"a witness does not satisfy equation {j + 1}")
         return Member(witness, values, objective)
-
-    def _with_grams(self, witness: Witness) -> Vector:
-        """The whole of y, on the entries where the problem has data."""
-        if not witness.grams:
-            return witness.values
-        used = self.cone.split(dict.fromkeys(set().union(*self.problem.functionals), ONE))
-        total = dict(witness.values)
-        for block, gram in witness.grams.items():
-            if not 0 <= block < len(self.cone) or self.cone.blocks[block] != PSD(len(gram.rows)):
-                raise RejectedError("a Gram term does not fit a semidefinite block")
-            accumulate(total, ONE, self.cone.join({block: gram_entries(gram, used.get(block, {}))}))
-        return total

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from exactfr.arith.definite import Factor
-from exactfr.arith.sparse import Vector
+from exactfr.arith.definite import Factor, Gram
+from exactfr.arith.rational import ONE
+from exactfr.arith.sparse import Vector, added
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones.base import Cone
 
@@ -78,6 +79,14 @@ class Product:
             start, weight = self.starts[block], self.blocks[block].weight
             result.update({start + index: value * weight(index) for index, value in part.items()})
         return result
+
+    def with_grams(self, vector: Vector, grams: Mapping[int, Gram], tests: Sequence[Vector]) -> Vector:
+        """The vector plus a Gram term in some PSD blocks, correct wherever a test has an entry."""
+        if not grams:
+            return vector
+        used = self.split(dict.fromkeys(set().union(*tests), ONE))
+        terms = self.join({block: gram.entries(used.get(block, {})) for block, gram in grams.items()})
+        return added(terms, ONE, vector)
 
 
 @dataclass(frozen=True)

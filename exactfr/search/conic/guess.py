@@ -1,0 +1,172 @@
+"""Guess the face that a sequence of interior points tends to.
+
+The range of the limit is rounded, and not its entries: the range is the same for every limit
+of maximal rank, so it is rational far more often.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, ZERO, magnitude, rational
+from exactfr.arith.sparse import Vector, dot, sparse
+from exactfr.arith.subspace import Subspace
+from exactfr.model.cones import Face, Product, RotatedSecondOrder
+from exactfr.model.cones.lorentz import Lorentz
+from exactfr.search.conic.layout import Layout, Piece
+from exactfr.search.conic.recognise import Rows, assemble, recognise
+from exactfr.search.numeric.groups import Lorentzes, Matrices
+from exactfr.search.numeric.path import Reals
+
+_LEAST_GAP = 5.0
+"""The fewest bits between neighbouring pivots at which a rank is plausible."""
+_GAPS = 3
+_NOISE = 12
+
+
+def log2(value: Any) -> float:
+    """The logarithm of a double or an arf; minus infinity unless it is positive."""
+    if not value > 0:
+        return -math.inf
+    if isinstance(value, float):
+        return math.log2(value)
+    size = magnitude(exact := rational(value))
+    return size + math.log2(float(exact * fmpq(2) ** -size))
+
+
+class Pivoted:
+    """An LDL' factorisation that takes the largest diagonal entry first, down to 2^floor."""
+
+    def __init__(self, matrix: Reals, floor: float) -> None:
+        order = len(matrix)
+        self.order = np.arange(order)
+        self.lower = np.zeros_like(matrix)
+        self.sizes: list[float] = []
+        pivots, rest = np.zeros_like(matrix[0]), matrix.diagonal().copy()
+        for k in range(order):
+            best = k + int(np.argmax(rest[k:]))
+            if (size := log2(rest[best])) <= floor:
+                break
+            for array in (self.order, self.lower, rest):
+                array[[k, best]] = array[[best, k]]
+            self.sizes.append(size)
+            pivots[k] = rest[k]
+            column = matrix[self.order[k + 1 :], self.order[k]]
+            if k:
+                column = column - self.lower[k + 1 :, :k] @ (pivots[:k] * self.lower[k, :k])
+            self.lower[k + 1 :, k] = column / rest[k]
+            rest[k + 1 :] -= column * self.lower[k + 1 :, k]
+        self.sizes += [floor] * (order - len(self.sizes))
+
+    def tails(self, rank: int) -> Reals:
+        """Row a holds the entries off the pivots of the range's basis vector a."""
+        tails = self.lower[rank:, :rank].T.copy()
+        for k in reversed(range(rank - 1)):
+            tails[k] -= self.lower[k + 1 : rank, k] @ tails[k + 1 :]
+        return tails
+
+
+@dataclass
+class _Part:
+    """A piece of the point, with the sizes of its pivots."""
+
+    piece: Piece
+    values: Reals
+    floor: float
+
+    @cached_property
+    def pivoted(self) -> Pivoted:
+        order = len(self.piece.members)
+        return Pivoted(self.values.reshape(order, order), self.floor)
+
+    @cached_property
+    def sizes(self) -> list[float]:
+        if self.piece.kind is Matrices:
+            return self.pivoted.sizes
+        values = self.values
+        if self.piece.kind is Lorentzes:
+            values = np.array([values[0], values[0] - values[1:] @ values[1:] / values[0]])
+        return [max(log2(value), self.floor) for value in values]
+
+
+def guess_faces(layout: Layout, cone: Product, point: Reals, bits: int, *, dual: bool) -> Iterator[Face]:
+    """Faces of `cone` that may hold the limit: one or more for each wide gap among the pivots.
+
+    `dual` says that the point is scaled as a member of the layout's dual space. The face keeps
+    tau, which an exact step then settles, since data that were rounded can make it tiny.
+    """
+    floor = log2(point[np.flatnonzero(layout.space.identity)].max()) - bits + _NOISE
+    parts = [_Part(piece, point[piece.span], floor) for piece in layout.pieces if piece.block < len(cone)]
+    sizes = sorted((size for part in parts for size in part.sizes), reverse=True)
+    gaps = sorted(((high - low, high) for high, low in pairwise(sizes)), reverse=True)
+    if sizes[0] - sizes[-1] < _LEAST_GAP:
+        return
+    for gap, least in gaps[:_GAPS]:
+        if gap < _LEAST_GAP:
+            return
+        ranks = [sum(size >= least for size in part.sizes) for part in parts]
+        # The range is off by between the gap and its root, or more on a long chain.
+        for share in (0.85, 0.45, 0.22):
+            tolerance = fmpq(2) ** -max(2, int(share * gap))
+            if face := _face(layout, cone, parts, ranks, least, tolerance, 1 if dual else -1):
+                yield face
+
+
+def _face(
+    layout: Layout,
+    cone: Product,
+    parts: list[_Part],
+    ranks: list[int],
+    least: float,
+    tolerance: fmpq,
+    sign: int,
+) -> Face | None:
+    found: dict[int, list[tuple[list[int], Rows]]] = {}
+    rays: dict[int, Subspace] = {}
+    for part, rank in zip(parts, ranks, strict=True):
+        piece, block = part.piece, cone.blocks[part.piece.block]
+        members, rows = piece.members.tolist(), [[] for _ in piece.members] if rank else []
+        if piece.kind is Matrices and 0 < rank < len(members):
+            order = part.pivoted.order
+            shifts = (sign * layout.member_shifts(piece)[order]).tolist()
+            tails = [list(map(rational, row)) for row in part.pivoted.tails(rank)]
+            if (recognised := recognise(tails, shifts, tolerance)) is None:
+                return None
+            members, rows = piece.members[order].tolist(), recognised
+        elif piece.kind is Lorentzes and rank == 1:
+            assert isinstance(block, Lorentz)
+            if (ray := _ray(block, part.values, tolerance, dual=sign > 0)) is None:
+                return None
+            rays[piece.block] = ray
+        elif piece.kind not in (Matrices, Lorentzes):
+            members = [member for member, size in zip(members, part.sizes, strict=True) if size >= least]
+            rows = [[] for _ in members]
+        found.setdefault(piece.block, []).append((members, rows))
+    spaces = [
+        rays.get(number) or assemble(block.size, found.get(number, [])) for number, block in enumerate(cone)
+    ]
+    face = Face(cone, (*spaces[:-1], cone.blocks[-1].whole()))
+    return Face(cone, tuple(spaces)) if face.is_whole else face
+
+
+def _ray(cone: Lorentz, values: Reals, tolerance: fmpq, *, dual: bool) -> Subspace | None:
+    """A rational boundary ray near a vector of the numerical cone."""
+    entries = [rational(value) for value in values]
+    if isinstance(cone, RotatedSecondOrder):
+        total, difference = entries[0] + entries[1], entries[0] - entries[1]
+        entries[:2] = (total, difference / 2) if dual else (total / 2, difference)
+    pivot = max(cone.axis(), key=entries.__getitem__)
+    others = [index for index in range(cone.size) if index != pivot]
+    tails = recognise([[entries[index] / entries[pivot] for index in others]], [0] * cone.size, tolerance)
+    if tails is None:
+        return None
+    ray: Vector = {pivot: ONE} | {others[b]: value for b, value in sparse(tails[0]).items()}
+    return cone.ray(ray) if dot(ray, cone.reflect(ray)) == ZERO else None

@@ -1,0 +1,180 @@
+"""Facial reduction of a homogeneous system: Borwein and Wolkowicz's Algorithm B, with no point given.
+
+A step is a nonzero member of the alternative system. To find one, guess from the central path
+a face that holds it, and reduce the alternative within that face. That is the same task on a
+smaller cone, so a guess need only contain the true face, and a long chain is cut in halves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from flint import ctx
+
+from exactfr.arith.definite import Factor
+from exactfr.model.cones import Face
+from exactfr.search.conic.cheap import least_face, semidefinite_generators, unused_diagonal
+from exactfr.search.conic.diagonal import diagonal_part
+from exactfr.search.conic.probe import Probe
+from exactfr.search.conic.system import Element, Restriction, System, primitive
+from exactfr.search.numeric.path import Snapshot
+from exactfr.search.progress import report
+
+MAX_DEPTH = 4096
+"""How many bits of the gap the central path is followed for."""
+
+_EAGER_LP_ENTRIES = 40_000
+_PATIENCE = 16
+"""The depth at which an interior point is given up as the quick answer, and guessing starts."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """A member of the alternative, the face of the reduced dual cone it lies in, and the next face."""
+
+    element: Element
+    place: Face
+    face: Face
+    maximal: bool
+
+
+@dataclass(frozen=True)
+class Point:
+    """A member in the relative interior of the last face."""
+
+    element: Element
+    factors: dict[int, Factor]
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard to look."""
+
+    depth: float = MAX_DEPTH
+    cheap: bool = True
+    compact: bool = False
+    """Whether a point may have Gram terms."""
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A member of a restricted system's alternative."""
+
+    element: Element
+    place: Face
+    maximal: bool = False
+
+
+def descend(system: System, effort: Effort, face: Face | None = None) -> Iterator[Step | Point]:
+    """Steps from a face down to the minimal one, and then its point. Ends early if the search fails."""
+    face = face or system.cone.whole()
+    while True:
+        restriction = Restriction(system, face)
+        found = _advance(restriction, effort)
+        if found is None:
+            return
+        if isinstance(found, Point):
+            yield replace(found, element=restriction.lift(found.element))
+            return
+        step = lift_step(restriction, face, found)
+        yield step
+        face = step.face
+
+
+def lift_step(restriction: Restriction, face: Face, found: _Found) -> Step:
+    """A step of a restricted system, in the terms of the original."""
+    dual = face.reduced.dual()
+    # The blocks that the restriction dropped hold zero, or no coordinates at all.
+    spaces = (
+        space if kept.size else block.whole() for block, (kept, space) in zip(dual, found.place, strict=True)
+    )
+    place = Face(dual, tuple(spaces))
+    element = primitive(restriction.lift_alternative(found.element))
+    return Step(element, place, face.compose(place.conjugate()), found.maximal)
+
+
+def _advance(restriction: Restriction, effort: Effort) -> _Found | Point | None:
+    system = restriction.system
+    if not system.cone.width:
+        return Point(Element({}), {})
+    if (effort.cheap or not system.generators) and (found := _evident_step(system)):
+        return found
+    lp_first = sum(map(len, system.generators)) <= _EAGER_LP_ENTRIES
+    if effort.cheap and lp_first and (found := _diagonal_step(system)):
+        return found
+    probe, tried = Probe(restriction), _Tried()
+    lp_due = effort.cheap and not lp_first
+    for snapshot in probe.path(effort.depth):
+        report(depth=snapshot.depth)
+        with ctx.workprec(snapshot.bits):
+            if interior := _interior(probe, snapshot, effort):
+                return interior
+            if snapshot.depth < _PATIENCE:
+                continue
+            if lp_due and (found := _diagonal_step(system)):
+                return found
+            lp_due = False
+            guesses = list(probe.faces(snapshot))
+        for guess in guesses:
+            if found := tried.attempt(system.alternative, guess, snapshot.depth):
+                return found
+    return _diagonal_step(system) if lp_due else None
+
+
+def _interior(probe: Probe, snapshot: Snapshot, effort: Effort) -> _Found | Point | None:
+    system = probe.system
+    for spanned in (False, True):
+        if (margin := probe.margin(snapshot, spanned=spanned)) is None:
+            continue
+        own = spanned == system.spanned
+        if found := probe.round(snapshot, margin, spanned=spanned, compact=own and effort.compact):
+            if own:
+                return Point(found.element, found.factors)
+            return _Found(found.element, system.cone.whole(), maximal=True)
+    return None
+
+
+def _evident_step(system: System) -> _Found | None:
+    element = unused_diagonal(system) if system.spanned else semidefinite_generators(system)
+    return element and _placed(system.alternative, element)
+
+
+def _placed(alternative: System, element: Element) -> _Found | None:
+    place = least_face(alternative.cone, alternative.vector(element))
+    return place and _Found(element, place)
+
+
+def _diagonal_step(system: System) -> _Found | None:
+    if (part := diagonal_part(system.alternative)) is None:
+        return None
+    restriction = Restriction(part.system, part.system.cone.whole())
+    probe, spanned = Probe(restriction), part.system.spanned
+    for snapshot in probe.path(0):
+        margin = probe.margin(snapshot, spanned=spanned)
+        if margin is not None and (found := probe.round(snapshot, margin, spanned=spanned, compact=False)):
+            return _placed(system.alternative, part.lift(restriction.lift(found.element)))
+        if probe.margin(snapshot, spanned=not spanned) is not None:
+            break
+    return None
+
+
+class _Tried:
+    """The guesses so far, each with the depth from which it is worth another attempt."""
+
+    def __init__(self) -> None:
+        self._again: list[tuple[Face, float]] = []
+
+    def attempt(self, alternative: System, guess: Face, depth: float) -> _Found | None:
+        if guess.is_whole or any(face == guess and depth < again for face, again in self._again):
+            return None
+        face, again = guess, 2 * depth
+        for found in descend(alternative, Effort(depth if depth > 2 * _PATIENCE + 8 else 0), guess):
+            if isinstance(found, Step):
+                face = found.face
+            elif any(face.ranks):
+                return _Found(found.element, face, maximal=True)
+            else:
+                again = float("inf")
+        self._again.append((guess, again))
+        return None

@@ -1,0 +1,127 @@
+"""The central path to any depth: first in doubles, then frame after frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arf
+from numpy.linalg import LinAlgError
+from numpy.typing import NDArray
+
+from exactfr.search.numeric.groups import Scaling
+from exactfr.search.numeric.ipm import Iterate, Program, follow
+from exactfr.search.numeric.program import ExactProgram
+from exactfr.search.numeric.wide import Wide
+from exactfr.search.numeric.zoom import Frame, TooLargeError, centred_change
+
+Reals = NDArray[Any]
+"""An array of doubles, or of FLINT's `arf` numbers."""
+
+_DOUBLE_BITS = 53
+_MAX_DENSE_ENTRIES = 12_000_000
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """An iterate, read in the program's own coordinates."""
+
+    source: ExactProgram
+    iterate: Iterate
+    frame: Frame | None = None
+
+    @property
+    def depth(self) -> float:
+        """Minus the base-2 logarithm of the gap."""
+        return -math.log2(self.iterate.gap) - (2 * self.frame.change.shift if self.frame else 0)
+
+    @property
+    def bits(self) -> int:
+        """A precision at which no eigenvalue of x or s is lost."""
+        return math.ceil(self.frame.change.loss) + 80 if self.frame else _DOUBLE_BITS
+
+    @cached_property
+    def x(self) -> Reals:
+        return _reals(self.frame.original_x(Wide.of(self.iterate.x))) if self.frame else self.iterate.x
+
+    @cached_property
+    def y(self) -> Reals:
+        return _reals(self.frame.original_y(self.iterate.y)) if self.frame else self.iterate.y
+
+    @cached_property
+    def s(self) -> Reals:
+        if self.frame is None:
+            return self.iterate.s
+        data, y = self.source.data, self.frame.original_y(self.iterate.y)
+        weights = Wide.concatenate([-y, Wide.of(np.ones(1), 20)])[None]
+        step = max(1, 200_000 // data.shape[1])
+        parts = [
+            weights[:, k : k + step] @ data.part(k, k + step).wide(self.bits + max(0, math.ceil(y.top)))
+            for k in range(0, data.shape[0], step)
+        ]
+        return _reals(sum(parts[1:], parts[0])[0, self.source.space.upper])
+
+    def accurate_x(self) -> Reals:
+        """x, with the error in its equations far below its distance from the boundary."""
+        if self.frame is None:
+            return self.iterate.x
+        try:
+            return _reals(self.frame.original_x(self.frame.refined_x(self.iterate.x, self.bits)))
+        except TooLargeError:
+            return self.x
+
+
+def _reals(vector: Wide) -> Reals:
+    return np.array([arf((value, vector.exponent)) for value in vector.integers()], dtype=object)
+
+
+def trace(source: ExactProgram, start: Iterate, max_depth: float) -> Iterator[Snapshot]:
+    """Each iterate in doubles, and then the last of each frame, until the gap is 2^-max_depth.
+
+    With a `max_depth` of 0 the path ends where doubles do.
+    """
+    point, program = start, source.doubles
+    if source.is_small or _is_well_posed(program, start):
+        for point in _reliable(program, start):
+            yield Snapshot(source, point)
+    if not max_depth or source.count * source.space.width > _MAX_DENSE_ENTRIES:
+        return
+    try:
+        matrix = source.data.part(0, source.count).dense()[:, source.space.upper]
+        change, point = centred_change(program, point, matrix)
+        del matrix
+        frame, stalls = Frame.enter(source, change), 0.0
+        while stalls < 4:
+            first = point
+            *_, point = first, *_reliable(frame.doubles, first)
+            # A frame that takes no step is still untangling nearly dependent constraints.
+            stalls = stalls + (0.1 if point is first else 1) if point.gap > first.gap / 4 else 0
+            snapshot = Snapshot(source, point, frame)
+            if point is not first:
+                yield snapshot
+            if snapshot.depth > max_depth:
+                return
+            frame, point = frame.zoom(point)
+    except (LinAlgError, TooLargeError):
+        return
+
+
+def _is_well_posed(program: Program, start: Iterate) -> bool:
+    """Whether doubles can tell the constraints apart. The Schur complement would not notice later."""
+    try:
+        return program.constraints.newton(Scaling(program.space, start.x, start.s)).condition < 1e12
+    except LinAlgError:
+        return False
+
+
+def _reliable(program: Program, start: Iterate) -> Iterator[Iterate]:
+    """The iterates whose distance from the boundary is well above the rounding error."""
+    for point in follow(program, start):
+        yield point
+        size = np.abs(point.x).max() * max(np.abs(point.s).max(), np.abs(point.y).max(initial=0.0))
+        if point.gap / program.space.degree < 2.0 ** (-36 if len(point.x) < 20_000 else -48) * size:
+            return

@@ -1,0 +1,109 @@
+"""The exact data of a numerical program, which can be read at any precision."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.rational import magnitude
+from exactfr.search.numeric.dense import DenseConstraints
+from exactfr.search.numeric.groups import Indices, Space
+from exactfr.search.numeric.ipm import Constraints, Program
+from exactfr.search.numeric.wide import Array, Wide
+
+# Below these sizes a dense QR costs less than the bookkeeping of a sparse Schur complement.
+_DENSE_ENTRIES = 200_000
+_DENSE_WORK = 20_000_000
+
+
+def split_floats(values: Sequence[fmpq]) -> tuple[Array, Indices]:
+    """Mantissas and binary exponents of nonzero rationals, even beyond the range of doubles."""
+    try:
+        mantissas, exponents = np.frexp(np.fromiter(map(float, values), float, len(values)))
+        if np.isfinite(mantissas).all() and mantissas.all() and np.abs(exponents).max(initial=0) < 1000:
+            return mantissas, exponents.astype(np.int64)
+    except OverflowError:
+        pass
+    sizes = list(map(magnitude, values))
+    near_one = [float(value * fmpq(2) ** -size) for value, size in zip(values, sizes, strict=True)]
+    mantissas, exponents = np.frexp(np.array(near_one))
+    return mantissas, exponents + np.array(sizes, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A sparse matrix whose entries are rationals times powers of two."""
+
+    shape: tuple[int, int]
+    rows: Indices
+    columns: Indices
+    values: Sequence[fmpq]
+    shifts: Indices
+    floats: Array
+
+    def dense(self) -> Array:
+        matrix = np.zeros(self.shape)
+        matrix[self.rows, self.columns] = self.floats
+        return matrix
+
+    def wide(self, bits: int) -> Wide:
+        """The matrix, rounded to multiples of 2^-bits."""
+        integers = []
+        for value, shift in zip(self.values, (self.shifts + bits).tolist(), strict=True):
+            p, q = int(value.p), int(value.q)
+            integers.append((p << shift) // q if shift >= 0 else p // (q << -shift))
+
+        def scatter(limbs: Array) -> Array:
+            matrix = np.zeros((len(limbs), *self.shape))
+            matrix[:, self.rows, self.columns] = limbs
+            return matrix
+
+        return Wide.of_integers(integers, -bits, -bits).map(scatter)
+
+    def part(self, start: int, end: int) -> Table:
+        """Some consecutive rows. The entries must be sorted by row."""
+        inside = slice(*np.searchsorted(self.rows, [start, end]))
+        shape = (min(end, self.shape[0]) - start, self.shape[1])
+        rest = (self.columns[inside], self.values[inside], self.shifts[inside], self.floats[inside])
+        return Table(shape, self.rows[inside] - start, *rest)
+
+
+@dataclass(frozen=True)
+class ExactProgram:
+    """The rows of A and then c, on one triangle of each matrix, and b as a single row."""
+
+    space: Space
+    data: Table
+    b: Table
+
+    @property
+    def count(self) -> int:
+        return self.b.shape[1]
+
+    @property
+    def is_small(self) -> bool:
+        entries = self.count * self.space.width
+        return entries <= _DENSE_ENTRIES and entries * self.count <= _DENSE_WORK
+
+    @cached_property
+    def doubles(self) -> Program:
+        """The program with its data rounded to doubles."""
+        space, table = self.space, self.data.part(0, self.count)
+        constraints: Constraints
+        if self.is_small:
+            constraints = DenseConstraints(table.dense()[:, space.upper])
+        else:
+            from exactfr.search.numeric.schur import SparseConstraints
+
+            mirrored = space.mirror[table.columns]
+            off = mirrored != table.columns
+            rows, columns = np.r_[table.rows, table.rows[off]], np.r_[table.columns, mirrored[off]]
+            constraints = SparseConstraints(
+                space, self.count, rows, columns, np.r_[table.floats, table.floats[off]]
+            )
+        c = self.data.part(self.count, self.count + 1).dense()[0, space.upper]
+        return Program(space, constraints, self.b.dense()[0], c)

@@ -1,0 +1,34 @@
+"""A channel by which a long search says what it is doing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass
+class _Channel:
+    listener: Callable[[str], None]
+    stage: str = ""
+
+
+_CHANNEL: ContextVar[_Channel | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def listening(listener: Callable[[str], None]) -> Iterator[None]:
+    """Send each report, as a line of text, to `listener`."""
+    token = _CHANNEL.set(_Channel(listener))
+    try:
+        yield
+    finally:
+        _CHANNEL.reset(token)
+
+
+def report(stage: str | None = None, *, depth: float | None = None) -> None:
+    """Name a new stage of the work, or say how many bits of the gap the current one has reached."""
+    if (channel := _CHANNEL.get()) is not None:
+        channel.stage = stage or channel.stage
+        channel.listener(channel.stage if depth is None else f"{channel.stage}, gap 1e{-0.301 * depth:+.0f}")
