@@ -22,4 +22,9 @@ def read_answer(path: FilePath, problem: ConicProblem) -> Answer:
         for recognises, read in _BY_CONTENT:
             if recognises(text):
                 return read(text, problem)
-        raise InputError("expected a CSDP solution, an SDPA output with its phase.value, or a JSON answer")
+        found = (
+            f"the file starts with {text.split(maxsplit=1)[0][:20]!r}"
+            if text.strip()
+            else "the file is empty"
+        )
+        raise InputError(f"expected a CSDP solution, an SDPA output with a phase.value, or JSON; {found}")

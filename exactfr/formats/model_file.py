@@ -73,8 +73,9 @@ def _table(text: str) -> dict[str, object]:
         position = _POSITION.search(str(error))
         line = int(position[1]) if position and position[1] else text.rstrip().count("\n") + 1
         cause = _POSITION.sub("", str(error))
-        curly = re.search("[\u2018\u2019\u201c\u201d]", text.split("\n", line)[line - 1])
-        advice = "; replace the curly quotes with straight ones" if curly else ""
+        found = text.split("\n", line)[line - 1].strip()
+        is_curly = re.search("[\u2018\u2019\u201c\u201d]", found)
+        advice = "; replace the curly quotes with straight ones" if is_curly else f", in {found[:40]!r}"
         raise InputError(f"not valid TOML: {cause[:1].lower()}{cause[1:]}{advice}", line=line) from None
 
 
@@ -97,6 +98,8 @@ def _outline(text: str) -> dict[tuple[str, int | None], int]:
             item += 1
         elif token == "\n" and depth <= 0:
             key = None
+        if kind == "string" and "\N{REPLACEMENT CHARACTER}" in token:
+            raise InputError("this string is in an unknown encoding; save the file as UTF-8", line=line)
         depth += (token in "[{") - (token in "]}")
         dots = dots + (token == ".") if kind != "mark" or token == "." else 0
         if depth + dots > deepest:

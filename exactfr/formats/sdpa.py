@@ -144,14 +144,16 @@ class _Reader:
         return count
 
     def looks_dense(self) -> bool:
-        with self._located():
-            first = next(self._rows(), None)
-        return first is not None and len(first) != 5
+        """Whether the first line after the header is unlike a sparse entry."""
+        for _, line in self.lines:
+            if numbers := _REMARK.split(line, maxsplit=1)[0].strip():
+                return "{" in numbers or len(numbers.translate(_SEPARATORS).split()) != 5
+        return False
 
     def sparse_matrices(self) -> list[Vector]:
         matrices: list[Vector] = [{} for _ in range(self.count + 1)]
         numerals, places, lines = self.numerals, Places(self.cone), self.lines
-        known: dict[str, Vector] = {}
+        known = {str(number): matrix for number, matrix in enumerate(matrices)}
         for self.line, line in lines:
             try:
                 # Most lines are plain; any doubt sends a line the careful way.

@@ -122,7 +122,6 @@ _ADVICE = {
     "=<": "write <=",
     "=>": "write >=",
     ",": "decimals take a point, and each constraint its own string",
-    "\N{REPLACEMENT CHARACTER}": "save the file as UTF-8",
 }
 _NEEDS_STAR = "write * for a product"
 
