@@ -1,0 +1,109 @@
+import gzip
+import os
+import subprocess
+import sys
+
+import pytest
+
+from exactfr.errors import InputError
+from exactfr.formats import read_problem
+from exactfr.formats.files import numbered_lines, read_bytes, write_atomically
+from tests.formats.samples import DENSE, MODEL, PROBLEM, SEDUMI, SPARSE, data, mat
+
+TEXTS = {"a.dat-s": SPARSE, "a.dat": DENSE, "a.toml": MODEL}
+SAVINGS = {
+    **{
+        encoding: lambda text, encoding=encoding: text.encode(encoding)
+        for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "tabs": lambda text: text.replace(" ", "\t"),
+    "blank lines": lambda text: "\n" + text.replace("\n", " \n\n"),
+    "no last line end": str.rstrip,
+    "end-of-file mark": lambda text: text + "\x1a",
+    "minus": lambda text: text.replace("-", "\N{MINUS SIGN}"),
+    "no-break space": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}"),
+    "fortran": lambda text: text.replace("0.5", "5.0D-01"),
+    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
+}
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("name", TEXTS)
+def test_any_way_of_saving_gives_the_same_problem(saved, name, saving):
+    content = SAVINGS[saving](TEXTS[name])
+    for shown in (name, name.upper() + ".GZ", "nameless"):
+        assert data(read_problem(saved(shown, content))) == data(PROBLEM)
+
+
+def test_a_nameless_mat_file_is_recognised(saved):
+    assert data(read_problem(saved("nameless", gzip.compress(mat(SEDUMI))))) == data(PROBLEM)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b" \n", "empty"),
+        (gzip.compress(SPARSE.encode())[:-9], "damaged or cut short"),
+        (b"PK\x03\x04....", "zip archive"),
+        (bytes(50), "binary data"),
+        (b"NAME afiro\nROWS\n", "known format"),
+    ],
+)
+def test_unusable_content_is_named(saved, content, cause):
+    with pytest.raises(InputError, match=f"nameless.*{cause}"):
+        read_problem(saved("nameless", content))
+
+
+def test_unusable_paths_are_input_errors(tmp_path):
+    for path in (tmp_path, tmp_path / "absent.toml", "a\0b"):
+        with pytest.raises(InputError):
+            read_problem(path)
+    with pytest.raises(InputError, match="no such file"):
+        write_atomically(tmp_path / "absent" / "a", b"")
+
+
+def test_the_size_limit_holds_after_unpacking_and_can_be_raised(saved, monkeypatch):
+    path = saved("bomb.gz", gzip.compress(bytes(5000)))
+    monkeypatch.setenv("EXACTFR_MAX_BYTES", "4999")
+    with pytest.raises(InputError, match="limit of 4999; set EXACTFR_MAX_BYTES"):
+        read_bytes(path)
+    monkeypatch.setenv("EXACTFR_MAX_BYTES", "5000")
+    assert read_bytes(path) == bytes(5000)
+    monkeypatch.setenv("EXACTFR_MAX_BYTES", "lots")
+    with pytest.raises(InputError, match="whole number"):
+        read_bytes(path)
+
+
+def test_lines_keep_their_numbers_across_batches():
+    text = "\n".join(map(str, range(1, 50_001)))
+    assert list(numbered_lines(text)) == [(number, str(number)) for number in range(1, 50_001)]
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def fail(descriptor):
+        raise OSError(28, "No space left on device")
+
+    write_atomically(tmp_path / "a", b"old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(InputError, match="no space left"):
+        write_atomically(tmp_path / "a", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_write_follows_links_and_keeps_permissions(tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link"
+    target.touch(mode=0o600)
+    link.symlink_to(target)
+    write_atomically(link, b"new")
+    assert (link.is_symlink(), target.read_bytes(), target.stat().st_mode & 0o777) == (True, b"new", 0o600)
+
+
+def test_text_formats_load_no_numerical_library(saved):
+    script = (
+        "import sys; from exactfr.formats import read_problem; list(map(read_problem, sys.argv[1:]));"
+        "print({'numpy', 'scipy', 'sympy'} & set(sys.modules))"
+    )
+    paths = [saved(name, text) for name, text in TEXTS.items()]
+    assert subprocess.check_output([sys.executable, "-c", script, *paths], text=True).strip() == "set()"
