@@ -1,86 +1,130 @@
-"""The search for one side's status and minimal face."""
+"""The search for a side's status and minimal face."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from exactfr.check.certificate import Approach, SideCertificate, Witness
 from exactfr.model.cones import Face
-from exactfr.model.conic import ConicProblem, Form
-from exactfr.search.conic.reduction import Effort, Point, Step, descend
+from exactfr.model.conic import ConicProblem, SideName
+from exactfr.search.conic.reduction import MAX_DEPTH, Effort, Point, Step, descend
 from exactfr.search.conic.system import System
-from exactfr.search.conic.witnesses import affine_part, point_witness, step_witness
+from exactfr.search.conic.witnesses import point_witness, step_witness
 from exactfr.search.progress import report
+
+DEPTHS = (0, 400, MAX_DEPTH)
+"""The sides take turns at these depths, so that a hard one does not use up the other's time."""
 
 _SHORTEN_WIDTH = 500
 _SHORTEN_DEPTH = 200
 
 
-def has_tau(face: Face) -> bool:
-    return face.spaces[-1].dimension == 1
+class Chain:
+    """The reduction of a system so far. It ends when tau vanishes or a point is found."""
+
+    def __init__(self, system: System, stage: str) -> None:
+        self.system, self.stage = system, stage
+        self.faces: list[Face] = [system.cone.whole()]
+        self.steps: list[Step] = []
+        self.witnesses: list[Witness] = []
+        self.point: Point | None = None
+
+    @property
+    def infeasible(self) -> bool:
+        return not self.faces[-1].spaces[-1].dimension
+
+    @property
+    def finished(self) -> bool:
+        return self.infeasible or self.point is not None
+
+    def extend(self, effort: Effort) -> Iterator[None]:
+        """Go on, pausing after each step and after the point."""
+        search = descend(self.system, effort, self.faces[-1])
+        while not self.finished:
+            report(f"{self.stage}: step {len(self.steps) + 1}")
+            if (found := next(search, None)) is None:
+                return
+            if isinstance(found, Point):
+                self.point = found
+            else:
+                self.witnesses.append(step_witness(self.system, self.faces[-1], found))
+                self.steps.append(found)
+                self.faces.append(found.face)
+            yield
+
+    def run(self, effort: Effort) -> Chain:
+        for _ in self.extend(effort):
+            pass
+        return self
+
+    def certificate(self) -> SideCertificate:
+        point = self.point and point_witness(self.system, self.faces[-1], self.point)
+        return SideCertificate(tuple(self.witnesses), point)
 
 
-def chain(system: System, effort: Effort, stage: str) -> Iterator[tuple[Face, Step | Point]]:
-    """Each step with the face that it starts from, until tau vanishes or a point is found."""
-    face = system.cone.whole()
-    report(f"{stage}: step 1")
-    for number, found in enumerate(descend(system, effort), 2):
-        yield face, found
-        if isinstance(found, Point) or not has_tau(face := found.face):
+class StatusSearch:
+    """One side's chain and, if that ends in infeasibility, the chain of its Farkas system."""
+
+    def __init__(self, problem: ConicProblem, name: SideName) -> None:
+        self.chain = Chain(System.of(problem, problem.form(name)), f"{name} side")
+        self.certificate = SideCertificate()
+        self.finished = False
+        self._farkas = Chain(self.chain.system.alternative, f"{name} side, Farkas system")
+
+    def advance(self, depth: float) -> Iterator[None]:
+        """Go on, pausing whenever `certificate` has grown."""
+        if self.finished:
             return
-        report(f"{stage}: step {number}")
+        for _ in self.chain.extend(Effort(depth, compact=True)):
+            self.certificate = self.chain.certificate()
+            yield
+        if self.chain.infeasible and len(self.chain.steps) > 1:
+            if not self._farkas.run(Effort(depth)).finished:
+                return
+            self.certificate = self._classified()
+            yield
+        self.finished = self.chain.finished
+        if self.finished and len(self.certificate.steps) > 1 and self._shorten():
+            yield
+
+    def _classified(self) -> SideCertificate:
+        """The Farkas rays are the points of the alternative system."""
+        farkas = self._farkas
+        if farkas.point is not None:
+            ray = point_witness(farkas.system, farkas.faces[-1], farkas.point)
+            return SideCertificate((replace(ray, face=farkas.faces[-1].spaces[:-1]),))
+        point = step_witness(farkas.system, farkas.faces[-2], farkas.steps[-1], normalise=True)
+        return replace(self.certificate, approach=Approach(tuple(farkas.witnesses[:-1]), point))
+
+    def _shorten(self) -> bool:
+        """A cheap step can be smaller than it might be. On small problems, try steps of maximal rank."""
+        chain = self.chain
+        if all(step.maximal for step in chain.steps[:-1]) or chain.system.cone.width > _SHORTEN_WIDTH:
+            return False
+        shorter = Chain(chain.system, f"{chain.stage}, shortening the chain")
+        for _ in shorter.extend(Effort(_SHORTEN_DEPTH, cheap=False)):
+            if len(shorter.steps) == len(chain.steps):
+                return False
+        if shorter.finished:
+            self.chain = shorter
+            self.certificate = replace(shorter.certificate(), approach=self.certificate.approach)
+        return shorter.finished
 
 
-def find_status(problem: ConicProblem, form: Form, stage: str) -> Iterator[SideCertificate]:
-    """Certificates for one side, each proving more than the last."""
-    system = System.of(problem, form)
-    certificate, steps = SideCertificate(), []
-    for face, found in chain(system, Effort(compact=True), stage):
-        if isinstance(found, Point):
-            certificate = replace(certificate, point=point_witness(system, face, found))
-        else:
-            steps.append(found)
-            certificate = replace(certificate, steps=(*certificate.steps, step_witness(system, face, found)))
-        yield certificate
-    infeasible = bool(steps) and not has_tau(steps[-1].face)
-    if infeasible and len(steps) > 1:
-        if (classified := _classify(system, certificate, stage)) is None:
-            return
-        yield (certificate := classified)
-    if infeasible or certificate.point:
-        if shorter := _shorten(system, steps[: len(certificate.steps)], certificate, stage):
-            yield shorter
+def find_statuses(
+    problem: ConicProblem, sides: Sequence[SideName]
+) -> Iterator[dict[SideName, SideCertificate]]:
+    """Witnesses for the status of some sides, each set proving more than the last."""
+    return take_turns({name: StatusSearch(problem, name) for name in sides})
 
 
-def _classify(system: System, certificate: SideCertificate, stage: str) -> SideCertificate | None:
-    """Tell strong from weak infeasibility. The Farkas rays are the alternative's points."""
-    farkas = system.alternative
-    directions: list[Witness] = []
-    for face, found in chain(farkas, Effort(), f"{stage}, Farkas system"):
-        if isinstance(found, Point):
-            values = affine_part(farkas, found.element.values)
-            return SideCertificate((Witness(values, face.spaces[:-1], found.factors),))
-        if not has_tau(found.face):
-            point = step_witness(farkas, face, found, normalise=True)
-            return replace(certificate, approach=Approach(tuple(directions), point))
-        directions.append(step_witness(farkas, face, found))
-    return None
-
-
-def _shorten(
-    system: System, steps: list[Step], certificate: SideCertificate, stage: str
-) -> SideCertificate | None:
-    """Cheap steps can be shorter than they might be. On small problems, try steps of maximal rank."""
-    if all(step.maximal for step in steps[:-1]) or system.cone.width > _SHORTEN_WIDTH:
-        return None
-    witnesses: list[Witness] = []
-    for face, found in chain(system, Effort(_SHORTEN_DEPTH, cheap=False), f"{stage}, shortening the chain"):
-        if isinstance(found, Point):
-            return SideCertificate(tuple(witnesses), point_witness(system, face, found))
-        witnesses.append(step_witness(system, face, found))
-        if len(witnesses) == len(steps):
-            return None
-        if not has_tau(found.face):
-            return replace(certificate, steps=tuple(witnesses))
-    return None
+def take_turns(searches: dict[SideName, StatusSearch]) -> Iterator[dict[SideName, SideCertificate]]:
+    """Run searches to their end, at greater and greater depth."""
+    for depth in DEPTHS:
+        for name, search in searches.items():
+            alone = all(other.finished for other in searches.values() if other is not search)
+            for _ in search.advance(MAX_DEPTH if alone else depth):
+                yield {name: search.certificate}
+            if alone:
+                return

@@ -1,0 +1,1 @@
+"""Running a search, and passing what it finds through the checker."""

@@ -1,0 +1,54 @@
+"""Keep a search's drafts, and check them only when a result is wanted."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from dataclasses import replace
+
+from exactfr.check.certificate import SideCertificate
+from exactfr.check.replay import Finding, check_side, combine
+from exactfr.errors import RejectedError
+from exactfr.model.conic import ConicProblem, SideName
+from exactfr.results import Result
+from exactfr.run.tasks import Draft, Task
+
+
+class Proof:
+    """A task in progress. `result` is the only way from the search to a user."""
+
+    def __init__(self, problem: ConicProblem, task: Task) -> None:
+        self.problem, self.task = problem, task
+        self._start = time.monotonic()
+        self._unchecked: dict[SideName, list[SideCertificate]] = {name: [] for name in task.sides}
+        self._checked = {name: check_side(problem, name, SideCertificate()) for name in task.sides}
+
+    @property
+    def has_news(self) -> bool:
+        """Whether a draft is waiting to be checked."""
+        return any(self._unchecked.values())
+
+    def offer(self, draft: Draft) -> None:
+        for name, certificate in draft.items():
+            waiting = self._unchecked.setdefault(name, [])
+            known = waiting[-1] if waiting else name in self._checked and self._checked[name].certificate
+            if certificate is not known:
+                waiting.append(certificate)
+
+    def result(self, interruption: str | None = None) -> Result:
+        """What the newest valid drafts prove. An `interruption` is the reason if that is not enough."""
+        for name, waiting in self._unchecked.items():
+            if finding := self._newest_valid(name, waiting):
+                self._checked[name] = finding
+            waiting.clear()
+        result = self.task.conclude(Result.of(self.problem, combine(self._checked)))
+        reason = result.reason and (interruption or result.reason)
+        return replace(result, reason=reason, seconds=time.monotonic() - self._start)
+
+    def _newest_valid(self, name: SideName, drafts: list[SideCertificate]) -> Finding | None:
+        for certificate in reversed(drafts):
+            try:
+                return check_side(self.problem, name, certificate)
+            except RejectedError as error:
+                warnings.warn(f"the checker refused what the search proposed: {error}", RuntimeWarning, 2)
+        return None
