@@ -82,6 +82,7 @@ class Confinement:
             for block, (cone, space) in enumerate(face)
         ]
         self.face = Face(Product(tuple(c for c, _ in blocks)), tuple(s for _, s in blocks))
+        self.cone = Product(tuple(block if block.size else Nonnegative(0) for block in self.face.reduced))
         project = self.face.coordinates if system.spanned else self.face.restrict
         self.projected = [project(generator) for generator in system.generators]
         self.excess = list(map(self._excess, system.generators, self.projected))
@@ -147,8 +148,7 @@ class Restriction:
 
     def __init__(self, system: System, face: Face) -> None:
         self._confinement = confinement = Confinement(system, face)
-        cone = confinement.face.reduced
-        cone = Product(tuple(block if block.size else Nonnegative(0) for block in cone))
+        cone = confinement.cone
         rows = [confinement.project(weights) for weights in confinement.basis]
         self.elimination = Elimination(rows, avoid={cone.width - 1} if cone.blocks[-1].size else ())
         self.kept = kept = self.elimination.independent
