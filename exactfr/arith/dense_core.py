@@ -23,6 +23,7 @@ class DenseCore:
         )
         self._scales = {i: common_denominator(row.values()) for i, row in matrix.items()}
         self.rows: list[int] = []
+        self.leading: list[int] = []
         self.relations: list[Vector] = []
         self._prime = 2**61
         while matrix and not self._find_rows():
@@ -45,14 +46,14 @@ class DenseCore:
             self._prime += 1
         everything = sorted(self._matrix, key=lambda i: len(self._matrix[i]))
         residues = nmod_mat(self._integers(everything, self._all_columns), self._prime)
-        self._modular_pivots = [self._all_columns[j] for j in _leading(residues)]
-        if len(self._modular_pivots) == len(everything):
+        self.leading = [self._all_columns[j] for j in _leading(residues)]
+        if len(self.leading) == len(everything):
             self.rows = everything
             return True
-        square = nmod_mat(self._integers(everything, self._modular_pivots), self._prime)
+        square = nmod_mat(self._integers(everything, self.leading), self._prime)
         self.rows = [everything[j] for j in _leading(square.transpose())]
         others = sorted(set(everything) - set(self.rows))
-        left, right = (self._integers(rows, self._modular_pivots).transpose() for rows in (self.rows, others))
+        left, right = (self._integers(rows, self.leading).transpose() for rows in (self.rows, others))
         weights = fmpq_mat(left).solve(fmpq_mat(right)).transpose()
         if weights * self._integers(self.rows, self._all_columns) != self._integers(
             others, self._all_columns
@@ -70,7 +71,7 @@ class DenseCore:
         pivots = self._pivots_by_size()
         square = self._integers(self.rows, pivots)
         if nmod_mat(square, self._prime).rank() < len(self.rows):
-            pivots = self._modular_pivots
+            pivots = self.leading
             square = self._integers(self.rows, pivots)
         return pivots, fmpq_mat(square)
 
@@ -85,7 +86,7 @@ class DenseCore:
             largest = max(map(abs, row.values()), default=ONE)
             floats[list(row), number] = [float(value / largest) for value in row.values()]
         if len(columns) < len(self.rows):
-            return self._modular_pivots
+            return self.leading
         return [columns[j] for j in np.argsort(lu(floats, p_indices=True)[0])[: len(self.rows)]]
 
     def solve(self, targets: Vector) -> Vector:

@@ -47,6 +47,10 @@ class Elimination:
         """A largest set of independent rows."""
         return sorted([row for row, _, _ in self._pivots] + self._core.rows)
 
+    def needs(self, column: int) -> bool:
+        """Whether the rank would fall without a column that was to be avoided."""
+        return any(column == pivot for _, pivot, _ in self._pivots) or column in self._core.leading
+
     @cached_property
     def relations(self) -> list[Vector]:
         """A basis of the combinations of rows that vanish."""

@@ -6,9 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from flint import fmpq
+
+from exactfr.arith.sparse import Vector
 from exactfr.check.certificate import SideCertificate
-from exactfr.model.conic import ConicProblem, SideName
+from exactfr.model.answer import Answer
+from exactfr.model.conic import SIDES, ConicProblem, SideName
 from exactfr.results import Result, SideResult
+from exactfr.results.verdict import judge_answer
 
 Draft = dict[SideName, SideCertificate]
 """Unchecked witnesses. A side that has not changed since the last draft is the same object."""
@@ -39,6 +44,64 @@ class Reduce:
 
     def conclude(self, result: Result) -> Result:
         return replace(result, reason="; ".join(filter(None, map(open_status, result.sides))) or None)
+
+
+@dataclass(frozen=True)
+class Solve:
+    """The status, the value to some digits, a point and a multiplier.
+
+    `point` is a point of the first side whose optimality is in question. Both sides are then solved.
+    """
+
+    sides: tuple[SideName, ...]
+    digits: int = 8
+    point: Vector | None = None
+
+    def search(self, problem: ConicProblem) -> Iterator[Draft]:
+        from exactfr.search.conic.query import judge_point
+        from exactfr.search.conic.solve import Solver
+
+        width = fmpq(10) ** -self.digits
+        if self.point is not None:
+            return judge_point(problem, self.sides[0], self.point, width)
+        return Solver(problem, self.sides, width).drafts()
+
+    def conclude(self, result: Result) -> Result:
+        reasons = [open_status(side) or self._open_value(side) for side in result.sides]
+        if self.point is not None:
+            judgement = next(side for side in result.sides if side.name == self.sides[0]).judgement
+            if judgement is None or judgement.optimal is None:
+                reasons.append("the point was neither proved optimal nor improved on")
+            elif judgement.classical_multiplier is None:
+                reasons.append("a classical multiplier was neither found nor excluded")
+        return replace(result, reason="; ".join(filter(None, reasons)) or None)
+
+    def _open_value(self, side: SideResult) -> str | None:
+        if side.value is not None and side.value.has_digits(self.digits):
+            return None
+        return f"{side.name} side: the value is not enclosed to {self.digits} digits"
+
+
+@dataclass(frozen=True)
+class Certify:
+    """The judgement of another solver's answer, to a tolerance relative to the value or to 1."""
+
+    answer: Answer
+    tolerance: fmpq
+    sides: tuple[SideName, ...] = SIDES
+
+    def search(self, problem: ConicProblem) -> Iterator[Draft]:
+        from exactfr.search.conic.repair import certify_drafts
+
+        return certify_drafts(problem, self.answer, self.tolerance)
+
+    def conclude(self, result: Result) -> Result:
+        from exactfr.search.conic.hint import stated
+
+        verdict = judge_answer(result, stated(result.problem, self.answer), self.tolerance)
+        return replace(
+            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
+        )
 
 
 def open_status(side: SideResult) -> str | None:

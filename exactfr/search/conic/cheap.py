@@ -11,7 +11,7 @@ from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, combination
 from exactfr.arith.subspace import Subspace
 from exactfr.arith.symmetric import to_matrix
-from exactfr.model.cones import PSD, Cone, Face, Nonnegative, Product
+from exactfr.model.cones import PSD, Cone, Face, Free, Nonnegative, Product, Zero
 from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.system import Element, System
@@ -81,6 +81,8 @@ def least_face(cone: Product, vector: Vector) -> Face | None:
 
 def _block_face(cone: Cone, part: Vector) -> Subspace | None:
     """The only face that could have the part in its relative interior."""
+    if isinstance(cone, Zero | Free):
+        return cone.whole() if cone.is_interior(part) else None
     if not part:
         return Subspace(cone.size, ())
     if isinstance(cone, Nonnegative):

@@ -93,6 +93,14 @@ class Layout:
         pairs = zip(self.positions[diagonal].tolist(), self.shifts[diagonal].tolist(), strict=True)
         return self.dual_vector({index: fmpq(2) ** shift for index, shift in pairs})
 
+    def numerical_dual(self, indices: Indices, values: Array) -> Array:
+        """The numerical form of a member of the dual space, given in doubles by exact index."""
+        entries = np.zeros(self.cone.width)
+        entries[indices] = values
+        p, q = np.array(self._rotated, np.int64) + np.array([[0], [1]])
+        entries[p], entries[q] = entries[p] / 2 + entries[q], entries[p] / 2 - entries[q]
+        return np.ldexp(entries[self.positions], -self.shifts)
+
     def dual_vector(self, entries: Vector) -> Vector:
         """The member of the exact dual space whose entries, by exact index, are these."""
         return self._mix_heads(entries, (2, 2, 1, -1))

@@ -27,7 +27,7 @@ from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.rounding import Equations, Interior, exponents, round_coefficients, round_vector
 from exactfr.search.conic.system import Element, Restriction, System
 from exactfr.search.numeric.ipm import Iterate
-from exactfr.search.numeric.path import Reals, Snapshot, trace
+from exactfr.search.numeric.path import Goal, Reals, Snapshot, trace
 
 
 class Probe:
@@ -55,7 +55,7 @@ class Probe:
         identity = self.layout.space.identity
         x, y = identity.copy(), np.zeros(self.scaled.program.count)
         x[self.v], y[-1] = 2.0, -1.0
-        return trace(self.scaled.program, Iterate(x, y, identity, 0.0, 0.0), max_depth)
+        return trace(self.scaled.program, Iterate(x, y, identity, 0.0, 0.0), Goal(max_depth))
 
     def margin(self, snapshot: Snapshot, *, spanned: bool) -> float | None:
         """The logarithm of the distance to the boundary, if one side is clearly interior."""

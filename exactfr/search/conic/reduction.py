@@ -17,7 +17,7 @@ from exactfr.model.cones import Face
 from exactfr.search.conic.cheap import least_face, semidefinite_generators, unused_diagonal
 from exactfr.search.conic.diagonal import diagonal_part
 from exactfr.search.conic.probe import Probe
-from exactfr.search.conic.system import Element, Restriction, System, primitive
+from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.progress import report
 
@@ -53,6 +53,7 @@ class Effort:
 
     depth: float = MAX_DEPTH
     cheap: bool = True
+    numerical: bool = True
     compact: bool = False
     """Whether a point may have Gram terms."""
 
@@ -84,12 +85,7 @@ def descend(system: System, effort: Effort, face: Face | None = None) -> Iterato
 
 def lift_step(restriction: Restriction, face: Face, found: _Found) -> Step:
     """A step of a restricted system, in the terms of the original."""
-    dual = face.reduced.dual()
-    # The blocks that the restriction dropped hold zero, or no coordinates at all.
-    spaces = (
-        space if kept.size else block.whole() for block, (kept, space) in zip(dual, found.place, strict=True)
-    )
-    place = Face(dual, tuple(spaces))
+    place = placed_in(face.reduced.dual(), found.place.spaces)
     element = primitive(restriction.lift_alternative(found.element))
     return Step(element, place, face.compose(place.conjugate()), found.maximal)
 
@@ -100,6 +96,8 @@ def _advance(restriction: Restriction, effort: Effort) -> _Found | Point | None:
         return Point(Element({}), {})
     if (effort.cheap or not system.generators) and (found := _evident_step(system)):
         return found
+    if not effort.numerical:
+        return None
     lp_first = sum(map(len, system.generators)) <= _EAGER_LP_ENTRIES
     if effort.cheap and lp_first and (found := _diagonal_step(system)):
         return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from flint import fmpq
@@ -47,6 +48,7 @@ class Regularization:
             for weights in confinement.basis
             if weights is not anchor
         ]
+        self._leads = [next(iter(weights)) for weights in confinement.basis if weights is not anchor]
         columns = [confinement.project(weights) for weights in basis]
         costs = [dot(original.cost, weights) for weights in basis]
         rows = [row | {cone.width: -cost} if cost else row for row, cost in zip(columns, costs, strict=True)]
@@ -78,7 +80,9 @@ class Regularization:
         confinement, targets = self._confinement, {}
         if any(confinement.excess):
             cone, constant = self.problem.cone, self.problem.constant
-            objective = dot(cone.weighted(constant), cone.with_grams(element.values, element.grams, [constant]))
+            objective = dot(
+                cone.weighted(constant), cone.with_grams(element.values, element.grams, [constant])
+            )
             last = {len(self.original.columns): objective - weight * self.shift}
             targets = added(scaled(self.original.cost, weight), ONE, last)
         values = element.values
@@ -89,7 +93,22 @@ class Regularization:
     def lift_direction(self, form: Form, element: Element) -> Element:
         return self.lift(form, element, ZERO)
 
-    def project(self, y: Vector) -> Vector:
+    @property
+    def has_line(self) -> bool:
+        """Whether c'x changes along a line on which the slack does not."""
+        return self.elimination.needs(self.problem.cone.width)
+
+    def project_x(self, x: Sequence[float]) -> list[float]:
+        """The x of the regularized problem that corresponds to one of the original, in doubles."""
+        # A relation starts with the one row that is in no other relation.
+        z = [x[j] - float(self.origin.get(j, 0)) if j < len(x) else 0.0 for j in self._leads]
+        for relation in self.elimination.relations:
+            weight = z[next(iter(relation))]
+            for i, value in relation.items():
+                z[i] -= weight * float(value)
+        return [z[i] for i in self.kept]
+
+    def project_y(self, y: Vector) -> Vector:
         """The y of the regularized problem that corresponds to one of the original."""
         face = self._confinement.face
         return face.restrict(y) if self.form == "inequality" else face.coordinates(y)

@@ -66,11 +66,15 @@ class Chain:
 class StatusSearch:
     """One side's chain and, if that ends in infeasibility, the chain of its Farkas system."""
 
-    def __init__(self, problem: ConicProblem, name: SideName) -> None:
-        self.chain = Chain(System.of(problem, problem.form(name)), f"{name} side")
+    def __init__(self, problem: ConicProblem, name: SideName, stage: str | None = None) -> None:
+        stage = stage or f"{name} side"
+        self.chain = Chain(System.of(problem, problem.form(name)), stage)
         self.certificate = SideCertificate()
         self.finished = False
-        self._farkas = Chain(self.chain.system.alternative, f"{name} side, Farkas system")
+        self._farkas = Chain(self.chain.system.alternative, f"{stage}, Farkas system")
+
+    def take_evident_steps(self) -> None:
+        self.certificate = self.chain.run(Effort(numerical=False)).certificate()
 
     def advance(self, depth: float) -> Iterator[None]:
         """Go on, pausing whenever `certificate` has grown."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from exactfr.arith.elimination import Elimination
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added, combination, content, dot, scaled, sparse
 from exactfr.arith.subspace import Subspace
-from exactfr.model.cones import Face, Free, Nonnegative, Product
+from exactfr.model.cones import Face, Free, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem, Form
 
 
@@ -167,6 +168,12 @@ class Restriction:
         if spanned:
             return Element(combination(element.values, self._basis))
         return self._confinement.extend(element, {})
+
+
+def placed_in(cone: Product, spaces: Sequence[Subspace]) -> Face:
+    """The face of `cone` that has these subspaces in its pointed blocks. Any further ones are left off."""
+    pairs = zip(cone, spaces, strict=False)
+    return Face(cone, tuple(b.whole() if isinstance(b, Zero | Free) else space for b, space in pairs))
 
 
 def primitive(element: Element) -> Element:

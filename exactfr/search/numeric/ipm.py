@@ -7,7 +7,7 @@ It runs in doubles. `zoom` gives it any precision, by changing the coordinates e
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -70,13 +70,17 @@ class Iterate:
         return float(self.x @ self.s)
 
 
-def follow(program: Program, start: Iterate) -> Iterator[Iterate]:
-    """Iterates along the central path, for as long as doubles allow progress."""
+def follow(program: Program, start: Iterate, floor: Callable[[], float]) -> Iterator[Iterate]:
+    """Iterates along the central path, for as long as doubles allow progress.
+
+    No step aims at a gap below `floor()`: a point that is nearer the boundary than it need be is
+    harder to prove interior.
+    """
     point, stalls = start, 0
     try:
         scaling = Scaling(program.space, point.x, point.s)
         for _ in range(_MAX_ITERATIONS):
-            point, scaling, length = _advance(program, point, scaling)
+            point, scaling, length = _advance(program, point, scaling, floor())
             yield point
             stalls = stalls + 1 if length < 0.02 else 0
             if stalls == 3 or not 1e-200 < point.gap < 1e200:
@@ -90,7 +94,9 @@ def _reach(least: float) -> float:
     return -1 / least if least < -1e-9 else 1e9
 
 
-def _advance(program: Program, point: Iterate, scaling: Scaling) -> tuple[Iterate, Scaling, float]:
+def _advance(
+    program: Program, point: Iterate, scaling: Scaling, floor: float
+) -> tuple[Iterate, Scaling, float]:
     space, constraints, centre = program.space, program.constraints, scaling.centre
     newton = constraints.newton(scaling)
     primal_residual = program.b - constraints.apply(point.x)
@@ -106,6 +112,9 @@ def _advance(program: Program, point: Iterate, scaling: Scaling) -> tuple[Iterat
     primal, dual = min(1.0, _reach(-1 - high)), min(1.0, _reach(low))
     predicted = float((centre + primal * dx) @ (centre + dual * ds)) / gap
     centring = min(1.0, max(predicted, 1e-4) ** max(1.0, 3 * min(primal, dual) ** 2))
+    centring = min(4.0, max(centring, floor / gap))
+    if centring > 0.8:
+        dx = np.zeros_like(dx)
 
     target = scaling.quotient(centring * gap / space.degree * space.identity - scaling.product(dx, ds))
     target -= centre

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -79,16 +79,30 @@ def _reals(vector: Wide) -> Reals:
     return np.array([arf((value, vector.exponent)) for value in vector.integers()], dtype=object)
 
 
-def trace(source: ExactProgram, start: Iterate, max_depth: float) -> Iterator[Snapshot]:
-    """Each iterate in doubles, and then the last of each frame, until the gap is 2^-max_depth.
+@dataclass
+class Goal:
+    """What the reader of a path wants. It may change while the path is followed."""
 
-    With a `max_depth` of 0 the path ends where doubles do.
-    """
+    max_depth: float
+    """Where the path ends. At 0 it ends where doubles do."""
+    depth: float = math.inf
+    """The depth that is of use. Every iterate from there on is given, and none aims much deeper."""
+    doubles: bool = True
+    """Whether iterates in plain doubles are still of use."""
+
+    def floor(self, shift: int) -> float:
+        return float(2.0 ** min(500, -self.depth - 2 * shift - 1))
+
+
+def trace(source: ExactProgram, start: Iterate, goal: Goal) -> Iterator[Snapshot]:
+    """Each iterate in doubles, and then the last of each frame."""
     point, program = start, source.doubles
     if source.is_small or _is_well_posed(program, start):
-        for point in _reliable(program, start):
+        for point in _reliable(program, start, partial(goal.floor, 0)):
             yield Snapshot(source, point)
-    if not max_depth or source.count * source.space.width > _MAX_DENSE_ENTRIES:
+            if not goal.doubles:
+                break
+    if not goal.max_depth or source.count * source.space.width > _MAX_DENSE_ENTRIES:
         return
     try:
         matrix = source.data.part(0, source.count).dense()[:, source.space.upper]
@@ -96,14 +110,18 @@ def trace(source: ExactProgram, start: Iterate, max_depth: float) -> Iterator[Sn
         del matrix
         frame, stalls = Frame.enter(source, change), 0.0
         while stalls < 4:
-            first = point
-            *_, point = first, *_reliable(frame.doubles, first)
-            # A frame that takes no step is still untangling nearly dependent constraints.
-            stalls = stalls + (0.1 if point is first else 1) if point.gap > first.gap / 4 else 0
-            snapshot = Snapshot(source, point, frame)
-            if point is not first:
+            first, snapshot = point, Snapshot(source, point, frame)
+            for point in _reliable(frame.doubles, first, partial(goal.floor, frame.change.shift)):
+                if (snapshot := Snapshot(source, point, frame)).depth >= goal.depth:
+                    break
+            if point is first:
+                # The frame is still untangling nearly dependent constraints.
+                stalls += 0.1
+            else:
+                progress = point.gap < first.gap / 4 or max(point.primal_lag, point.dual_lag) < 0.25
+                stalls = 0 if progress and point.gap < 1e6 * first.gap else stalls + 1
                 yield snapshot
-            if snapshot.depth > max_depth:
+            if snapshot.depth > goal.max_depth:
                 return
             frame, point = frame.zoom(point)
     except (LinAlgError, TooLargeError):
@@ -118,9 +136,9 @@ def _is_well_posed(program: Program, start: Iterate) -> bool:
         return False
 
 
-def _reliable(program: Program, start: Iterate) -> Iterator[Iterate]:
+def _reliable(program: Program, start: Iterate, floor: Callable[[], float]) -> Iterator[Iterate]:
     """The iterates whose distance from the boundary is well above the rounding error."""
-    for point in follow(program, start):
+    for point in follow(program, start, floor):
         yield point
         size = np.abs(point.x).max() * max(np.abs(point.s).max(), np.abs(point.y).max(initial=0.0))
         if point.gap / program.space.degree < 2.0 ** (-36 if len(point.x) < 20_000 else -48) * size:

@@ -1,0 +1,128 @@
+"""Compare a solver's claim with what the checker proved."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from flint import fmpq
+
+from exactfr.model.answer import Answer
+from exactfr.results.blocks import fraction
+from exactfr.results.decimals import decimal_text, interval_text
+from exactfr.results.result import Result, Verdict
+from exactfr.results.side import SideResult, Value
+
+
+def judge_answer(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
+    """A claimed value is confirmed if the true one is within tolerance * max(1, |claim|) of it."""
+    primal, dual = result.primal, result.dual
+    if primal is None or dual is None:
+        raise ValueError("an answer is judged against both sides")
+    said, holds = _claim(primal, dual, answer, fraction(tolerance))
+    truth = _truth(primal)
+    if answer.status == "dual_infeasible":
+        truth = f"{_truth(dual, 'the dual')} {truth}"
+    if holds is None:
+        return Verdict("undecided", said, f"The claim is neither proved nor refuted. {truth}")
+    if holds:
+        return Verdict("confirmed", said, truth)
+    return Verdict("refuted", said, f"{truth} {_cause(primal, dual, answer, fraction(tolerance))}")
+
+
+def _is_feasible(side: SideResult) -> bool | None:
+    return None if side.status == "undecided" else not side.status.endswith("infeasible")
+
+
+def _is_unbounded(side: SideResult) -> bool | None:
+    if side.value is None or _is_feasible(side) is None:
+        return None
+    far, near = (
+        (side.value.lower, side.value.upper) if side.minimizes else (-side.value.upper, -side.value.lower)
+    )
+    return True if near == -math.inf else False if far > -math.inf else None
+
+
+def _claim(
+    primal: SideResult, dual: SideResult, answer: Answer, tolerance: Fraction
+) -> tuple[str, bool | None]:
+    if answer.status in ("infeasible", "dual_infeasible"):
+        feasible = _is_feasible(primal if answer.status == "infeasible" else dual)
+        subject = "problem" if answer.status == "infeasible" else "dual"
+        return f"the {subject} is infeasible", None if feasible is None else not feasible
+    if answer.status == "unbounded":
+        return "the problem is unbounded", _is_unbounded(primal)
+    if answer.status == "unknown":
+        return "nothing: the answer has neither a status nor a point", None
+    if answer.objective is None:
+        unbounded = _is_unbounded(primal)
+        return "the value is finite", None if unbounded is None else bool(
+            _is_feasible(primal)
+        ) and not unbounded
+    claimed = fraction(answer.objective)
+    return f"the optimal value is {decimal_text(claimed)}", _is_near(primal.value, claimed, tolerance)
+
+
+def _is_near(value: Value | None, claimed: Fraction, tolerance: Fraction) -> bool | None:
+    reach = tolerance * max(1, abs(claimed))
+    if value is None:
+        return None
+    if claimed - reach <= value.lower and value.upper <= claimed + reach:
+        return True
+    return False if value.upper < claimed - reach or claimed + reach < value.lower else None
+
+
+def _truth(side: SideResult, subject: str = "the problem") -> str:
+    subject, value = subject.capitalize(), side.value
+    if side.status == "undecided":
+        return f"{subject} is not proved feasible or infeasible."
+    if not _is_feasible(side):
+        return f"{subject} is {side.status.replace('_', ' ')}."
+    if _is_unbounded(side):
+        return f"{subject} is feasible and unbounded."
+    if value is None or isinstance(value.lower, float) or isinstance(value.upper, float):
+        return f"{subject} is feasible."
+    where = (
+        f"is exactly {value.lower}"
+        if value.is_exact
+        else f"lies in {interval_text(value.lower, value.upper)}"
+    )
+    unattained = " No point attains it." if value.attained is False else ""
+    return f"{subject} is feasible, and its optimal value {where}.{unattained}"
+
+
+def _cause(primal: SideResult, dual: SideResult, answer: Answer, tolerance: Fraction) -> str:
+    """The likeliest reason for a wrong answer, from the geometry that was proved."""
+    if primal.status == "weakly_infeasible" or (dual.status == "weakly_infeasible" and _is_feasible(primal)):
+        side = "problem" if primal.status == "weakly_infeasible" else "dual"
+        return (
+            f"The {side} has points within any tolerance of feasible, and no Farkas ray, "
+            "so a solver that works to a tolerance cannot see that it is infeasible."
+        )
+    claimed = None if answer.objective is None else fraction(answer.objective)
+    if claimed is not None and _is_feasible(primal) and _is_near(dual.value, claimed, tolerance):
+        return "The claim matches the value of the dual: there is a duality gap, and the solver ended on its far side."
+    if weak := [side.name for side in (primal, dual) if side.status == "weakly_feasible"]:
+        return (
+            f"Slater's condition fails on the {' and the '.join(weak)} side, so a tiny residual can hide a large "
+            "error. The regularized problem (reduce --write) does not have this fault."
+        )
+    if not _is_feasible(primal):
+        return (
+            "The solver may have accepted a point that violates the constraints by less than its tolerance."
+        )
+    if _is_feasible(dual) is False:
+        return "The dual is infeasible; the solver may have accepted a small violation of its constraints."
+    if (
+        claimed is not None
+        and primal.value is not None
+        and (claimed < primal.value.lower) == primal.minimizes
+    ):
+        return (
+            "No feasible point is as good as claimed, so the solver's point violates a constraint. "
+            "Both sides are strictly feasible: suspect poor scaling or a loose feasibility tolerance."
+        )
+    return (
+        "Both sides are strictly feasible, so the problem is well posed. The solver stopped short of the optimum: "
+        "suspect poor scaling, with residuals that looked small only beside large iterates."
+    )

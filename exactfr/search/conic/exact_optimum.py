@@ -1,0 +1,79 @@
+"""Recover an exact optimum: points of the two sides that lie in complementary faces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flint import ctx, fmpq
+
+from exactfr.arith.sparse import dot
+from exactfr.arith.subspace import Subspace
+from exactfr.model.cones import Face, Nonnegative, Product
+from exactfr.model.conic import ConicProblem, Form, opposite
+from exactfr.search.conic.guess import guess_faces
+from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
+from exactfr.search.conic.reduction import Effort, Point, descend
+from exactfr.search.conic.system import Element, System
+from exactfr.search.conic.witnesses import affine_part, without_tau
+from exactfr.search.progress import report
+
+_GUESS_WIDTH = 3000
+"""The widest numerical space in which optimal faces are guessed, unless it is polyhedral."""
+_DEEP_WIDTH = 300
+"""The widest in which the path is followed further for a better guess."""
+
+
+def exact_optimum(optimiser: Optimiser, accuracy: Accuracy) -> Pair | None:
+    """An optimal pair, where the optimal faces are rational and the problem is small or linear."""
+    problem, width = optimiser.problem, optimiser.layout.space.width
+    linear = all(cone.polyhedral or cone.size == 1 for cone in problem.cone)
+    if width > _GUESS_WIDTH and not linear:
+        return None
+    report("looking for an exact optimum")
+    deeper = (20, 40, 100, 300) if linear else (30,) if width <= _DEEP_WIDTH else ()
+    tried: list[Face] = []
+    for digits in (0, *deeper):
+        if digits:
+            optimiser.solve(Accuracy(accuracy.relative * fmpq(10) ** -digits), certain=True)
+        for form, face in _guesses(optimiser):
+            if face not in tried or not any(face.ranks) or face.is_whole:
+                tried.append(face)
+                if pair := _complementary(problem, form, face, 64 * bool(digits)):
+                    return pair
+    return None
+
+
+def _guesses(optimiser: Optimiser) -> Iterator[tuple[Form, Face]]:
+    cone, snapshot = optimiser.problem.cone, optimiser.snapshot
+    origin = Face(cone, tuple(Subspace(block.size, ()) for block in cone))
+    yield from (("equation", origin), ("inequality", origin))
+    if snapshot is None:
+        return
+    padded = Product((*cone, Nonnegative(0)))
+    forms: tuple[Form, ...] = ("equation", "inequality")
+    for form in forms:
+        with ctx.workprec(snapshot.bits):
+            point = snapshot.x if form == "equation" else snapshot.s
+            faces = list(guess_faces(optimiser.layout, padded, point, snapshot.bits, dual=form == "equation"))
+        yield from ((form, without_tau(face)) for face in faces)
+
+
+def _complementary(problem: ConicProblem, form: Form, face: Face, depth: float) -> Pair | None:
+    if (first := point_within(problem, form, face, depth)) is None:
+        return None
+    second = point_within(problem, opposite(form), first.place.conjugate(), depth)
+    return second and {form: first, opposite(form): second}
+
+
+def point_within(problem: ConicProblem, form: Form, face: Face, depth: float) -> Located | None:
+    """A feasible point whose slack lies in a given face."""
+    system = System.of(problem, form)
+    place = Face(system.cone, (*face.spaces, Subspace.whole(1)))
+    for found in descend(system, Effort(depth), place):
+        if isinstance(found, Point):
+            values = affine_part(system, found.element.values)
+            functional = problem.cost if form == "inequality" else problem.functionals[-1]
+            return Located(Element(values), without_tau(place), found.factors, dot(functional, values))
+        if not (place := found.face).spaces[-1].dimension:
+            break
+    return None

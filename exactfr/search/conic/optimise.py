@@ -1,0 +1,190 @@
+"""Exact points on both sides, with close objectives, of a problem whose sides are strictly feasible."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from flint import ctx, fmpq
+from numpy.linalg import LinAlgError
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.rational import ONE, rational
+from exactfr.arith.sparse import added, combination, dot
+from exactfr.model.cones import Face
+from exactfr.model.conic import Form
+from exactfr.search.conic.factors import interior_factors
+from exactfr.search.conic.guess import log2
+from exactfr.search.conic.layout import Layout
+from exactfr.search.conic.regularization import Regularization
+from exactfr.search.conic.rounding import Equations, exponents, round_coefficients, round_vector
+from exactfr.search.conic.system import Element
+from exactfr.search.numeric.groups import Scaling
+from exactfr.search.numeric.ipm import Iterate
+from exactfr.search.numeric.path import Goal, Snapshot, trace
+from exactfr.search.numeric.wide import Array
+from exactfr.search.progress import report
+
+_SPARE_DEPTH = 200
+_FAILURES = 3
+"""Failed roundings in doubles after which the precision is raised."""
+
+
+@dataclass(frozen=True)
+class Located:
+    """A point of one form, the face that has its slack inside, and its c'x or <b, y>."""
+
+    element: Element
+    place: Face
+    factors: dict[int, Factor]
+    objective: fmpq
+
+
+Pair = dict[Form, Located]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """A width that is enough: `relative` times the value's size, or times `floor` if that is more."""
+
+    relative: fmpq
+    floor: fmpq = ONE
+
+    def width(self, value: fmpq) -> fmpq:
+        # The margin covers the outward rounding of the bounds that are shown.
+        return self.relative * max(abs(value), self.floor) * fmpq(9, 10)
+
+
+class Optimiser:
+    """The numerical program of a regularized problem, and the best exact points found for it."""
+
+    def __init__(self, regularization: Regularization, *, compact: bool) -> None:
+        self.problem = problem = regularization.problem
+        self.compact = compact
+        self.best: Pair = {}
+        self.snapshot: Snapshot | None = None
+        self.equations = Equations(
+            problem.cone, problem.columns, problem.cost, regularization.elimination, regularization.kept
+        )
+        self.layout = Layout(problem.cone, (*problem.columns, problem.constant))
+        self.scaled = self.layout.program(problem.columns, problem.cost, problem.constant, balance=True)
+        self._unit = self.scaled.b_shift + self.scaled.c_shift
+
+    def is_within(self, accuracy: Accuracy) -> bool:
+        if len(self.best) < 2:
+            return False
+        upper, lower = self.best["inequality"].objective, -self.best["equation"].objective
+        sizes = [abs(self.problem.offset + end) for end in (upper, lower)]
+        return upper - lower <= accuracy.width(min(sizes))
+
+    def solve(self, accuracy: Accuracy, *, certain: bool) -> None:
+        """Improve `best` until it is accurate, from cold starts ever farther out.
+
+        Unless both sides are `certain` to be strictly feasible, give up at the first sign that they are not.
+        """
+        for scale in (1.0, 1e4, 1e10, 1e25, 1e60):
+            if self.is_within(accuracy):
+                return
+            self.follow(self._cold_start(scale), accuracy, certain=certain)
+            if not certain:
+                return
+
+    def follow(
+        self, start: Iterate, accuracy: Accuracy, *, certain: bool, patience: float = math.inf
+    ) -> None:
+        """Follow the path from one start, for at most `patience` iterates."""
+        goal, failures, extra = Goal(1 if certain else 0), 0, 0.0
+        first = Snapshot(self.scaled.program, start)
+        goal.depth = self._depth_for(first, accuracy)
+        for number, snapshot in enumerate(trace(self.scaled.program, start, goal), 1):
+            report(depth=snapshot.depth + self._unit)
+            self.snapshot, point = snapshot, snapshot.iterate
+            goal.depth = self._depth_for(snapshot, accuracy) + extra
+            if certain or goal.max_depth or max(point.primal_lag, point.dual_lag) == 0 or len(self.best) == 2:
+                goal.max_depth = max(goal.depth, 0) + _SPARE_DEPTH
+            if snapshot.depth >= goal.depth:
+                self.round(snapshot)
+                if self.is_within(accuracy):
+                    return
+                failures += 1
+                goal.doubles = failures < _FAILURES
+                if snapshot.frame is not None:
+                    extra += 2.0 ** min(failures - 2, 5)
+                    goal.depth = self._depth_for(snapshot, accuracy) + extra
+            if number >= patience:
+                return
+
+    def _depth_for(self, snapshot: Snapshot, accuracy: Accuracy) -> float:
+        if snapshot.frame is None:
+            objective = rational(float(snapshot.y @ self.scaled.program.doubles.b)) * fmpq(2) ** -self._unit
+        else:
+            objective = -dot(self.problem.cost, self._coefficients(snapshot).values)
+        return -log2(accuracy.width(self.problem.offset - objective)) - self._unit + 0.2
+
+    def _cold_start(self, scale: float) -> Iterate:
+        program = self.scaled.program
+        identity, data = program.space.identity, program.data
+        norms = np.sqrt(2 * np.bincount(data.rows, data.floats**2, program.count + 1))
+        degree = program.space.degree
+        x = max(10.0, degree * float(((1 + np.abs(program.doubles.b)) / (1 + norms[:-1])).max(initial=0)))
+        s = max(10.0, math.sqrt(degree), float(norms.max()))
+        return Iterate(scale * x * identity, np.zeros(program.count), scale * s * identity)
+
+    def warm_starts(self, x: Array, y: Array, accuracy: Accuracy) -> Iterator[Iterate]:
+        """Another solver's points, numerically: as they are, and then moved ever farther inside."""
+        program, identity = self.scaled.program.doubles, self.layout.space.identity
+        weights = -np.ldexp(x, self.scaled.c_shift - self.scaled.row_shifts)
+        vector = np.ldexp(y, self.scaled.b_shift)
+        slack = program.c - program.constraints.adjoint(weights)
+        yield (given := Iterate(vector, weights, slack))
+        gap = 2.0 ** min(500, -self._depth_for(Snapshot(self.scaled.program, given), accuracy))
+        traces = [max(abs(float(identity @ part)), 1e-3) for part in (slack, vector)]
+        for share in (0.2, 20, 2e3, 2e5):
+            moved = Iterate(
+                vector + share * gap / traces[0] * identity,
+                weights,
+                slack + share * gap / traces[1] * identity,
+            )
+            try:
+                Scaling(program.space, moved.x, moved.s)
+            except LinAlgError:
+                continue
+            yield moved
+
+    def round(self, snapshot: Snapshot) -> None:
+        """Keep the snapshot's points, where they round to better exact ones."""
+        with ctx.workprec(snapshot.bits):
+            if not self._keep("equation", self._vector(snapshot)) and "equation" not in self.best:
+                return
+            self._keep("inequality", self._point(snapshot))
+
+    def _keep(self, form: Form, found: Located | None) -> bool:
+        if found is not None and (form not in self.best or found.objective < self.best[form].objective):
+            self.best[form] = found
+        return found is not None
+
+    def _coefficients(self, snapshot: Snapshot) -> Element:
+        unit = int(exponents(snapshot.y).max(initial=-(1 << 20))) - snapshot.bits - 8
+        shifts = self.scaled.row_shifts - self.scaled.c_shift
+        with ctx.workprec(snapshot.bits + 8):
+            return Element(round_coefficients(-snapshot.y, shifts, unit))
+
+    def _point(self, snapshot: Snapshot) -> Located | None:
+        problem, element = self.problem, self._coefficients(snapshot)
+        factors = interior_factors(
+            problem.cone, added(combination(element.values, problem.columns), ONE, problem.constant)
+        )
+        if factors is None:
+            return None
+        return Located(element, problem.cone.whole(), factors, dot(problem.cost, element.values))
+
+    def _vector(self, snapshot: Snapshot) -> Located | None:
+        x, shift = snapshot.accurate_x(), -self.scaled.b_shift
+        found = round_vector(self.layout, x, self.equations, snapshot.bits, shift=shift, compact=self.compact)
+        if found is None:
+            return None
+        cone, constant, element = self.problem.cone, self.problem.constant, found.element
+        objective = dot(cone.weighted(constant), cone.with_grams(element.values, element.grams, [constant]))
+        return Located(element, cone.whole(), found.factors, objective)

@@ -1,0 +1,74 @@
+"""The search that judges a given point: is it feasible, optimal, and has it a classical multiplier?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactfr.arith.rational import ZERO
+from exactfr.arith.sparse import Vector, dot
+from exactfr.check.certificate import Query, Witness
+from exactfr.model.conic import ConicProblem, Form, SideName
+from exactfr.search.conic.cheap import least_face
+from exactfr.search.conic.exact_optimum import point_within
+from exactfr.search.conic.push import slack_of
+from exactfr.search.conic.separate import separator
+from exactfr.search.conic.solve import Draft, Solver
+from exactfr.search.conic.system import placed_in
+from exactfr.search.conic.value import ValueSearch, other_name
+from exactfr.search.conic.witnesses import proved
+
+_DEPTH = 600
+
+
+def judge_point(problem: ConicProblem, name: SideName, values: Vector, width: fmpq) -> Iterator[Draft]:
+    """Witnesses for both sides, with the query on the named one."""
+    form = problem.form(name)
+    query, feasible = _query(problem, form, values)
+    solver = Solver(problem, (name, other_name(name)), width)
+
+    def drafts() -> Iterator[Draft]:
+        yield solver.draft
+        yield from solver.drafts()
+        if feasible:
+            yield from _compare(solver, name, values)
+
+    queried = None
+    for draft in drafts():
+        if queried is None or queried[0] is not draft[name]:
+            queried = draft[name], replace(draft[name], query=query)
+        yield draft | {name: queried[1]}
+
+
+def _query(problem: ConicProblem, form: Form, values: Vector) -> tuple[Query | None, bool]:
+    cone = problem.cone if form == "inequality" else problem.cone.dual()
+    bare = Witness(values, cone.whole().spaces)
+    if form == "equation" and any(
+        dot(row, values) != problem.cost.get(j, ZERO) for j, row in enumerate(problem.functionals[:-1])
+    ):
+        return Query(bare), False
+    slack = slack_of(problem, form, values)
+    if (place := least_face(cone, slack)) is not None:
+        return Query(Witness(values, place.spaces, proved(place, slack))), True
+    if (vector := separator(cone, slack)) is None or (place := least_face(cone.dual(), vector)) is None:
+        return None, False
+    return Query(bare, Witness(vector, place.spaces, proved(place, vector))), False
+
+
+def _compare(solver: Solver, name: SideName, values: Vector) -> Iterator[Draft]:
+    """A multiplier that is complementary to the point proves it optimal. Failing that, find a better point."""
+    problem, form = solver.problem, solver.problem.form(name)
+    objective = dot(problem.cost if form == "inequality" else problem.functionals[-1], values)
+    if name not in solver.bounds or solver.bounds[name][1] < objective:
+        return
+    search = ValueSearch(problem, name, solver.statuses[name].chain)
+    reduced = search.outer.problem
+    place = least_face(search.face.reduced, search.face.coordinates(slack_of(problem, form, values)))
+    face = place and placed_in(reduced.cone, place.spaces).conjugate()
+    if face and (found := point_within(reduced, search.other, face, _DEPTH)):
+        yield solver.set_optimum(name, multiplier=search.multiplier(found))
+        yield solver.settle(other_name(name), -objective)
+    else:
+        yield from solver.tighten(name, lambda _, upper: upper >= objective)

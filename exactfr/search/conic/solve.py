@@ -1,0 +1,187 @@
+"""The search behind `solve`: statuses, values, points and multipliers for one side or both."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import fmpq
+
+from exactfr.check.certificate import Optimum, SideCertificate
+from exactfr.model.conic import ConicProblem, SideName
+from exactfr.search.conic.optimise import Accuracy, Optimiser, Pair
+from exactfr.search.conic.reduction import MAX_DEPTH
+from exactfr.search.conic.regularization import EmptySpanError
+from exactfr.search.conic.status import StatusSearch, take_turns
+from exactfr.search.conic.value import ValueSearch, other_name, settle_level
+from exactfr.search.conic.witnesses import without_tau
+from exactfr.search.progress import report
+
+Draft = dict[SideName, SideCertificate]
+Repair = Callable[[ValueSearch, Optimiser, Accuracy], None]
+"""Tries to fill an optimiser's best points from elsewhere, before it starts from scratch."""
+
+_MORE_DIGITS = (3, 10, None, 40, 150, 600)
+"""The stages of `tighten`. None is the attempt at an exact optimum."""
+
+
+@dataclass(frozen=True)
+class _Solved:
+    """The search on one side. If `shared`, the other side is strictly feasible and is solved with it."""
+
+    name: SideName
+    search: ValueSearch
+    shared: bool
+
+
+class Solver:
+    """The state of one search. `width` is the relative width that is wanted."""
+
+    def __init__(
+        self, problem: ConicProblem, sides: Sequence[SideName], width: fmpq, repair: Repair | None = None
+    ) -> None:
+        self.problem, self.width, self.repair = problem, width, repair
+        self.statuses = {name: StatusSearch(problem, name) for name in sides}
+        self.draft: Draft = {name: SideCertificate(optimum=Optimum()) for name in sides}
+        self.bounds: dict[SideName, tuple[fmpq, fmpq]] = {}
+        """The enclosures of each side's own f that the draft is meant to prove."""
+        self._solved: dict[SideName, _Solved] = {}
+
+    def drafts(self) -> Iterator[Draft]:
+        """Witnesses, each set proving more than the last."""
+        yield from self._direct()
+        if self.bounds:
+            return
+        for draft in take_turns(self.statuses):
+            for name, side in draft.items():
+                yield self._set(name, steps=side.steps, point=side.point, approach=side.approach)
+        feasible = [name for name, status in self.statuses.items() if status.chain.point is not None]
+        # Where one side is strictly feasible, solving the other solves both.
+        for name in sorted(feasible, key=lambda name: not self.statuses[name].chain.steps):
+            shared = len(feasible) == 2 and not self.statuses[other_name(name)].chain.steps
+            yield from self._general(name, shared)
+            if shared:
+                return
+
+    def _set(self, name: SideName, **fields: Any) -> Draft:
+        self.draft[name] = replace(self.draft[name], **fields)
+        return dict(self.draft)
+
+    def set_optimum(self, name: SideName, **fields: Any) -> Draft:
+        return self._set(name, optimum=replace(self.draft[name].optimum or Optimum(), **fields))
+
+    def _accuracy(self, optimiser: Optimiser | None) -> Accuracy:
+        """On a small problem a tiny value gets its digits too."""
+        small = optimiser is not None and optimiser.scaled.program.is_small and self.repair is None
+        return Accuracy(self.width, self.width if small else fmpq(1))
+
+    def _optimise(self, search: ValueSearch, *, certain: bool) -> Pair | None:
+        if (optimiser := search.optimiser) is None:
+            return search.exact_pair(self._accuracy(None))
+        accuracy = self._accuracy(optimiser)
+        if self.repair is not None:
+            report("repairing the solver's point")
+            self.repair(search, optimiser, accuracy)
+        report("solving")
+        optimiser.solve(accuracy, certain=certain)
+        enough = certain or optimiser.is_within(Accuracy(self.width))
+        return dict(optimiser.best) if enough and len(optimiser.best) == 2 else None
+
+    def _direct(self) -> Iterator[Draft]:
+        """Most problems need only evident steps. Then the two optimal points prove the statuses too."""
+        for status in self.statuses.values():
+            status.take_evident_steps()
+        for name, status in self.statuses.items():
+            yield self._set(name, steps=status.certificate.steps, point=status.certificate.point)
+        reduced = [name for name, status in self.statuses.items() if status.chain.steps]
+        if len(reduced) == 2 or any(status.chain.finished for status in self.statuses.values()):
+            return
+        name = reduced[0] if reduced else next(iter(self.statuses))
+        chain, shared = self.statuses[name].chain, len(self.statuses) == 2
+        try:
+            search = ValueSearch(self.problem, name, chain)
+            if not shared:
+                search.dual.take_evident_steps()
+            if search.dual.chain.infeasible or search.has_line:
+                return
+        except EmptySpanError:
+            return
+        if (pair := self._optimise(search, certain=False)) is None or (point := search.point(pair)) is None:
+            return
+        if shared:
+            if (other := search.other_point(pair)) is None:
+                return
+            self._set(other_name(name), point=other)
+        else:
+            self.set_optimum(name, multiplier=search.multiplier(pair[search.other]))
+        self._note(solved := _Solved(name, search, shared), pair)
+        yield self._set(name, point=point)
+        if self.repair is None:
+            yield from self._exact(solved)
+
+    def _general(self, name: SideName, shared: bool) -> Iterator[Draft]:
+        search = ValueSearch(self.problem, name, self.statuses[name].chain)
+        if not shared:
+            for _ in search.dual.advance(MAX_DEPTH):
+                pass
+            if search.dual.chain.infeasible:
+                yield self.set_optimum(name, recession=search.recession(None))
+            if search.dual.chain.point is None:
+                return
+        if (pair := self._optimise(search, certain=True)) is None:
+            return
+        yield self._record(solved := _Solved(name, search, shared), pair)
+        if self.repair is None:
+            yield from self._exact(solved)
+
+    def _note(self, solved: _Solved, pair: Pair) -> None:
+        self._solved[solved.name] = solved
+        lower, upper = self.bounds[solved.name] = solved.search.bounds(pair)
+        if solved.shared:
+            self._solved[other_name(solved.name)] = solved
+            self.bounds[other_name(solved.name)] = -upper, -lower
+
+    def _record(self, solved: _Solved, pair: Pair) -> Draft:
+        """Add a pair's witnesses. What cannot be made a feasible point still gives its bound."""
+        self._note(solved, pair)
+        search = solved.search
+        point = search.point(pair)
+        other = search.other_point(pair) if solved.shared else None
+        fields = {"point": point} if point else {"recession": search.recession(pair)}
+        if other is not None:
+            self.set_optimum(other_name(solved.name), point=other)
+        return self.set_optimum(
+            solved.name, multiplier=None if other else search.multiplier(pair[search.other]), **fields
+        )
+
+    def _exact(self, solved: _Solved) -> Iterator[Draft]:
+        name, search = solved.name, solved.search
+        if (pair := search.exact_pair(self._accuracy(search.optimiser))) is None:
+            return
+        yield self._record(solved, pair)
+        value = search.bounds(pair)[0]
+        if search.inner is not None and not pair[search.form].place.is_whole:
+            yield self.settle(name, value)
+        if solved.shared and search.chain.steps and not pair[search.other].place.is_whole:
+            yield self.settle(other_name(name), -value)
+
+    def tighten(self, name: SideName, is_open: Callable[[fmpq, fmpq], bool]) -> Iterator[Draft]:
+        """Narrow a side's enclosure for as long as it leaves some question open."""
+        for digits in _MORE_DIGITS:
+            if name not in self.bounds or len(set(self.bounds[name])) == 1 or not is_open(*self.bounds[name]):
+                return
+            solved = self._solved[name]
+            if digits is None:
+                yield from self._exact(solved)
+            elif (optimiser := solved.search.optimiser) is not None:
+                optimiser.solve(Accuracy(self.width * fmpq(10) ** -digits), certain=True)
+                yield self._record(solved, optimiser.best)
+
+    def settle(self, name: SideName, level: fmpq) -> Draft:
+        """Find a feasible point of a side whose f is at most `level`, or prove that there is none."""
+        face = without_tau(self.statuses[name].chain.faces[-1])
+        optimum = self.draft[name].optimum or Optimum()
+        return self._set(
+            name, optimum=settle_level(self.problem, self.problem.form(name), face, level, optimum)
+        )
