@@ -1,1 +1,121 @@
-"""Exact facial reduction and checkable certificates for convex programs."""
+"""Exact facial reduction and checkable certificates for convex programs.
+
+>>> import exactfr
+>>> problem = exactfr.model(["x"], ["psd([[x, 1], [1, 0]])"])
+>>> exactfr.reduce(problem).primal.status
+'weakly_infeasible'
+
+Each name is imported when it is first used, so that the command starts quickly.
+"""
+
+from importlib import import_module
+
+__version__ = "0.1.0"
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from exactfr.api import (
+        certify,
+        check,
+        load_certificate,
+        read,
+        reduce,
+        regularize,
+        save_certificate,
+        solve,
+        write,
+    )
+    from exactfr.check.certificate import Certificate
+    from exactfr.errors import ExactfrError, InputError, RejectedError
+    from exactfr.model.answer import Answer
+    from exactfr.model.build import equation_problem, from_sedumi, inequality_problem, model
+    from exactfr.model.cones import PSD, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+    from exactfr.model.conic import ConicProblem
+    from exactfr.regularized import Regularized
+    from exactfr.results import (
+        BlockFace,
+        BlockMultiplier,
+        Multiplier,
+        Point,
+        PointJudgement,
+        Result,
+        SideResult,
+        Step,
+        Value,
+        Verdict,
+    )
+    from exactfr.run.execution import Interrupted
+
+__all__ = [
+    "PSD",
+    "Answer",
+    "BlockFace",
+    "BlockMultiplier",
+    "Certificate",
+    "ConicProblem",
+    "ExactfrError",
+    "Free",
+    "InputError",
+    "Interrupted",
+    "Multiplier",
+    "Nonnegative",
+    "Point",
+    "PointJudgement",
+    "Regularized",
+    "RejectedError",
+    "Result",
+    "RotatedSecondOrder",
+    "SecondOrder",
+    "SideResult",
+    "Step",
+    "Value",
+    "Verdict",
+    "Zero",
+    "certify",
+    "check",
+    "equation_problem",
+    "from_sedumi",
+    "inequality_problem",
+    "load_certificate",
+    "model",
+    "read",
+    "reduce",
+    "regularize",
+    "save_certificate",
+    "solve",
+    "write",
+]
+
+_HOMES = {
+    "exactfr.api": "certify check load_certificate read reduce regularize save_certificate solve write",
+    "exactfr.check.certificate": "Certificate",
+    "exactfr.errors": "ExactfrError InputError RejectedError",
+    "exactfr.model.answer": "Answer",
+    "exactfr.model.build": "equation_problem from_sedumi inequality_problem model",
+    "exactfr.model.cones": "PSD Free Nonnegative RotatedSecondOrder SecondOrder Zero",
+    "exactfr.model.conic": "ConicProblem",
+    "exactfr.regularized": "Regularized",
+    "exactfr.results": "BlockFace BlockMultiplier Multiplier Point PointJudgement "
+    "Result SideResult Step Value Verdict",
+    "exactfr.run.execution": "Interrupted",
+}
+
+# Two verbs share a name with a subpackage. Python binds such a name on the subpackage's first
+# import only, so have that over with. `from exactfr.check.replay import ...` is not affected.
+for _verb in ("check", "model"):
+    import_module(f"exactfr.{_verb}")
+    globals().pop(_verb, None)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return globals().setdefault(name, getattr(import_module(module), name))
+        raise AttributeError(f"module 'exactfr' has no attribute {name!r}")

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from exactfr.check.certificate import Certificate
 from exactfr.check.replay import Finding, summary
 from exactfr.model.conic import ConicProblem, SideName
+from exactfr.results.prose import describe
 from exactfr.results.side import SideResult
 
 
@@ -51,6 +52,9 @@ class Result:
     def __repr__(self) -> str:
         claim = f"claim {self.claim}; " if self.claim else ""
         return f"<Result: {claim}{'; '.join(repr(side)[1:-1] for side in self.sides)}>"
+
+    def __str__(self) -> str:
+        return describe(self)
 
     @property
     def sides(self) -> list[SideResult]:

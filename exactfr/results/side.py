@@ -17,6 +17,7 @@ from exactfr.model.build import Blocks, cone_blocks
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite
 from exactfr.results.blocks import BlockFace, block_faces, extended, fraction, fractions
 from exactfr.results.multiplier import Multiplier
+from exactfr.results.prose import describe_side
 
 
 @dataclass(frozen=True, repr=False)
@@ -111,6 +112,9 @@ class SideResult:
         ranks = [block.rank for block in self.face]
         value = f", {self.value}" if self.value else ""
         return f"<{self.name}: {self.status}, steps={self.steps}, ranks={ranks}{value}>"
+
+    def __str__(self) -> str:
+        return describe_side(self)
 
     @property
     def form(self) -> Form:

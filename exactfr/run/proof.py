@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import time
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 
 from exactfr.check.certificate import SideCertificate
 from exactfr.check.replay import Finding, check_side, combine
-from exactfr.errors import RejectedError
+from exactfr.errors import InputError, RejectedError
 from exactfr.model.conic import ConicProblem, SideName
 from exactfr.results import Result
+from exactfr.run.failure import crashed
 from exactfr.run.tasks import Draft, Task
 
 
@@ -27,6 +29,22 @@ class Proof:
     def has_news(self) -> bool:
         """Whether a draft is waiting to be checked."""
         return any(self._unchecked.values())
+
+    @property
+    def findings(self) -> Mapping[SideName, Finding]:
+        """Each side as last checked, on its own. A side that has not changed is the same object."""
+        return self._checked
+
+    def search(self) -> str | None:
+        """Run the task's search. A crash loses no draft, and its cause is returned."""
+        try:
+            for draft in self.task.search(self.problem):
+                self.offer(draft)
+        except InputError:
+            raise
+        except Exception as error:
+            return crashed(error)
+        return None
 
     def offer(self, draft: Draft) -> None:
         for name, certificate in draft.items():

@@ -1,0 +1,178 @@
+"""The verbs of the Python interface.
+
+Wherever a problem is wanted, the name of its file will do. A bad argument or file raises InputError.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Literal
+
+from flint import fmpq
+
+from exactfr.check.certificate import Certificate
+from exactfr.errors import InputError
+from exactfr.formats import write_problem
+from exactfr.formats.files import FilePath
+from exactfr.model.answer import Answer
+from exactfr.model.conic import SIDES, ConicProblem, SideName
+from exactfr.results import Result, SideResult
+from exactfr.run import arguments, certificates, requests
+from exactfr.run.execution import execute
+from exactfr.run.requests import Request
+
+if TYPE_CHECKING:
+    from exactfr.regularized import Regularized
+
+Problem = ConicProblem | FilePath
+Sides = Literal["primal", "dual", "both"]
+Tolerance = str | float | Fraction | Decimal | fmpq
+
+
+def read(path: FilePath, *, snap: Tolerance | None = None) -> ConicProblem:
+    """Read an SDPA, SeDuMi or model file, gzipped or not.
+
+    With `snap`, each number is first replaced by the simplest rational that near.
+
+    >>> read("examples/weakly_feasible.dat-s")
+    <ConicProblem in inequality form: 3 columns; psd 3, nonnegative 2>
+    >>> read("missing.toml")
+    Traceback (most recent call last):
+    exactfr.errors.InputError: missing.toml: no such file or directory
+    """
+    return arguments.problem_of(arguments.path_of(path, "the path"), arguments.snap_of(snap))
+
+
+def write(problem: Problem, path: FilePath) -> None:
+    """Write a problem exactly, in the format that the name asks for, or raise InputError."""
+    write_problem(_problem(problem, None), arguments.path_of(path, "the path"))
+
+
+def reduce(
+    problem: Problem, *, side: Sides = "both", time_limit: float | None = None, snap: Tolerance | None = None
+) -> Result:
+    """Prove the status and find the minimal face of one or both sides.
+
+    A result that is less than was asked for has a `reason`. Ctrl-C raises `Interrupted`, which
+    holds the result so far. With a `time_limit` in seconds, the work is done in another process.
+
+    >>> reduce("examples/weakly_feasible.dat-s", side="primal")
+    <Result: primal: weakly_feasible, steps=2, ranks=[1, 2]>
+    """
+    return execute(Request.of(problem, snap, requests.reducing(side)), arguments.seconds_of(time_limit))
+
+
+def solve(
+    problem: Problem,
+    *,
+    side: Sides = "both",
+    digits: int = 8,
+    point: Any = None,
+    time_limit: float | None = None,
+    snap: Tolerance | None = None,
+) -> Result:
+    """As `reduce`, and also enclose the optimal value, with a feasible point and a multiplier.
+
+    `point` asks whether a point is optimal and has a classical multiplier. It belongs to the primal
+    side unless `side` is "dual". It is a list, a dict by the variables' names, a dict
+    `{"x": primal point}` or `{"y": dual point}`, or the name of a JSON file of that last form.
+
+    >>> result = solve("examples/duality_gap.toml")
+    >>> print(result.primal.value.lower, result.dual.value.upper)
+    0 -2
+    >>> solve("examples/no_multiplier.toml", point=[1, 0, 0]).primal.judgement
+    PointJudgement(feasible=True, optimal=True, classical_multiplier=False)
+    """
+    request = Request.of(problem, snap, requests.solving(side, digits, point))
+    return execute(request, arguments.seconds_of(time_limit))
+
+
+def certify(
+    problem: Problem,
+    solution: FilePath | Answer | Mapping[str, Any],
+    *,
+    tolerance: Tolerance = "1e-6",
+    time_limit: float | None = None,
+    snap: Tolerance | None = None,
+) -> Result:
+    """Confirm or refute another solver's answer: its solution file, or a dict of the JSON form.
+
+    A claimed value is confirmed if the true one is within `tolerance * max(1, |claim|)` of it.
+
+    >>> certify("examples/weakly_infeasible.toml", {"status": "optimal", "objective": 0.0}).claim
+    'refuted'
+    """
+    request = Request.of(problem, snap, requests.certifying(solution, tolerance))
+    return execute(request, arguments.seconds_of(time_limit))
+
+
+def check(
+    problem: Problem, certificate: Certificate | Result | FilePath, *, snap: Tolerance | None = None
+) -> Result:
+    """Replay a certificate against a problem, with no search. Raises RejectedError if it is wrong.
+
+    >>> proved = reduce("examples/weakly_infeasible.toml", side="primal")
+    >>> check("examples/weakly_infeasible.toml", proved).primal.status
+    'weakly_infeasible'
+    >>> check("examples/unattained.toml", proved)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    exactfr.errors.RejectedError: primal side: ...
+    """
+    return certificates.replayed(_problem(problem, snap), _certificate(certificate))
+
+
+def regularize(
+    problem: Problem | Result | SideResult,
+    *,
+    side: SideName = "primal",
+    time_limit: float | None = None,
+    snap: Tolerance | None = None,
+) -> Regularized:
+    """The equivalent, strictly feasible problem on one side's minimal face, and the way back.
+
+    A result is used as it is, and a problem is reduced first. Raises InputError unless the side
+    is proved strictly or weakly feasible.
+
+    >>> smaller = regularize("examples/weakly_feasible.dat-s")
+    >>> reduce(smaller.problem, side="primal").primal.status
+    'strictly_feasible'
+    """
+    from exactfr import regularized
+
+    if side not in SIDES:
+        raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
+    if not isinstance(problem, Result | SideResult):
+        problem = reduce(problem, side=side, time_limit=time_limit, snap=snap)
+    elif snap is not None:
+        raise InputError("a result cannot be snapped; give snap to reduce")
+    if isinstance(problem, SideResult):
+        return regularized.regularize(problem)
+    if (found := problem.primal if side == "primal" else problem.dual) is None:
+        raise InputError(f"the result has no {side} side")
+    if not found.is_classified and problem.reason:
+        raise InputError(f"the {side} side has no proved minimal face: {problem.reason}")
+    return regularized.regularize(found)
+
+
+def save_certificate(certificate: Certificate | Result, path: FilePath) -> None:
+    """Write a certificate whole or not at all, gzipped if the name ends in .gz."""
+    certificates.save(_certificate(certificate), arguments.path_of(path, "the path"))
+
+
+def load_certificate(path: FilePath) -> Certificate:
+    """Read a certificate. It proves nothing until `check` has replayed it."""
+    return certificates.load(arguments.path_of(path, "the path"))
+
+
+def _problem(value: object, snap: object) -> ConicProblem:
+    return arguments.problem_of(arguments.problem_or_path(value), arguments.snap_of(snap))
+
+
+def _certificate(value: object) -> Certificate:
+    if isinstance(value, Result):
+        return value.certificate
+    if isinstance(value, Certificate):
+        return value
+    return certificates.load(arguments.path_of(value, "the certificate", "a Certificate, a Result or "))

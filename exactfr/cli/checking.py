@@ -1,0 +1,37 @@
+"""`check`: replay a certificate against the problem as the command line alone says to read it."""
+
+from __future__ import annotations
+
+import time
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from exactfr.cli.report import Report
+from exactfr.errors import InputError, RejectedError
+from exactfr.run import arguments, certificates
+from exactfr.text import printable
+
+if TYPE_CHECKING:
+    from exactfr.run.worker import Link
+
+
+def checked(options: Namespace) -> Report:
+    start = time.monotonic()
+    try:
+        problem = arguments.problem_of(options.problems[0], arguments.snap_of(options.snap))
+        report = Report.of(certificates.replayed(problem, certificates.load(options.certificate)))
+        report = report._replace(text=f"The certificate is valid.\n{report.text}".strip())
+    except InputError as error:
+        return Report("", {}, error=str(error))
+    except RejectedError as error:
+        fields = {"seconds": None, "primal": None, "dual": None, "rejected": str(error)}
+        report = Report(f"The certificate is rejected: {printable(str(error))}.", fields, is_refuted=True)
+    return report._replace(fields=report.fields | {"seconds": round(time.monotonic() - start, 3)})
+
+
+def work(link: Link, options: Namespace) -> None:
+    """The same in a worker, for a check with a time limit."""
+    report = checked(options)
+    if report.error is not None:
+        raise InputError(report.error)
+    link.save({"report": report})

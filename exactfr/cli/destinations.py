@@ -1,0 +1,81 @@
+"""The files that a command will write, settled before any work that a bad name would waste."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from exactfr.errors import InputError
+
+SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml")
+"""Those of `formats.problems.FORMATS`, which takes too long to import here."""
+
+
+def certificate_names(files: Sequence[str]) -> list[str]:
+    """A name for each file's certificate, distinct even on a disk that ignores case.
+
+    >>> certificate_names(["a/p.dat-s.gz", "b/P.mat", "p-2.toml"])
+    ['p.cert.json.gz', 'P-3.cert.json.gz', 'p-2.cert.json.gz']
+    """
+    stems = list(map(_stem, files))
+    taken = {stem.casefold() for stem in stems}
+    numbers: dict[str, int] = {}
+    for index, stem in enumerate(stems):
+        if (key := stem.casefold()) in numbers:
+            while stems[index].casefold() in taken:
+                numbers[key] += 1
+                stems[index] = f"{stem}-{numbers[key]}"
+            taken.add(stems[index].casefold())
+        numbers.setdefault(key, 1)
+    return [f"{stem}.cert.json.gz" for stem in stems]
+
+
+def _stem(file: str) -> str:
+    name = os.path.basename(file)
+    for suffixes in ((".gz",), SUFFIXES):
+        if name.lower().endswith(suffixes):
+            name = name.rpartition(".")[0]
+    return name
+
+
+def prepare(options: Namespace) -> Sequence[str | None]:
+    """Make sure that the outputs can be written, and give the path of each problem's certificate."""
+    inputs = [*options.problems, *filter(None, (options.point, options.answer))]
+    for path in filter(
+        None, (options.write, options.write and f"{options.write}.lift.json", options.solution)
+    ):
+        _try_file(path, inputs)
+    if (folder := options.certificates) is None:
+        return [None] * len(options.problems)
+    with _writing(folder):
+        with suppress(FileExistsError):
+            os.makedirs(folder)
+        _try_folder(folder)
+    return [os.path.join(folder, name) for name in certificate_names(options.problems)]
+
+
+@contextmanager
+def _writing(path: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write here: {(error.strerror or str(error)).lower()}", path) from None
+
+
+def _try_file(path: str, inputs: Sequence[str]) -> None:
+    if any(os.path.exists(path) and os.path.exists(name) and os.path.samefile(path, name) for name in inputs):
+        raise InputError("this would overwrite an input; choose another name", path)
+    if os.path.isdir(path) or path.endswith(os.sep) or path in ("-", "/dev/stdout"):
+        raise InputError("expected the name of a file to write", path)
+    if os.path.isfile(path) or not os.path.exists(path):
+        with _writing(path):
+            _try_folder(os.path.dirname(os.path.realpath(path)))
+
+
+def _try_folder(folder: str) -> None:
+    # Permission bits do not tell of access lists, quotas or read-only disks.
+    probe = os.path.join(folder, f".{os.urandom(8).hex()}.tmp")
+    open(probe, "xb").close()
+    os.unlink(probe)

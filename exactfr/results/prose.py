@@ -1,0 +1,227 @@
+"""A result in plain words: what was proved, and what it means for a solver."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from exactfr.arith.rational import rational, snap
+from exactfr.model.conic import ConicProblem
+from exactfr.results.blocks import BlockFace, fraction
+from exactfr.results.decimals import decimal_text, interval_text
+from exactfr.text import counted, printable, unfinished
+
+if TYPE_CHECKING:
+    from exactfr.results.result import Result
+    from exactfr.results.side import Point, PointJudgement, SideResult, Value
+
+_WIDTH = 100
+_MOST_BLOCKS = 8
+_MOST_VARIABLES = 12
+_LONGEST_LABEL = 60
+_LONGEST_FRACTION = 30
+
+_MEANING = {
+    "strictly_feasible": "Slater's condition holds, so the constraints need no reduction.",
+    "weakly_feasible": (
+        "Feasible points exist, but Slater's condition fails. A solver may lose accuracy or report a "
+        "wrong value, and multipliers may not exist. Regularizing restores the condition."
+    ),
+    "strongly_infeasible": "There is no feasible point. A Farkas ray shows it, and a solver can find one.",
+    "weakly_infeasible": (
+        "There is no feasible point, yet some points miss by less than any tolerance, and no Farkas ray "
+        "exists. A solver may report success or stall."
+    ),
+    "feasible": "A feasible point was verified. Whether Slater's condition holds is not proved.",
+    "infeasible": "There is no feasible point. Whether a Farkas ray exists is not proved.",
+    "undecided": "Neither feasibility nor infeasibility is proved.",
+}
+_ONLY_LINEAR = (
+    "Some linear inequalities hold with equality at every feasible point. That causes no duality gap, "
+    "but an interior-point solver does better with them as equations."
+)
+_SNAP_HINT = (
+    "Some numbers look like simple ones with rounding errors, and were taken as they stand. "
+    "If the simple ones were meant, try --snap 1e-9."
+)
+
+
+def describe(result: Result) -> str:
+    """The text that the command prints."""
+    lines = [describe_findings(result)]
+    return "\n".join([*lines, unfinished(result.reason)] if result.reason else lines)
+
+
+def describe_findings(result: Result) -> str:
+    """What is proved, without the reason why there is no more."""
+    lines = []
+    if (verdict := result.verdict) is not None:
+        lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", _indented(verdict.explanation)]
+    if (snapped := result.problem.snapped) is not None:
+        within = decimal_text(fraction(snapped))
+        lines.append(
+            f"The data were snapped to the simplest rationals within {within}, and this is about those."
+        )
+    lines += map(describe_side, result.sides)
+    if (gap := result.gap) is not None and all(map(_has_finite_value, result.sides)):
+        lines.append(f"Duality gap: {_gap(*gap)}.")
+    is_open = not all(side.is_classified for side in result.sides)
+    if is_open and result.reason and snapped is None and _looks_rounded(result.problem):
+        lines.append(_indented(_SNAP_HINT, ""))
+    return "\n".join(lines)
+
+
+def describe_side(side: SideResult) -> str:
+    """The paragraph about one side."""
+    steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
+    only_linear = side.status == "weakly_feasible" and side.finding.enclosure.slater
+    lines = [_ONLY_LINEAR if only_linear else _MEANING[side.status]]
+    if not side.status.endswith("infeasible"):
+        lines += _face(side)
+        lines += _optimum(side, side.value) if side.value else ()
+    if side.judgement is not None:
+        lines.append(_judgement(side.judgement))
+    heading = f"{side.name.capitalize()}: {side.status.replace('_', ' ')}{steps}."
+    return "\n".join([heading, *map(_indented, lines)])
+
+
+def _indented(text: str, indent: str = "  ") -> str:
+    return textwrap.fill(
+        printable(text),
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _face(side: SideResult) -> Iterator[str]:
+    whole = side.finding.feasibility.chain.faces[0].ranks
+    shrunk = [number for number, block in enumerate(side.face) if block.rank < whole[number]]
+    if not shrunk:
+        return
+    title = "Minimal face" if side.is_classified else "Face so far"
+    yield f"{title} ({len(shrunk)} of {len(whole)} blocks reduced):" if len(whole) > 1 else f"{title}:"
+    for number in shrunk[:_MOST_BLOCKS]:
+        yield f"  {_block_name(side, number)}: {_block_face(side.face[number])}"
+    if rest := shrunk[_MOST_BLOCKS:]:
+        lost = sum(whole[number] - side.face[number].rank for number in rest)
+        yield f"  and {len(rest)} more, whose ranks fall by {lost} in all"
+
+
+def _block_name(side: SideResult, number: int) -> str:
+    if not (label := side.face[number].label):
+        return f"block {number + 1}"
+    label = " ".join(label.split())
+    label = label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 3]}..."
+    return label if side.name == "primal" else f"multiplier of {label}"
+
+
+def _block_face(block: BlockFace) -> str:
+    if block.cone == "psd":
+        return f"rank {block.rank} of {block.size}"
+    if block.cone != "nonnegative":
+        return "confined to one ray of the cone" if block.rank else "confined to the tip of the cone"
+    if block.size == 1:
+        return "never strict"
+    tight = [str(row + 1) for row in range(block.size) if row not in block.space.position]
+    which = (
+        f" ({'row' if len(tight) == 1 else 'rows'} {', '.join(tight)})" if len(tight) <= _MOST_BLOCKS else ""
+    )
+    return f"{len(tight)} of {block.size} inequalities never strict{which}"
+
+
+def _has_finite_value(side: SideResult) -> bool:
+    return side.value is not None and not any(
+        isinstance(end, float) for end in (side.value.lower, side.value.upper)
+    )
+
+
+def _optimum(side: SideResult, value: Value) -> Iterator[str]:
+    if value.is_exact and isinstance(value.lower, float):
+        yield f"Unbounded: the objective goes to {value.lower}."
+        if side.ray is None:
+            yield "This is proved without an improving ray. Where none exists, a solver may not notice."
+        else:
+            yield f"Improving ray: {_coordinates(side.ray) or 'in the certificate'}."
+        return
+    if value.lower == -math.inf and value.upper == math.inf:
+        return
+    attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
+    yield f"Optimal value: {_enclosure(value.lower, value.upper)}{attained}."
+    if value.attained is False:
+        yield "Points come arbitrarily near this value only by growing without bound, as a solver's will."
+    if side.point is not None and (coordinates := _coordinates(side.point)):
+        is_optimal = value.is_exact and side.point.objective == value.lower
+        yield f"{'Optimal point' if is_optimal else 'Best feasible point found'}: {coordinates}."
+
+
+def _gap(least: Fraction | float, most: Fraction | float) -> str:
+    if not most:
+        return "none"
+    warning = ". A solver may report either value, or one between them" if least else ""
+    return f"{_enclosure(least or -math.inf, most)}{warning}"
+
+
+def _enclosure(lower: Fraction | float, upper: Fraction | float) -> str:
+    if isinstance(lower, float):
+        return f"at most {decimal_text(Fraction(upper), 12, ROUND_CEILING)}"
+    if isinstance(upper, float):
+        return f"at least {decimal_text(lower, 12, ROUND_FLOOR)}"
+    if lower != upper:
+        # Enough digits to show where the ends differ, and two more.
+        ratio = max(abs(lower), abs(upper)) / (upper - lower)
+        return f"in {interval_text(lower, upper, math.ceil(int(ratio).bit_length() * math.log10(2)) + 2)}"
+    if (exact := _short(lower)) is None:
+        return f"in {interval_text(lower, upper, 20)}, and known exactly as a long fraction"
+    return f"exactly {exact}" if "/" not in exact else f"exactly {exact} (about {decimal_text(lower)})"
+
+
+def _short(number: Fraction) -> str | None:
+    """The very number, as a decimal or a fraction, if it can be read at a glance."""
+    if Fraction(text := decimal_text(number)) == number:
+        return text
+    return text if len(text := str(rational(number))) <= _LONGEST_FRACTION else None
+
+
+def _coordinates(point: Point) -> str | None:
+    """A small point by its variables. `~` marks a number that is rounded for display."""
+    count = len(point.problem.columns)
+    if not 0 < count <= _MOST_VARIABLES or point.form != "inequality":
+        return None
+    letter = "x" if point.problem.primal == "inequality" else "y"
+    names: Sequence[str] = point.problem.variables or [f"{letter}{j + 1}" for j in range(count)]
+    return ", ".join(
+        f"{name} = {exact}" if (exact := _short(number)) else f"{name} ~ {decimal_text(number, 10)}"
+        for name, number in zip(names, point.x or (), strict=True)
+    )
+
+
+def _judgement(judgement: PointJudgement) -> str:
+    if not judgement.feasible:
+        return "The given point is not feasible."
+    if not judgement.optimal:
+        rest = "whether it is optimal is not proved" if judgement.optimal is None else "it is not optimal"
+        return f"The given point is feasible, but {rest}."
+    multiplier = {
+        True: "It has a classical multiplier, so the KKT conditions hold.",
+        False: "No classical multiplier exists, so the KKT conditions cannot show this.",
+        None: "Whether it has a classical multiplier is not proved.",
+    }
+    return f"The given point is optimal. {multiplier[judgement.classical_multiplier]}"
+
+
+def _looks_rounded(problem: ConicProblem) -> bool:
+    """Whether some number, such as 2.9999999999999996, is very near a multiple of 1/720 without being one."""
+    return any(
+        value.q > 10**12 and snap(720 * value, fmpq(1, 10**10)).q == 1
+        for vector in (*problem.columns, problem.constant, problem.cost)
+        for value in vector.values()
+    )

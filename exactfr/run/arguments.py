@@ -1,0 +1,104 @@
+"""Users' arguments, checked and made exact."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from flint import fmpq
+
+from exactfr.arith.rational import rational
+from exactfr.errors import InputError
+from exactfr.formats import read_problem
+from exactfr.model.conic import SIDES, ConicProblem, SideName
+
+MAX_DIGITS = 10_000
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def path_of(value: Any, what: str, alternatives: str = "") -> str:
+    """A file name as text. `alternatives` names what else the caller takes."""
+    if not is_path(value):
+        raise InputError(f"{what} must be {alternatives}a file name, not {type(value).__name__}")
+    return os.fsdecode(value)
+
+
+def problem_or_path(value: object) -> ConicProblem | str:
+    return value if isinstance(value, ConicProblem) else path_of(value, "the problem", "a ConicProblem or ")
+
+
+def problem_of(source: ConicProblem | str, snap: fmpq | None) -> ConicProblem:
+    """The problem, read from its file if need be, and snapped on request."""
+    if not isinstance(source, ConicProblem):
+        return read_problem(source, snap=snap)
+    if snap is None or snap == source.snapped:
+        return source
+    if source.snapped is not None:
+        raise InputError(f"the problem is already snapped, to within {source.snapped}")
+    return source.snap(snap)
+
+
+def sides_of(side: object) -> tuple[SideName, ...]:
+    if not isinstance(side, str) or side not in (*SIDES, "both"):
+        raise InputError(f"side must be 'primal', 'dual' or 'both', not {side!r:.40}")
+    return tuple(name for name in SIDES if side in (name, "both"))
+
+
+def digits_of(value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not 0 < int(value) <= MAX_DIGITS:
+        raise InputError(f"digits must be a whole number from 1 to {MAX_DIGITS}, not {value!r:.40}")
+    return int(value)
+
+
+def seconds_of(value: Any) -> float | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise InputError(f"time_limit must be a positive number of seconds, not {value!r:.40}")
+    return float(value) if math.isfinite(value) else None
+
+
+def tolerance_of(value: Any, what: str) -> fmpq:
+    """A tolerance. A float means its shortest decimal, so that 1e-9 is the command line's 1e-9.
+
+    >>> tolerance_of(1e-3, "snap")
+    1/1000
+    """
+    try:
+        number = rational(repr(float(value)) if isinstance(value, float) else value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what}: {error}") from None
+    if number < 0 or isinstance(value, bool):
+        raise InputError(f"{what} must be a number that is not negative, not {value!s:.40}")
+    return number
+
+
+def snap_of(value: Any) -> fmpq | None:
+    return None if value is None else tolerance_of(value, "snap")
+
+
+def plain(data: Any, what: str) -> Any:
+    """Data of any library as dicts, lists, text, floats and exact numbers, which any process can load."""
+    if data is None or type(data) in (str, float):
+        return data
+    if isinstance(data, str):
+        return str(data)
+    if isinstance(data, Mapping):
+        return {str(key): plain(value, what) for key, value in data.items()}
+    if hasattr(data, "toarray"):
+        data = data.toarray()
+    # NumPy's long double is its own `tolist`.
+    if hasattr(data, "tolist") and type(listed := data.tolist()) is not type(data):
+        return plain(listed, what)
+    if isinstance(data, Iterable) and not isinstance(data, bytes | set | frozenset):
+        return [plain(item, what) for item in data]
+    try:
+        return rational(data)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what}: {error}") from None

@@ -1,0 +1,45 @@
+"""Certificates in files, and their replay into a result. No search code is reached from here."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import time
+from dataclasses import replace
+
+from exactfr.check.certificate import Certificate
+from exactfr.check.encoding import decode, encode
+from exactfr.check.replay import replay
+from exactfr.errors import InputError
+from exactfr.formats.files import FilePath, naming, read_text, write_atomically
+from exactfr.model.conic import ConicProblem
+from exactfr.results import Result
+
+
+def save(certificate: Certificate, path: FilePath) -> None:
+    """Write a certificate, gzipped if the name ends in .gz."""
+    data = encode(certificate)
+    if os.fspath(path).lower().endswith(".gz"):
+        # Digits hardly repeat, so higher levels take several times as long to save a tenth.
+        data = gzip.compress(data, compresslevel=1, mtime=0)
+    write_atomically(path, data)
+
+
+def load(path: FilePath) -> Certificate:
+    """Read a certificate, without checking it."""
+    with naming(path):
+        text = read_text(path)
+        try:
+            return decode(text)
+        except ValueError as error:
+            raise InputError(f"not a readable certificate: {error}") from None
+
+
+def replayed(problem: ConicProblem, certificate: Certificate) -> Result:
+    """What a certificate proves, with a reason if that leaves a status open."""
+    start = time.monotonic()
+    result = Result.of(problem, replay(problem, certificate))
+    reason = None if result.sides else "the certificate says nothing about either side"
+    if names := [side.name for side in result.sides if not side.is_classified]:
+        reason = f"the certificate leaves the {' and the '.join(names)} status open"
+    return replace(result, reason=reason, seconds=time.monotonic() - start)

@@ -1,0 +1,104 @@
+"""From a request to a checked result: in this process, or in a worker if there is a time limit."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from exactfr.check.replay import combine
+from exactfr.errors import ExactfrError
+from exactfr.model.conic import SIDES
+from exactfr.results import Result
+from exactfr.run.failure import INTERRUPTED
+from exactfr.run.requests import Request
+from exactfr.run.threads import limited_threads
+
+if TYPE_CHECKING:
+    from exactfr.run.pool import Pool, Run
+    from exactfr.run.worker import Link
+
+# Linux ends a worker with the thread that started it, so each thread keeps its own.
+_kept = threading.local()
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` is what had been proved, and has passed the checker."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return f"what was proved so far is in .result: {self.result!r}"
+
+
+def execute(request: Request, time_limit: float | None) -> Result:
+    """What the search proves. A result that is less than was asked for has a `reason`."""
+    return _here(request) if time_limit is None else _in_worker(request, time_limit)
+
+
+def _here(request: Request) -> Result:
+    start = time.monotonic()
+    proof = request.begin()
+    try:
+        with limited_threads():
+            result = proof.result(proof.search())
+    except KeyboardInterrupt:
+        raise Interrupted(proof.result(INTERRUPTED)) from None
+    return replace(result, seconds=time.monotonic() - start)
+
+
+def _in_worker(request: Request, time_limit: float) -> Result:
+    from exactfr.run.channel import Job
+
+    if not isinstance(request.source, str):
+        problem = request.begin().problem
+        request = replace(request, source=problem, snap=None)
+    pool = _pool()
+    runs = list(pool.run([Job(f"{__name__}:work", request)], time_limit))
+    result = _assembled(request, runs[0]) if runs else None
+    if pool.interrupts:
+        raise KeyboardInterrupt if result is None else Interrupted(result)
+    if result is None:
+        raise ExactfrError(f"{request.source}: {runs[0].interruption} before the problem was read")
+    return result
+
+
+def _pool() -> Pool:
+    """The worker of the last call, unless it would see another folder or environment than the caller."""
+    from exactfr.run.pool import Pool
+
+    setting = (os.getpid(), os.getcwd(), dict(os.environ))
+    if getattr(_kept, "setting", None) != setting:
+        _kept.setting, _kept.pool = setting, Pool()
+    pool: Pool = _kept.pool
+    return pool
+
+
+def work(link: Link, request: Request) -> None:
+    """The worker's half of a call with a time limit."""
+    proof = request.begin()
+    problem = {"problem": proof.problem} if isinstance(request.source, str) else {}
+
+    def save(result: Result) -> None:
+        findings = {str(name): finding for name, finding in proof.findings.items()}
+        link.save({**problem, **findings, "conclusion": (result.verdict, result.reason)})
+
+    save(link.pursue(proof, save))
+
+
+def _assembled(request: Request, run: Run) -> Result | None:
+    if run.error is not None:
+        raise run.error
+    if (conclusion := run.part("conclusion")) is None:
+        return None if isinstance(request.source, str) else request.begin().result(run.interruption)
+    verdict, reason = conclusion
+    findings = {name: finding for name in SIDES if (finding := run.part(name))}
+    problem = run.part("problem") if isinstance(request.source, str) else request.source
+    result = Result.of(problem, combine(findings))
+    return replace(
+        result, verdict=verdict, reason=reason and (run.interruption or reason), seconds=run.seconds
+    )

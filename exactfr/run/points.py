@@ -1,0 +1,76 @@
+"""The exact point that a user asks about, from a file or from `arguments.plain` data."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from exactfr.arith.rational import rational
+from exactfr.arith.sparse import Vector
+from exactfr.errors import InputError
+from exactfr.formats.files import naming, read_text
+from exactfr.formats.numerals import read_number
+from exactfr.model.build import cone_vector, symmetric_part
+from exactfr.model.conic import ConicProblem, SideName
+
+KEYS: dict[SideName, str] = {"primal": "x", "dual": "y"}
+"""As in a solver's answer, whichever form the primal side has."""
+
+
+def point_of(problem: ConicProblem, sides: tuple[SideName, ...], given: Any) -> tuple[SideName, Vector]:
+    """The first of the sides that has a point, and that point. Text names a file."""
+    if isinstance(given, str):
+        with naming(given):
+            try:
+                table = json.loads(read_text(given), parse_float=str, parse_int=str, parse_constant=str)
+            except json.JSONDecodeError as error:
+                raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
+            return _keyed(problem, sides, table if isinstance(table, dict) else {})
+    # {"x": 1, "y": 2} gives two variables by name, and {"x": [1, 2]} the primal point.
+    if isinstance(given, dict) and any(isinstance(given.get(key), list | dict) for key in KEYS.values()):
+        return _keyed(problem, sides, given)
+    return sides[0], _vector(problem, sides[0], given)
+
+
+def _keyed(
+    problem: ConicProblem, sides: tuple[SideName, ...], table: dict[str, Any]
+) -> tuple[SideName, Vector]:
+    for name in sides:
+        if table.get(KEYS[name]) is not None:
+            return name, _vector(problem, name, table[KEYS[name]])
+    forms = (f'{{"{KEYS[name]}": [...]}} for a {name} point' for name in sides)
+    raise InputError(f"expected {' or '.join(forms)}")
+
+
+def _vector(problem: ConicProblem, side: SideName, data: Any) -> Vector:
+    if problem.form(side) == "inequality":
+        if isinstance(data, dict) and problem.variables:
+            data = _in_order(data, problem.variables)
+        return _flat(data, len(problem.columns), "")
+    if isinstance(data, list) and any(isinstance(item, list) for item in data):
+        return cone_vector(problem.cone, _exact(data))
+    entries = _flat(data, problem.cone.width, " (n^2 for a matrix of order n) or a list of blocks")
+    return symmetric_part(problem.cone, entries)
+
+
+def _in_order(values: dict[str, Any], names: tuple[str, ...]) -> list[Any]:
+    if unknown := sorted(values.keys() - names):
+        raise InputError(f"the point: {unknown[0]!r:.40} is not a variable")
+    if missing := [name for name in names if name not in values]:
+        raise InputError(f"the point: the variable {missing[0]!r} has no value")
+    return [values[name] for name in names]
+
+
+def _flat(data: Any, length: int, alternative: str) -> Vector:
+    if not isinstance(data, list) or len(data) != length or any(isinstance(item, list) for item in data):
+        raise InputError(f"the point: expected a flat list of length {length}{alternative}")
+    return {index: value for index, value in enumerate(_exact(data)) if value}
+
+
+def _exact(data: Any) -> Any:
+    if isinstance(data, list):
+        return list(map(_exact, data))
+    try:
+        return read_number(data) if isinstance(data, str) else rational(data)
+    except ValueError as error:
+        raise InputError(f"the point: {error!s:.200}") from None
