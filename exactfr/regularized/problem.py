@@ -1,0 +1,99 @@
+"""The regularized problem of a side: Borwein and Wolkowicz's Theorem 6.3."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exactfr.errors import InputError
+from exactfr.formats.files import FilePath, naming, write_atomically
+from exactfr.formats.problems import format_of, write_problem
+from exactfr.model.build import Blocks, cone_blocks, cone_vector
+from exactfr.model.conic import ConicProblem, SideName
+from exactfr.regularized.face import on_face
+from exactfr.regularized.lifts import Rewriting, lifted, space
+from exactfr.regularized.map_file import SUFFIX, LiftMap, encode
+from exactfr.regularized.recipes import RECIPES
+from exactfr.results import SideResult
+from exactfr.results.blocks import fractions
+
+
+@dataclass(frozen=True)
+class Written:
+    """The files of a regularized problem."""
+
+    paths: tuple[str, str]
+    """The problem, and the map that lifts its solutions."""
+    side: SideName
+    """The side of the written file that is the regularized one."""
+    notes: tuple[str, ...]
+    """Sentences that say how to read a solver's answer."""
+
+
+@dataclass(frozen=True)
+class Regularized:
+    """A problem whose `side` is strictly feasible, and equivalent to that side of the original.
+
+    The other side is the dual without a gap, and may differ from the original's other side.
+    """
+
+    original: ConicProblem
+    side: SideName
+    rewriting: Rewriting = field(repr=False)
+
+    @property
+    def problem(self) -> ConicProblem:
+        return self.rewriting.problem
+
+    def lift(self, point: Any) -> list[Fraction] | Blocks:
+        """The original's point for one of this problem: x for the inequality form, else the blocks of y.
+
+        The map is exact. It takes feasible points to feasible points with the same objective.
+        """
+        form, lifts = self.rewriting.form, self.rewriting.lifts
+        vector = cone_vector(space(self.problem, form), point if form == "equation" else [point])
+        if form == "equation":
+            return cone_blocks(self.original.cone, lifted(lifts, vector))
+        return fractions(lifted(lifts, vector), len(self.original.columns))
+
+    def write(self, path: FilePath) -> Written:
+        """Write the problem in the format that the name asks for, and the map beside it."""
+        recipe, rewriting = RECIPES[format_of(path)], self.rewriting
+        with naming(path):
+            for rewrite in recipe.rewritings:
+                rewriting = rewrite(rewriting)
+        written = recipe.as_read(rewriting.problem)
+        side: SideName = "primal" if written.primal == rewriting.form else "dual"
+        lift_map = encode(LiftMap.of(self.original, self.side, written, side, rewriting.lifts))
+        paths = os.fspath(path), os.fspath(path) + SUFFIX
+        write_problem(written, paths[0])
+        write_atomically(paths[1], lift_map)
+        sense = "minimisation" if (rewriting.form == "inequality") == (written.sign > 0) else "maximisation"
+        notes = (
+            f"The {side} side of {paths[0]} is the regularized {self.side} side, "
+            f"a strictly feasible {sense}.",
+            f"The original {self.side} value is {_relation(rewriting.problem, written)}.",
+        )
+        return Written(paths, side, (*notes, *rewriting.notes))
+
+
+def _relation(problem: ConicProblem, written: ConicProblem) -> str:
+    """The value of a problem in terms of that of its file, which may lack its sign and constant."""
+    constant = problem.sign * (problem.offset - written.offset)
+    if problem.sign != written.sign:
+        return f"{constant} minus its value" if constant else "minus its value"
+    if constant:
+        return f"its value {'plus' if constant > 0 else 'minus'} {abs(constant)}"
+    return "equal to its value"
+
+
+def regularize(side: SideResult) -> Regularized:
+    """Rewrite a side on its proved minimal face."""
+    feasibility = side.finding.feasibility
+    if not feasibility.is_minimal:
+        status = side.status.replace("_", " ")
+        cause = f"is {status}" if feasibility.chain.infeasible else "has no proved minimal face"
+        raise InputError(f"the {side.name} side {cause}, so it has no regularized problem")
+    return Regularized(side.problem, side.name, on_face(side.problem, side.form, feasibility.chain.face))

@@ -1,0 +1,67 @@
+"""The rewritings that each format needs, and what its reader makes of the result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from exactfr.formats.problems import MODEL_FILE, SDPA_DENSE, SDPA_SPARSE, SEDUMI, Format
+from exactfr.model.cones import Cone, Product
+from exactfr.model.conic import ConicProblem
+from exactfr.regularized.arrows import with_arrows, without_flat_cones
+from exactfr.regularized.entries import with_entries_as_variables
+from exactfr.regularized.lifts import Rewriting
+from exactfr.regularized.notation import DECIMALS, DOUBLES
+from exactfr.regularized.ordering import with_sorted_blocks
+from exactfr.regularized.padding import with_a_column, without_empty_column
+from exactfr.regularized.scaling import with_ending_numbers
+from exactfr.regularized.splitting import with_split_columns
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to get a problem into one format."""
+
+    rewritings: tuple[Callable[[Rewriting], Rewriting], ...]
+    as_read: Callable[[ConicProblem], ConicProblem]
+    """The same data at the same indices, with the format's own blocks, primal side, sign and constant."""
+
+
+def _as_sdpa(problem: ConicProblem) -> ConicProblem:
+    return ConicProblem(problem.cone, problem.columns, problem.constant, problem.cost)
+
+
+def _as_sedumi(problem: ConicProblem) -> ConicProblem:
+    blocks: list[Cone] = []
+    for block in problem.cone:
+        joins = block.polyhedral and blocks and type(blocks[-1]) is type(block)
+        blocks.append(replace(block, size=blocks.pop().size + block.size) if joins else block)
+    return replace(_as_sdpa(problem), cone=Product(tuple(blocks)), primal="equation", sign=-1)
+
+
+def _as_model(problem: ConicProblem) -> ConicProblem:
+    blocks: list[Cone] = []
+    for block in problem.cone:
+        blocks += [type(block)(1)] * block.size if block.polyhedral else [block]
+    names = problem.variables or tuple(f"z{j + 1}" for j in range(len(problem.columns)))
+    return replace(problem, cone=Product(tuple(blocks)), primal="inequality", variables=names, snapped=None)
+
+
+_FOR_SOLVERS = (without_flat_cones, with_a_column, without_empty_column)
+_SDPA = Recipe((*_FOR_SOLVERS, partial(with_ending_numbers, notation=DECIMALS), with_arrows), _as_sdpa)
+
+RECIPES: dict[Format, Recipe] = {
+    SDPA_SPARSE: _SDPA,
+    SDPA_DENSE: _SDPA,
+    SEDUMI: Recipe(
+        (
+            *_FOR_SOLVERS,
+            partial(with_ending_numbers, notation=DOUBLES),
+            with_split_columns,
+            with_sorted_blocks,
+        ),
+        _as_sedumi,
+    ),
+    MODEL_FILE: Recipe((without_flat_cones, with_entries_as_variables), _as_model),
+}
