@@ -8,10 +8,10 @@ from operator import mul
 
 from flint import fmpq, fmpz, fmpz_mat
 
-from exactfr.arith.sparse import Vector
+from exactfr.arith.sparse import Vector, are_integers
 
-MAX_SHIFT = 1 << 20
-"""The largest power of two by which a witness may scale a row."""
+SPARE_SHIFT = 64
+"""By how many bits a row's shift may exceed the lengths of its diagonal entry and of L's entries."""
 
 _PANEL = 128
 
@@ -24,12 +24,9 @@ class Factor:
     rows: tuple[Sequence[int], ...]
 
     def __post_init__(self) -> None:
-        if len(self.shifts) != len(self.rows):
-            raise ValueError("a factor needs one shift for each row")
-        if any(abs(shift) > MAX_SHIFT for shift in self.shifts):
-            raise ValueError(f"a factor's shifts are limited to {MAX_SHIFT}")
-        if any(len(row) > len(self.rows) for row in self.rows):
-            raise ValueError("a factor cannot have more columns than rows")
+        if len(self.shifts) != len(self.rows) or not are_integers(self.shifts):
+            raise ValueError("a factor needs one integer shift for each row")
+        _check_rows(self.rows)
 
 
 @dataclass(frozen=True)
@@ -40,8 +37,9 @@ class Gram:
     rows: tuple[Sequence[int], ...]
 
     def __post_init__(self) -> None:
-        if len(self.scales) != len(self.rows) or any(len(row) > len(self.rows) for row in self.rows):
-            raise ValueError("a Gram term needs one scale for each row, and no more columns than rows")
+        if len(self.scales) != len(self.rows) or not all(type(scale) is fmpq for scale in self.scales):
+            raise ValueError("a Gram term needs one rational scale for each row")
+        _check_rows(self.rows)
 
     def entries(self, indices: Iterable[int]) -> Vector:
         """The chosen entries."""
@@ -73,7 +71,7 @@ def proves_definite(order: int, entries: Vector, factor: Factor | None) -> bool:
     """
     if factor is None:
         return len(entries) == order and all(entries.get(i * order + i, 0) > 0 for i in range(order))
-    if len(factor.rows) != order:
+    if len(factor.rows) != order or not _has_modest_shifts(order, entries, factor):
         return False
     residual = _floored_rows(order, entries, factor.shifts)
     # Flooring moved each of a row's entries by less than 1.
@@ -88,6 +86,21 @@ def proves_definite(order: int, entries: Vector, factor: Factor | None) -> bool:
     return all(
         margin + row.pop(i, 0) > sum(map(abs, row.values()))
         for i, (margin, row) in enumerate(zip(margins, residual, strict=True))
+    )
+
+
+def _check_rows(rows: Sequence[Sequence[int]]) -> None:
+    if not all(len(row) <= len(rows) and are_integers(row) for row in rows):
+        raise ValueError("the rows must hold Python integers, and no more columns than there are rows")
+
+
+def _has_modest_shifts(order: int, entries: Vector, factor: Factor) -> bool:
+    """A shift takes a few bytes to write, and must not make far longer numbers than were written."""
+    largest = max((max(max(row), -min(row)) for row in factor.rows if row), default=0)
+    allowed = SPARE_SHIFT + largest.bit_length()
+    return all(
+        (diagonal := entries.get(i * order + i)) and abs(shift) <= allowed + diagonal.height_bits()
+        for i, shift in enumerate(factor.shifts)
     )
 
 

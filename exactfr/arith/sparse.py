@@ -11,6 +11,16 @@ from exactfr.arith.rational import ZERO
 Vector = dict[int, fmpq]
 
 
+def are_integers(values: Iterable[object]) -> bool:
+    """Whether all are Python's own integers. NumPy's wrap round silently, so they will not do."""
+    return set(map(type, values)) <= {int}
+
+
+def is_vector(vector: Vector) -> bool:
+    """Whether the indices are integers, and the values exact and not zero."""
+    return are_integers(vector) and set(map(type, vector.values())) <= {fmpq} and all(vector.values())
+
+
 def sparse(values: Iterable[fmpq]) -> Vector:
     """The nonzero entries of a dense sequence."""
     return {index: value for index, value in enumerate(values) if value}

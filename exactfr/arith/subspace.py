@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from exactfr.arith.rational import ONE
-from exactfr.arith.sparse import Vector, combination, transposed
+from exactfr.arith.sparse import Vector, are_integers, combination, is_vector, transposed
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,13 @@ class Subspace:
     tails: dict[int, Vector] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if not are_integers((self.size, *self.pivots)):
+            raise ValueError("a subspace's size and pivots must be Python integers")
         if any(a >= b for a, b in pairwise((-1, *self.pivots, self.size))):
             raise ValueError(f"pivots must increase from 0 and stay below {self.size}")
         for pivot, tail in self.tails.items():
-            if pivot not in self.position or not tail or not all(tail.values()):
-                raise ValueError("a tail must belong to a pivot and hold only nonzero entries")
+            if pivot not in self.position or not tail or not is_vector(tail):
+                raise ValueError("a tail must belong to a pivot and hold only nonzero rationals")
             if any(index in self.position or not 0 <= index < self.size for index in tail):
                 raise ValueError(f"a tail must avoid the pivots and stay below {self.size}")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from exactfr.arith.bound import finite
-from exactfr.arith.sparse import Vector, dot
+from exactfr.arith.sparse import Vector, dot, is_vector
 from exactfr.check.certificate import Query
 from exactfr.check.faces import locate
 from exactfr.check.side import Member, Side, UnsatisfiedError
@@ -26,8 +26,8 @@ class Judgement:
 
 def feasible_member(side: Side, query: Query) -> Member | None:
     """The point if it is proved feasible, and None if it is proved infeasible."""
-    if query.point.grams:
-        raise RejectedError("a queried point must be given entry by entry")
+    if query.point.grams or (query.separator and query.separator.grams):
+        raise RejectedError("a queried point and its separator must be given entry by entry")
     try:
         point = side.point(query.point)
     except UnsatisfiedError:
@@ -36,7 +36,7 @@ def feasible_member(side: Side, query: Query) -> Member | None:
         locate(side.cone, point.slack, query.point)
         return point
     separator = query.separator.values
-    if not all(separator.values()) or not all(map(side.cone.has_index, separator)):
+    if not is_vector(separator) or not all(map(side.cone.has_index, separator)):
         raise RejectedError("the separator does not fit the problem's blocks")
     locate(side.other.cone, separator, query.separator)
     if dot(side.cone.weighted(separator), point.slack) >= 0:
@@ -50,11 +50,11 @@ def judge(query: Query, point: Member | None, own: Enclosure, other: Enclosure) 
         return Judgement(query.point.values, False, False, False)
     value = finite(point.objective)
     optimal = True if value == own.lower else False if own.upper < value else None
+    # A classical multiplier is a feasible point of the other side with objective -value.
+    excluded = other.excluded is not None and -value <= finite(other.excluded)
     classical = None
     if -value == other.upper and other.attained:
         classical = True
-    elif optimal is False or -value < other.lower:
-        classical = False
-    elif other.excluded is not None and -value <= finite(other.excluded):
+    elif optimal is False or -value < other.lower or excluded:
         classical = False
     return Judgement(query.point.values, True, optimal, classical)

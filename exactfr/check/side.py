@@ -17,7 +17,7 @@ from functools import cached_property
 from flint import fmpq
 
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.sparse import Vector, accumulate, combination, dot
+from exactfr.arith.sparse import Vector, accumulate, combination, dot, is_vector
 from exactfr.check.certificate import Witness
 from exactfr.errors import RejectedError
 from exactfr.model.cones import PSD, Product
@@ -61,8 +61,8 @@ class Side:
 
     def _member(self, witness: Witness, weight: fmpq) -> Member:
         problem, values = self.problem, witness.values
-        if not all(values.values()):
-            raise RejectedError("a witness stores a zero entry")
+        if not is_vector(values):
+            raise RejectedError("a witness stores an entry that is zero or not exact")
         if self.form == "inequality":
             if witness.grams or not all(0 <= index < len(problem.columns) for index in values):
                 raise RejectedError("a witness does not fit the problem's variables")

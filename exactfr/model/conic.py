@@ -9,7 +9,7 @@ from typing import Literal
 from flint import fmpq
 
 from exactfr.arith.rational import ONE, ZERO, snap
-from exactfr.arith.sparse import Vector, scaled
+from exactfr.arith.sparse import Vector, is_vector, scaled
 from exactfr.model.cones import Nonnegative, Product
 
 Form = Literal["inequality", "equation"]
@@ -44,8 +44,10 @@ class ConicProblem:
 
     def __post_init__(self) -> None:
         vectors = (*self.columns, self.constant)
-        if not all(all(vector.values()) for vector in (*vectors, self.cost)):
-            raise ValueError("a sparse vector must not store a zero")
+        if not all(map(is_vector, (*vectors, self.cost))):
+            raise ValueError("a sparse vector must map Python integers to nonzero rationals")
+        if self.primal not in ("inequality", "equation") or self.sign not in (1, -1):
+            raise ValueError("primal must be 'inequality' or 'equation', and the sign 1 or -1")
         if not all(map(self.cone.has_index, set().union(*vectors))):
             raise ValueError("an entry lies outside the cone's blocks")
         if not all(0 <= index < len(self.columns) for index in self.cost):
