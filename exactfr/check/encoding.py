@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from flint import fmpq, fmpz
 
 from exactfr.arith.definite import Factor, Gram
-from exactfr.arith.sparse import Vector
+from exactfr.arith.sparse import Vector, are_integers
 from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import Approach, Certificate, Level, Optimum, Query, SideCertificate, Witness
 from exactfr.model.conic import SIDES
@@ -42,16 +42,16 @@ def encode(certificate: Certificate) -> bytes:
 def decode(text: str | bytes) -> Certificate:
     """Read a JSON document. Raises ValueError, with the cause, unless it has a certificate's shape."""
     try:
-        document = json.loads(text, parse_float=_no_float, parse_constant=_no_float)
+        document = json.loads(
+            text, object_pairs_hook=_no_repeats, parse_float=_no_float, parse_constant=_no_float
+        )
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("this is not an exactfr certificate")
     for key, known in (("version", VERSION), ("kind", "conic"), ("field", "rational")):
-        if document.get(key) != known:
-            raise ValueError(
-                f"this release reads certificates of {key} {known}, not {document.get(key)!r:.40}"
-            )
+        if type(found := document.get(key)) is not type(known) or found != known:
+            raise ValueError(f"this release reads certificates of {key} {known}, not {_describe(found)}")
     _object(document, "format", "version", "kind", "field", "snap", "claims", *SIDES)
     return Certificate(
         {name: _read_side(document[name]) for name in SIDES if document.get(name) is not None},
@@ -131,6 +131,12 @@ def _no_float(text: str) -> None:
     raise ValueError(f"{text:.40} is not an integer; exact numbers are written as strings")
 
 
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) != len(pairs):
+        raise ValueError("an object repeats a key, and JSON readers disagree on what that means")
+    return fields
+
+
 def _object(value: Any, *keys: str) -> dict[Any, Any]:
     if not isinstance(value, dict):
         raise ValueError(f"expected an object with the keys {', '.join(keys)}")
@@ -166,7 +172,7 @@ def _read_rational(value: Any) -> fmpq:
 
 
 def _read_row(value: Any) -> Sequence[int]:
-    if set(map(type, _list(value))) <= {int}:
+    if are_integers(_list(value)):
         return _list(value)
     return [
         int(fmpz(entry)) if isinstance(entry, str) and _is_integer(entry) else _read_integer(entry)

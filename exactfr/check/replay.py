@@ -61,15 +61,25 @@ def replay(problem: ConicProblem, certificate: Certificate) -> dict[SideName, Fi
             {name: check_side(problem, name, part) for name, part in certificate.sides.items()}
         )
         for name, claim in certificate.claims.items():
-            proved = summary(problem, name, findings[name]) if name in findings else None
-            if claim != proved:
+            if name not in findings or not _same(claim, summary(problem, name, findings[name])):
                 raise RejectedError(f"{name} side: the stated claim is not what the witnesses prove")
     except RejectedError as error:
         if certificate.snapped == problem.snapped:
             raise
-        how = "without --snap" if certificate.snapped is None else f"with --snap {certificate.snapped}"
+        how = "without --snap" if certificate.snapped is None else f"with --snap {certificate.snapped!s:.80}"
         raise RejectedError(f"{error} (the certificate says that it was made {how})") from None
     return findings
+
+
+def _same(claim: Any, proved: Any) -> bool:
+    """Equality of JSON values. Python's own would take true for 1."""
+    if type(claim) is not type(proved):
+        return False
+    if isinstance(proved, dict):
+        return claim.keys() == proved.keys() and all(_same(claim[key], proved[key]) for key in proved)
+    if isinstance(proved, list):
+        return len(claim) == len(proved) and all(map(_same, claim, proved))
+    return bool(claim == proved)
 
 
 def user_value(problem: ConicProblem, form: Form, objective: Bound) -> Bound:
