@@ -36,6 +36,14 @@ def expose(face: Face, vector: Vector, witness: Witness) -> Face:
     return face.compose(locate_in_dual(face, vector, witness).conjugate())
 
 
+def shrink(face: Face, vector: Vector, witness: Witness) -> Face:
+    """Like `expose`, but the face must get smaller. That bounds the length of every chain."""
+    smaller = expose(face, vector, witness)
+    if smaller.ranks == face.ranks:
+        raise RejectedError("a witness does not reduce the face")
+    return smaller
+
+
 def is_regular(face: Face) -> bool:
-    """Whether the face is whole in every block that is not polyhedral."""
-    return all(cone.polyhedral or space.is_whole for cone, space in face)
+    """Whether the face is whole in every block that is not polyhedral, as all of size 1 are."""
+    return all(cone.polyhedral or cone.size == 1 or space.is_whole for cone, space in face)

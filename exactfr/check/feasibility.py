@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from exactfr.check.certificate import Approach, SideCertificate, Witness
-from exactfr.check.faces import expose, locate_in_dual, locate_within
+from exactfr.check.faces import expose, locate_in_dual, locate_within, shrink
 from exactfr.check.side import Member, Side
 from exactfr.errors import RejectedError
 from exactfr.model.cones import Face
@@ -63,10 +63,8 @@ def check_chain(side: Side, steps: Sequence[Witness]) -> Chain:
             member = side.other.direction(witness)
             if member.objective > 0:
                 raise RejectedError("its objective is positive")
-            face = expose(faces[-1], member.slack, witness)
             infeasible = member.objective < 0
-            if not infeasible and face.ranks == faces[-1].ranks:
-                raise RejectedError("it does not reduce the face")
+            face = (expose if infeasible else shrink)(faces[-1], member.slack, witness)
         except RejectedError as error:
             raise RejectedError(f"step {number}: {error}") from None
         members.append(member)
@@ -100,5 +98,5 @@ def _exclude_farkas_rays(side: Side, approach: Approach) -> None:
         raise RejectedError("the approach has no point")
     face = side.other.cone.whole()
     for witness in approach.directions:
-        face = expose(face, side.direction(witness).slack, witness)
+        face = shrink(face, side.direction(witness).slack, witness)
     locate_in_dual(face, side.point(approach.point).slack, approach.point)

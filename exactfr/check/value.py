@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactfr.arith.bound import INFINITY, Bound, finite
 from exactfr.check.certificate import Approach, Level, Optimum, Witness
-from exactfr.check.faces import expose, is_regular, locate_in_dual, locate_within
+from exactfr.check.faces import is_regular, locate_in_dual, locate_within, shrink
 from exactfr.check.feasibility import Feasibility, check_chain
 from exactfr.check.side import Member, Side
 from exactfr.errors import RejectedError
@@ -41,7 +41,9 @@ class Enclosure:
     def attained(self) -> bool | None:
         if self.lower == INFINITY or self.upper == -INFINITY:
             return False
-        if self.point is not None and (self.closed or finite(self.point.objective) == self.lower):
+        if self.closed and self.upper < INFINITY:
+            return True
+        if self.point is not None and finite(self.point.objective) == self.lower:
             return True
         if self.excluded is not None and self.upper <= finite(self.excluded):
             return False
@@ -76,9 +78,9 @@ def check_value(side: Side, feasibility: Feasibility, optimum: Optimum) -> Enclo
         place = locate_in_dual(face, multiplier.slack, optimum.multiplier)
         found = replace(found.with_multiplier(multiplier), closed=is_regular(place))
     if optimum.recession is not None:
-        if not feasibility.is_minimal:
-            raise RejectedError("a recession chain needs a point in the relative interior of the face")
         upper, ray = _check_recession(side, face, optimum.recession)
+        if not feasibility.is_minimal and (ray is None or found.point is None):
+            raise RejectedError("a recession chain needs a point in the relative interior of the face")
         found = replace(found, upper=min(found.upper, upper), ray=ray)
     if optimum.level is not None:
         _check_level(side, optimum.level)
@@ -99,18 +101,23 @@ def _check_recession(side: Side, face: Face, recession: Approach) -> tuple[Bound
     """Reduce the cone of multipliers. A point in the dual of what is left bounds them all."""
 
     def coordinates(member: Member, witness: Witness) -> dict[int, fmpq]:
-        if witness.grams or not face.spans(member.slack):
+        if witness.grams:
+            raise RejectedError("a recession witness must be given entry by entry")
+        if not face.spans(member.slack):
             raise RejectedError("a recession witness lies outside the span of the face")
         return face.coordinates(member.slack)
 
     multipliers = face.reduced.dual().whole()
-    for number, witness in enumerate(recession.directions):
+    for number, witness in enumerate(recession.directions, 1):
         direction = side.direction(witness)
         if direction.objective > 0:
             raise RejectedError("the objective rises along a recession direction")
-        multipliers = expose(multipliers, coordinates(direction, witness), witness)
         if direction.objective < 0:
-            return -INFINITY, direction if number == 0 else None
+            if number < len(recession.directions) or recession.point is not None:
+                raise RejectedError("a recession chain goes on after its descent")
+            locate_in_dual(multipliers, coordinates(direction, witness), witness)
+            return -INFINITY, direction if number == 1 else None
+        multipliers = shrink(multipliers, coordinates(direction, witness), witness)
     if recession.point is None:
         raise RejectedError("a recession chain ends in neither a descent nor a point")
     point = side.point(recession.point)
@@ -119,7 +126,6 @@ def _check_recession(side: Side, face: Face, recession: Approach) -> tuple[Bound
 
 
 def _check_level(side: Side, level: Level) -> None:
-    if not check_chain(
-        Side(side.problem.at_level(side.form, level.value), side.form), level.steps
-    ).infeasible:
+    capped = Side(side.problem.at_level(side.form, level.value), side.form)
+    if not check_chain(capped, level.steps).infeasible:
         raise RejectedError("the steps of a level do not prove it infeasible")
