@@ -212,7 +212,7 @@ def _judgement(judgement: PointJudgement) -> str:
         return f"The given point is feasible, but {rest}."
     multiplier = {
         True: "It has a classical multiplier, so the KKT conditions hold.",
-        False: "No classical multiplier exists, so the KKT conditions cannot show this.",
+        False: "No classical multiplier exists, so the KKT conditions cannot show it.",
         None: "Whether it has a classical multiplier is not proved.",
     }
     return f"The given point is optimal. {multiplier[judgement.classical_multiplier]}"
