@@ -3,11 +3,25 @@
 import warnings
 from random import Random
 
+from hypothesis import HealthCheck, Phase, settings, strategies
+
 from exactfr import planted as plant
 from exactfr.model.cones import PSD, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.run.proof import Proof
 
 FAMILIES = (plant.CONES, (PSD,), (PSD, Nonnegative, Zero), (SecondOrder, RotatedSecondOrder, Nonnegative))
+SEEDS = strategies.integers(0, 2**32)
+
+
+def quickly(examples):
+    """The same examples on every run. A smaller seed is no simpler, so there is no shrinking."""
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        phases=[Phase.explicit, Phase.generate],
+        suppress_health_check=[HealthCheck.too_slow],
+    )
 
 
 def prove(problem, task):
@@ -77,5 +91,5 @@ def assert_value_recovered(planted, result, digits):
             assert side.value.lower <= value <= side.value.upper, f"value: {side}, planted {value}"
             assert side.value.has_digits(digits), f"digits: {side}, planted {value}"
     side = side_of(result, planted.side)
-    assert side.value.attained in (None, truth.attained), f"attainment: {side}"
+    assert side.value.attained == truth.attained, f"attainment: {side}"
     assert (side.ray is not None) == truth.has_ray, f"ray: {side.ray}, planted {truth.has_ray}"
