@@ -38,9 +38,10 @@ class Notation:
         if self.holds(values):
             return ONE
         factor = self.near_one(self.clearing(values))
-        size = max(map(magnitude, values))
-        # Solvers read every format in doubles.
-        return factor if abs(size) < _SAFE_EXPONENT else factor / fmpq(2) ** size
+        largest = max(map(abs, values))
+        if abs(magnitude(largest)) < _SAFE_EXPONENT:
+            return factor
+        return factor * self.near_one(largest) / largest
 
 
 def odd_part(number: fmpz) -> int:
@@ -69,8 +70,14 @@ def _near_one(factor: fmpq, base: int) -> fmpq:
     return factor / fmpq(base) ** round(size)
 
 
+def _are_decimals(values: Collection[fmpq]) -> bool:
+    """Solvers read decimals as doubles, so these must not overflow either."""
+    is_finite = max(map(magnitude, values), default=0) < _EXPONENT_BOUND - 1
+    return is_finite and nondecimal_part(common_denominator(values)) == 1
+
+
 DECIMALS = Notation(
-    lambda values: nondecimal_part(common_denominator(values)) == 1,
+    _are_decimals,
     lambda values: fmpq(nondecimal_part(common_denominator(values))),
     lambda factor: _near_one(factor, 2 if abs(magnitude(factor)) <= _MOST_HALVINGS else 10),
 )

@@ -111,6 +111,7 @@ def test_corner_cases_give_files_that_solvers_accept(name, suffix, tmp_path):
     problem = round_trip(reduced(CORNERS[name]), tmp_path / f"regularized{suffix}")
     if suffix != ".toml":
         assert problem.columns and all(problem.columns) and len(problem.cone)
+        assert all(abs(value) < 10**300 for column in problem.columns for value in column.values())
 
 
 @pytest.mark.parametrize("form", plant.FORMS)
