@@ -55,6 +55,6 @@ def judge(query: Query, point: Member | None, own: Enclosure, other: Enclosure) 
     classical = None
     if -value == other.upper and other.attained:
         classical = True
-    elif optimal is False or -value < other.lower or excluded:
+    elif -value < other.lower or excluded:
         classical = False
     return Judgement(query.point.values, True, optimal, classical)

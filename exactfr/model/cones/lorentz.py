@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 
 from exactfr.arith.definite import Factor
+from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, dot
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones.base import Cone
@@ -44,7 +45,7 @@ class Lorentz(Cone):
 
     def ray(self, vector: Vector) -> Subspace:
         """The line through a boundary vector, with a basis that points into the cone."""
-        pivot = max(self.axis(), key=lambda index: abs(vector.get(index, 0)))
+        pivot = max(self.axis(), key=lambda index: abs(vector.get(index, ZERO)))
         tail = {index: value / vector[pivot] for index, value in vector.items() if index != pivot}
         return Subspace(self.size, (pivot,), {pivot: tail} if tail else {})
 
