@@ -1,0 +1,189 @@
+"""One suite of laws for every cone and its faces."""
+
+from random import Random
+
+import pytest
+from flint import fmpq
+
+from exactfr.arith.sparse import added, dot, scaled, sparse
+from exactfr.arith.subspace import Subspace
+from exactfr.arith.symmetric import to_matrix
+from exactfr.model.cones import PSD, Face, Free, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
+from tests.arith.matrices import random_subspace, random_vector
+
+ONE = fmpq(1)
+KINDS = (Zero, Free, Nonnegative, SecondOrder, RotatedSecondOrder, PSD)
+CONES = [kind(size) for kind in KINDS for size in (0, 1, 2, 4) if size >= kind.least_size]
+PRODUCTS = {f"{cone.name}-{cone.size}": Product((cone,)) for cone in CONES}
+PRODUCTS |= {"none": Product(()), "all": Product(tuple(CONES))}
+
+
+def boundary_vector(random, cone):
+    """A rational vector on the boundary of a second-order cone, from the parabola 2pq = |x|^2."""
+    x = [fmpq(random.randint(-3, 3), 2) for _ in range(cone.size - 2)]
+    square = sum((value**2 for value in x), fmpq(0))
+    if isinstance(cone, RotatedSecondOrder):
+        return sparse([*random.sample([ONE, square / 2], 2), *x])
+    return sparse([(1 + square) / 2, random.choice([-1, 1]) * (1 - square) / 2, *x])
+
+
+def random_space(random, cone):
+    if isinstance(cone, Zero | Free):
+        return cone.whole()
+    if isinstance(cone, PSD):
+        return random_subspace(random, cone.size)
+    if isinstance(cone, Nonnegative) or cone.size == 1:
+        return Subspace(cone.size, random_subspace(random, cone.size).pivots)
+    ray = cone.ray(boundary_vector(random, cone))
+    return random.choice([cone.whole(), Subspace(cone.size, ()), ray, ray])
+
+
+def random_face(random, product):
+    return Face(product, tuple(random_space(random, cone) for cone in product))
+
+
+def any_vector(random, product):
+    return random_vector(random, filter(product.has_index, range(product.width)))
+
+
+def centre(face):
+    """A vector in the relative interior of a face."""
+
+    def indices(cone):
+        if isinstance(cone, SecondOrder | RotatedSecondOrder):
+            return cone.axis()
+        return range(0, cone.width, cone.size + 1 if isinstance(cone, PSD) else 1)
+
+    parts = {block: dict.fromkeys(indices(cone), ONE) for block, cone in enumerate(face.reduced)}
+    return face.embed(face.reduced.join(parts))
+
+
+def belongs(product, vector):
+    """Membership straight from the definitions."""
+
+    def holds(cone, part):
+        x = [part.get(i, 0) for i in range(cone.size)]
+        match cone:
+            case PSD():
+                return all(c >= 0 for c in (-to_matrix(cone.size, part)).charpoly().coeffs())
+            case SecondOrder():
+                return x[0] >= 0 and x[0] ** 2 >= sum(v**2 for v in x[1:])
+            case RotatedSecondOrder():
+                return min(x[:2]) >= 0 and 2 * x[0] * x[1] >= sum(v**2 for v in x[2:])
+            case Nonnegative():
+                return all(v >= 0 for v in x)
+        return isinstance(cone, Free) or not part
+
+    return all(holds(product.blocks[block], part) for block, part in product.split(vector).items())
+
+
+def inner(product, a, b):
+    return dot(product.weighted(a), b)
+
+
+@pytest.fixture(params=PRODUCTS)
+def faces(request):
+    random = Random(request.param)
+    return random, [random_face(random, PRODUCTS[request.param]) for _ in range(12)]
+
+
+def test_the_four_maps(faces):
+    random, faces = faces
+    for face in faces:
+        cone, reduced = face.cone, face.reduced
+        u, w = any_vector(random, reduced), any_vector(random, cone)
+        assert face.coordinates(face.embed(u)) == face.restrict(face.pad(u)) == u
+        assert inner(cone, face.embed(u), w) == inner(reduced, u, face.restrict(w))
+        assert inner(cone, face.pad(u), w) == inner(reduced, u, face.coordinates(w))
+        assert face.spans(face.embed(u))
+        assert all(map(cone.has_index, face.embed(u)))
+        assert belongs(cone, face.embed(u)) == belongs(reduced, u)
+
+
+def test_a_face_has_its_centre_inside_and_no_other_face_does(faces):
+    _, faces = faces
+    for face in faces:
+        assert belongs(face.cone, centre(face))
+        assert face.has_inside(centre(face), {})
+        for other in faces:
+            assert other.ranks == face.ranks or not other.has_inside(centre(face), {})
+
+
+def test_what_is_proved_inside_is_a_member(faces):
+    random, faces = faces
+    for face in faces:
+        for vector in (any_vector(random, face.cone), scaled(centre(face), -ONE)):
+            assert not face.has_inside(vector, {}) or belongs(face.cone, vector)
+
+
+def test_the_conjugate_is_all_that_is_orthogonal_in_the_dual(faces):
+    random, faces = faces
+    for face in faces:
+        conjugate = face.conjugate()
+        assert conjugate.cone == face.cone.dual()
+        assert conjugate.cone.dual() == face.cone
+        assert conjugate.conjugate() == face
+        for other in (conjugate, *(random_face(random, conjugate.cone) for _ in range(5))):
+            product = inner(face.cone, centre(face), centre(other))
+            assert product >= 0
+            assert (product == 0) == conjugate.spans(centre(other))
+
+
+def test_composition_composes_the_maps(faces):
+    random, faces = faces
+    for face in faces:
+        part = random_face(random, face.reduced)
+        both = face.compose(part)
+        u, w = any_vector(random, both.reduced), any_vector(random, face.cone)
+        assert both.embed(u) == face.embed(part.embed(u))
+        assert both.restrict(w) == part.restrict(face.restrict(w))
+        assert (both.ranks == face.ranks) == part.is_whole == (both == face)
+        assert face.cone.whole().compose(face.cone.whole().reduced.whole()).is_whole
+
+
+def test_blocks_split_and_join(faces):
+    random, (face, *_) = faces
+    vector = added(any_vector(random, face.cone), ONE, any_vector(random, face.cone))
+    assert face.cone.join(face.cone.split(vector)) == vector
+    assert not any(map(face.cone.has_index, (-1, face.cone.width)))
+
+
+def test_the_inner_product_of_matrices_is_the_trace():
+    a, b = {0: ONE, 1: fmpq(2), 3: fmpq(3)}, {0: fmpq(5), 1: fmpq(7), 3: fmpq(11)}
+    assert inner(Product((PSD(2),)), a, b) == 5 + 2 * 14 + 33
+
+
+@pytest.mark.parametrize(
+    ("cone", "entries"),
+    [
+        (Zero(1), [1]),
+        (Nonnegative(2), [1, 0]),
+        *((SecondOrder(3), entries) for entries in ([5, 3, 4], [-6, 3, 4], [0, 0, 0])),
+        *((RotatedSecondOrder(3), entries) for entries in ([1, 2, 2], [-1, -1, 0], [1, 0, 0])),
+    ],
+)
+def test_boundary_and_outside_are_not_interior(cone, entries):
+    assert not cone.is_interior(sparse(map(fmpq, entries)))
+
+
+@pytest.mark.parametrize(
+    ("cone", "pivots", "tails"),
+    [
+        (Zero(2), (0,), {}),
+        (Free(2), (0,), {}),
+        (Nonnegative(2), (0,), {0: {1: ONE}}),
+        (SecondOrder(2), (0,), {}),
+        (SecondOrder(2), (1,), {1: {0: -ONE}}),
+        (RotatedSecondOrder(3), (0, 1), {}),
+        (RotatedSecondOrder(3), (2,), {2: {0: -ONE, 1: -ONE / 2}}),
+    ],
+)
+def test_a_subspace_that_names_no_face_is_refused(cone, pivots, tails):
+    with pytest.raises(ValueError, match="face"):
+        Face(Product((cone,)), (Subspace(cone.size, pivots, tails),))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_cone_has_a_least_size(kind):
+    with pytest.raises(ValueError, match="at least"):
+        kind(kind.least_size - 1)
