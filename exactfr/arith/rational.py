@@ -96,7 +96,7 @@ def simplest_between(low: fmpq, high: fmpq) -> fmpq:
 
 def snap(value: fmpq, tolerance: fmpq) -> fmpq:
     """The simplest rational within `tolerance` of `value`; of several integers, the nearest."""
-    nearest = fmpq(value.round())
+    nearest = fmpq(round(value))
     if abs(nearest - value) <= tolerance:
         return nearest
     return simplest_between(value - tolerance, value + tolerance)
