@@ -13,7 +13,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,7 +21,6 @@ from exactfr.errors import ExactfrError
 from exactfr.run import failure
 from exactfr.run.channel import Checkpoint, Ended, Job, Progress, Started
 from exactfr.run.process import Process
-from exactfr.run.threads import worker_environment
 
 GRACE = 1.0
 """The seconds between the request to stop and the kill."""
@@ -104,13 +103,12 @@ class Pool:
         """The jobs as they end. `watch` sees those under way. After Ctrl-C, no more are begun."""
         waiting = deque(enumerate(jobs))
         active: list[Run] = []
-        environment = worker_environment(max(1, min(self.size, len(jobs))))
         try:
             with self._counting_interrupts():
                 while active or (waiting and not self.interrupts):
                     while waiting and len(active) < self.size and not self.interrupts:
                         index, job = waiting.popleft()
-                        active.append(Run(index, self._process(environment), time_limit or math.inf))
+                        active.append(Run(index, self._process(), time_limit or math.inf))
                         active[-1].process.submit(job)
                     self._attend(active)
                     for run in [run for run in active if run.has_ended]:
@@ -127,9 +125,9 @@ class Pool:
         while self._idle:
             self._idle.pop().close()
 
-    def _process(self, environment: Mapping[str, str]) -> Process:
+    def _process(self) -> Process:
         self._idle = [process for process in self._idle if process.is_alive]
-        return self._idle.pop() if self._idle else Process(environment)
+        return self._idle.pop() if self._idle else Process()
 
     def _release(self, run: Run) -> None:
         # An exception at an arbitrary point may have left a library in disorder.

@@ -6,21 +6,21 @@ import os
 import subprocess
 import sys
 import weakref
-from collections.abc import Mapping
 from contextlib import suppress
 
 from exactfr.run import channel
+from exactfr.run.threads import worker_environment
 
 
 class Process:
     """A running worker and the two pipes to it. It is killed when closed or forgotten."""
 
-    def __init__(self, environment: Mapping[str, str]) -> None:
+    def __init__(self) -> None:
         (jobs, self._jobs), (messages, answers) = os.pipe(), os.pipe()
         try:
             self._child = subprocess.Popen(
                 [sys.executable, "-P", "-m", "exactfr.run.worker", *map(str, (jobs, answers, os.getpid()))],
-                env={**environment, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                env={**worker_environment(), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
                 # Standard output is kept for results, whatever a library may print.
                 stdout=subprocess.DEVNULL if sys.__stderr__ is None else 2,
                 pass_fds=(jobs, answers, *_inherited_descriptors()),

@@ -1,7 +1,8 @@
-"""How many threads the BLAS libraries get.
+"""How many threads the BLAS libraries get: one, unless the user has chosen.
 
-NumPy and SciPy each bundle an OpenBLAS. After a call, the threads of one spin for a tenth of a
-second, on the very cores that the other's next call needs.
+NumPy and SciPy each bundle an OpenBLAS. After a call, the threads of one spin on the very cores
+that the other's next call needs. Even with a short spin, a search makes so many small calls that
+threads gain little on an idle machine, and cost several times over on a busy one.
 """
 
 from __future__ import annotations
@@ -18,16 +19,14 @@ def _is_chosen() -> bool:
     return any(os.environ.get(name) for name in _COUNTS)
 
 
-def worker_environment(workers: int) -> dict[str, str]:
-    """The environment of one of several workers that share the cores. The user's settings stand."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    counts = {} if _is_chosen() else dict.fromkeys(_COUNTS, str(max(1, cores // workers)))
-    return _SPIN | dict(os.environ) | counts
+def worker_environment() -> dict[str, str]:
+    """The environment for a worker process."""
+    return _SPIN | dict(os.environ) | ({} if _is_chosen() else dict.fromkeys(_COUNTS, "1"))
 
 
 def limited_threads() -> AbstractContextManager[object]:
-    """One thread for a search in the caller's process, where it is too late to shorten the spin."""
-    if _is_chosen() or _SPIN.keys() & os.environ:
+    """The same limit for a search in the caller's process, lifted afterwards."""
+    if _is_chosen():
         return nullcontext()
     # The limit reaches only the libraries that are loaded.
     import scipy.linalg  # noqa: F401

@@ -133,8 +133,8 @@ def test_progress_shows_on_a_terminal_only(command):
     assert b"endless.toml" in shown and json.loads(run.stdout)["primal"] is None
 
 
-def test_workers_share_the_cores_unless_the_user_has_chosen(monkeypatch):
+def test_a_worker_has_one_thread_unless_the_user_has_chosen(monkeypatch):
     monkeypatch.setattr(os, "environ", {})
-    assert threads.worker_environment(10_000)["OPENBLAS_NUM_THREADS"] == "1"
+    assert threads.worker_environment()["OPENBLAS_NUM_THREADS"] == "1"
     monkeypatch.setattr(os, "environ", {"OMP_NUM_THREADS": "3", "OPENBLAS_THREAD_TIMEOUT": "9"})
-    assert threads.worker_environment(10_000) == os.environ
+    assert threads.worker_environment() == os.environ
