@@ -40,7 +40,7 @@ class Reduce:
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
         from exactfr.search.conic.status import find_statuses
 
-        return find_statuses(problem, self.sides)
+        return _quietly(find_statuses(problem, self.sides))
 
     def conclude(self, result: Result) -> Result:
         return replace(result, reason="; ".join(filter(None, map(open_status, result.sides))) or None)
@@ -63,8 +63,8 @@ class Solve:
 
         width = fmpq(10) ** -self.digits
         if self.point is not None:
-            return judge_point(problem, self.sides[0], self.point, width)
-        return Solver(problem, self.sides, width).drafts()
+            return _quietly(judge_point(problem, self.sides[0], self.point, width))
+        return _quietly(Solver(problem, self.sides, width).drafts())
 
     def conclude(self, result: Result) -> Result:
         reasons = [open_status(side) or self._open_value(side) for side in result.sides]
@@ -93,7 +93,7 @@ class Certify:
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
         from exactfr.search.conic.repair import certify_drafts
 
-        return certify_drafts(problem, self.answer, self.tolerance)
+        return _quietly(certify_drafts(problem, self.answer, self.tolerance))
 
     def conclude(self, result: Result) -> Result:
         from exactfr.search.conic.hint import stated
@@ -102,6 +102,17 @@ class Certify:
         return replace(
             result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
         )
+
+
+def _quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
+    """Overflow in a search only makes an attempt fail, so it is no matter for a warning."""
+    import numpy as np
+
+    while True:
+        with np.errstate(all="ignore"):
+            if (draft := next(drafts, None)) is None:
+                return
+        yield draft
 
 
 def open_status(side: SideResult) -> str | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import ctx, fmpq
@@ -19,7 +20,7 @@ from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.guess import log2
 from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.regularization import Regularization
-from exactfr.search.conic.rounding import Equations, exponents, round_coefficients, round_vector
+from exactfr.search.conic.rounding import REFINED_BITS, Equations, round_coefficients
 from exactfr.search.conic.system import Element
 from exactfr.search.numeric.groups import Scaling
 from exactfr.search.numeric.ipm import Iterate
@@ -28,6 +29,7 @@ from exactfr.search.numeric.wide import Array
 from exactfr.search.progress import report
 
 _SPARE_DEPTH = 200
+_NEAR = 16
 _FAILURES = 3
 """Failed roundings in doubles after which the precision is raised."""
 
@@ -65,11 +67,17 @@ class Optimiser:
         self.compact = compact
         self.best: Pair = {}
         self.snapshot: Snapshot | None = None
-        self.equations = Equations(
-            problem.cone, problem.columns, problem.cost, regularization.elimination, regularization.kept
-        )
         self.layout = Layout(problem.cone, (*problem.columns, problem.constant))
         self.scaled = self.layout.program(problem.columns, problem.cost, problem.constant, balance=True)
+        self.equations = Equations(
+            problem.cone,
+            problem.columns,
+            problem.cost,
+            regularization.elimination,
+            regularization.kept,
+            self.layout,
+            self.scaled.row_shifts,
+        )
         self._unit = self.scaled.b_shift + self.scaled.c_shift
 
     def is_within(self, accuracy: Accuracy) -> bool:
@@ -84,37 +92,45 @@ class Optimiser:
 
         Unless both sides are `certain` to be strictly feasible, give up at the first sign that they are not.
         """
-        for scale in (1.0, 1e4, 1e10, 1e25, 1e60):
+        for scale in (30.0, 1e5, 1e12, 1e30):
             if self.is_within(accuracy):
                 return
-            self.follow(self._cold_start(scale), accuracy, certain=certain)
-            if not certain:
+            if self.follow(self._cold_start(scale), accuracy, certain=certain) or not certain:
                 return
 
     def follow(
         self, start: Iterate, accuracy: Accuracy, *, certain: bool, patience: float = math.inf
-    ) -> None:
-        """Follow the path from one start, for at most `patience` iterates."""
-        goal, failures, extra = Goal(1 if certain else 0), 0, 0.0
-        first = Snapshot(self.scaled.program, start)
-        goal.depth = self._depth_for(first, accuracy)
-        for number, snapshot in enumerate(trace(self.scaled.program, start, goal), 1):
+    ) -> bool:
+        """Follow the path from one start, for at most `patience` iterates. True if it came near its end."""
+        goal, failures, extra, number = Goal(1 if certain else 0), 0, 0.0, 0
+        goal.depth = self._depth_for(Snapshot(self.scaled.program, start), accuracy)
+        earlier: list[Snapshot] = []
+        for snapshot in trace(self.scaled.program, start, goal):
             report(depth=snapshot.depth + self._unit)
             self.snapshot, point = snapshot, snapshot.iterate
             goal.depth = self._depth_for(snapshot, accuracy) + extra
-            if certain or goal.max_depth or max(point.primal_lag, point.dual_lag) == 0 or len(self.best) == 2:
+            if goal.max_depth or max(point.primal_lag, point.dual_lag) == 0 or len(self.best) == 2:
                 goal.max_depth = max(goal.depth, 0) + _SPARE_DEPTH
             if snapshot.depth >= goal.depth:
                 self.round(snapshot)
                 if self.is_within(accuracy):
-                    return
+                    return True
                 failures += 1
-                goal.doubles = failures < _FAILURES
+                goal.doubles = failures < _FAILURES and max(point.primal_lag, point.dual_lag) > 0
                 if snapshot.frame is not None:
-                    extra += 2.0 ** min(failures - 2, 5)
-                    goal.depth = self._depth_for(snapshot, accuracy) + extra
-            if number >= patience:
-                return
+                    goal.depth += (more := 2.0 ** min(failures - 2, 5))
+                    extra += more
+            elif not earlier or snapshot.depth > earlier[-1].depth + 2:
+                # A frame is too large to keep several of.
+                earlier = [s for s in earlier[-2:] if s.frame is None]
+                earlier.append(replace(snapshot, iterate=replace(point, newton=None)))
+            if (number := number + 1) >= patience:
+                break
+        # Fewer digits are better than none.
+        for snapshot in reversed(earlier if goal.max_depth and number < patience else []):
+            if self.round(snapshot):
+                return snapshot.depth > goal.depth - _NEAR
+        return False
 
     def _depth_for(self, snapshot: Snapshot, accuracy: Accuracy) -> float:
         if snapshot.frame is None:
@@ -130,7 +146,7 @@ class Optimiser:
         degree = program.space.degree
         x = max(10.0, degree * float(((1 + np.abs(program.doubles.b)) / (1 + norms[:-1])).max(initial=0)))
         s = max(10.0, math.sqrt(degree), float(norms.max()))
-        return Iterate(scale * x * identity, np.zeros(program.count), scale * s * identity)
+        return Iterate(scale * x * identity, np.zeros(program.count), scale * s * identity, is_cold=True)
 
     def warm_starts(self, x: Array, y: Array, accuracy: Accuracy) -> Iterator[Iterate]:
         """Another solver's points, numerically: as they are, and then moved ever farther inside."""
@@ -153,12 +169,12 @@ class Optimiser:
                 continue
             yield moved
 
-    def round(self, snapshot: Snapshot) -> None:
-        """Keep the snapshot's points, where they round to better exact ones."""
+    def round(self, snapshot: Snapshot) -> bool:
+        """Keep the snapshot's points, where they round to better exact ones. True if both round."""
         with ctx.workprec(snapshot.bits):
-            if not self._keep("equation", self._vector(snapshot)) and "equation" not in self.best:
-                return
-            self._keep("inequality", self._point(snapshot))
+            return self._keep("equation", self._vector(snapshot)) and self._keep(
+                "inequality", self._point(snapshot)
+            )
 
     def _keep(self, form: Form, found: Located | None) -> bool:
         if found is not None and (form not in self.best or found.objective < self.best[form].objective):
@@ -166,10 +182,9 @@ class Optimiser:
         return found is not None
 
     def _coefficients(self, snapshot: Snapshot) -> Element:
-        unit = int(exponents(snapshot.y).max(initial=-(1 << 20))) - snapshot.bits - 8
         shifts = self.scaled.row_shifts - self.scaled.c_shift
         with ctx.workprec(snapshot.bits + 8):
-            return Element(round_coefficients(-snapshot.y, shifts, unit))
+            return Element(round_coefficients(-snapshot.y, shifts, snapshot.bits + 8))
 
     def _point(self, snapshot: Snapshot) -> Located | None:
         problem, element = self.problem, self._coefficients(snapshot)
@@ -181,10 +196,16 @@ class Optimiser:
         return Located(element, problem.cone.whole(), factors, dot(problem.cost, element.values))
 
     def _vector(self, snapshot: Snapshot) -> Located | None:
-        x, shift = snapshot.accurate_x(), -self.scaled.b_shift
-        found = round_vector(self.layout, x, self.equations, snapshot.bits, shift=shift, compact=self.compact)
-        if found is None:
-            return None
-        cone, constant, element = self.problem.cone, self.problem.constant, found.element
-        objective = dot(cone.weighted(constant), cone.with_grams(element.values, element.grams, [constant]))
-        return Located(element, cone.whole(), found.factors, objective)
+        cone, constant = self.problem.cone, self.problem.constant
+        for element in self._solutions(snapshot):
+            if (factors := interior_factors(cone, element.values)) is not None:
+                seen = cone.with_grams(element.values, element.grams, [constant])
+                return Located(element, cone.whole(), factors, dot(cone.weighted(constant), seen))
+        return None
+
+    def _solutions(self, snapshot: Snapshot) -> Iterator[Element]:
+        x, shift = snapshot.polished_x(), -self.scaled.b_shift
+        if snapshot.frame is None and (element := self.equations.rounded(x, 50, shift, compact=self.compact)):
+            yield element
+        with suppress(LinAlgError):
+            yield self.equations.refined(x, max(snapshot.bits, REFINED_BITS), shift, snapshot.correction)

@@ -14,20 +14,41 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from flint import fmpq
 
+from exactfr.arith.definite import Factor
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.sparse import dot, sparse
+from exactfr.arith.sparse import Vector, dot, scaled, sparse
 from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.guess import guess_faces, log2
 from exactfr.search.conic.layout import Layout
-from exactfr.search.conic.rounding import Equations, Interior, exponents, round_coefficients, round_vector
+from exactfr.search.conic.rounding import REFINED_BITS, Equations, round_coefficients
 from exactfr.search.conic.system import Element, Restriction, System
 from exactfr.search.numeric.ipm import Iterate
 from exactfr.search.numeric.path import Goal, Reals, Snapshot, trace
+
+
+@dataclass(frozen=True)
+class Interior:
+    """An exact element, and the factors that prove its vector interior."""
+
+    element: Element
+    factors: dict[int, Factor]
+
+
+def normalised(system: System, element: Element) -> Interior | None:
+    """The multiple of an element with tau = 1, if it is interior."""
+    vector = system.vector(element)
+    if system.tau is not None and (tau := vector.get(system.tau, ZERO)) != 1:
+        if tau <= 0 or element.grams:
+            return None
+        element, vector = Element(scaled(element.values, 1 / tau)), scaled(vector, 1 / tau)
+    factors = interior_factors(system.cone, vector)
+    return None if factors is None else Interior(element, factors)
 
 
 class Probe:
@@ -35,9 +56,6 @@ class Probe:
 
     def __init__(self, restriction: Restriction) -> None:
         self.system = system = restriction.system
-        self.equations = Equations(
-            system.cone, system.generators, {}, restriction.elimination, restriction.kept
-        )
         last = system.cone.width
         self.layout = layout = Layout(Product((*system.cone, Nonnegative(1))), system.generators)
         identity, dual_identity = layout.identity(), layout.dual_identity()
@@ -48,6 +66,15 @@ class Probe:
         self.scaled = layout.program(
             [*rows, identity], traces | {len(rows): fmpq(self.degree)}, {last: ONE}, balance=False
         )
+        self.equations = Equations(
+            system.cone,
+            system.generators,
+            {},
+            restriction.elimination,
+            restriction.kept,
+            layout,
+            self.scaled.row_shifts,
+        )
         self.v = int(layout.places(last))
         self.tau = None if system.tau is None else int(layout.places(system.tau))
 
@@ -55,7 +82,7 @@ class Probe:
         identity = self.layout.space.identity
         x, y = identity.copy(), np.zeros(self.scaled.program.count)
         x[self.v], y[-1] = 2.0, -1.0
-        return trace(self.scaled.program, Iterate(x, y, identity, 0.0, 0.0), Goal(max_depth))
+        return trace(self.scaled.program, Iterate(x, y, identity, 0.0, 0.0, is_cold=True), Goal(max_depth))
 
     def margin(self, snapshot: Snapshot, *, spanned: bool) -> float | None:
         """The logarithm of the distance to the boundary, if one side is clearly interior."""
@@ -73,41 +100,40 @@ class Probe:
     def round(self, snapshot: Snapshot, margin: float, *, spanned: bool, compact: bool) -> Interior | None:
         """An exact interior member, with as few digits as will do, and with tau = 1 if it has one."""
         least = max(4, int(-margin))
-        attempts = [least + 2, least + 14, snapshot.bits] if snapshot.frame is None else [snapshot.bits]
-        for bits in sorted({min(bits, snapshot.bits) for bits in attempts}):
-            found = self._spanned(snapshot, bits) if spanned else self._orthogonal(snapshot, bits, compact)
-            if found is not None:
-                return found
-        return None
+        precisions = sorted({min(bits, snapshot.bits) for bits in (least + 2, least + 14, snapshot.bits)})
+        if spanned:
+            candidates = self._spanned(snapshot, precisions if snapshot.frame is None else precisions[-1:])
+        else:
+            candidates = self._orthogonal(snapshot, precisions, compact)
+        system = self.system if self.system.spanned == spanned else self.system.alternative
+        return next(filter(None, (normalised(system, element) for element in candidates)), None)
 
-    def _spanned(self, snapshot: Snapshot, bits: int) -> Interior | None:
-        weights, shift = -snapshot.y[:-1], 0
-        if self.tau is not None:
+    def _spanned(self, snapshot: Snapshot, precisions: list[int]) -> Iterator[Element]:
+        weights, shifts = -snapshot.y[:-1], self.scaled.row_shifts[:-1]
+        if self.tau is not None and snapshot.frame is None:
             weights = weights / (snapshot.s[self.tau] + snapshot.y[-1])
-            shift = int(self.layout.shifts[self.tau])
-        unit = int(exponents(weights).max()) - bits
-        element = Element(round_coefficients(weights, self.scaled.row_shifts[:-1] + shift, unit))
-        vector = self._side(spanned=True).vector(element)
-        if self.system.tau is not None:
-            if (tau := vector.get(self.system.tau, ZERO)) <= 0:
-                return None
-            if tau != 1:
-                element = Element({index: value / tau for index, value in element.values.items()})
-                vector = {index: value / tau for index, value in vector.items()}
-        factors = interior_factors(self.system.cone, vector)
-        return None if factors is None else Interior(element, factors)
+            shifts = shifts + self.layout.shifts[self.tau]
+        for bits in precisions:
+            yield Element(round_coefficients(weights, shifts, bits))
 
-    def _orthogonal(self, snapshot: Snapshot, bits: int, compact: bool) -> Interior | None:
-        x: Reals = snapshot.accurate_x().copy()
-        x[np.flatnonzero(self.layout.space.identity)] += 1 - x[self.v]
-        shift = 0
-        if self.tau is not None:
-            shift = -int(self.layout.shifts[self.tau])
-            x = x / x[self.tau]
-        return round_vector(self.layout, x, self.equations, bits, shift=shift, compact=compact)
+    def _orthogonal(self, snapshot: Snapshot, precisions: list[int], compact: bool) -> Iterator[Element]:
+        diagonal = np.flatnonzero(self.layout.space.identity)
 
-    def _side(self, *, spanned: bool) -> System:
-        return self.system if self.system.spanned == spanned else self.system.alternative
+        def moved(x: Reals, amount: int) -> Reals:
+            x = x.copy()
+            x[diagonal] += amount - x[self.v]
+            return x
+
+        def correction(residual: Vector) -> Reals:
+            return moved(snapshot.correction(residual), 0)
+
+        x = moved(snapshot.polished_x(), 1)
+        if snapshot.frame is None:
+            unit, shift = (1, 0) if self.tau is None else (x[self.tau], -int(self.layout.shifts[self.tau]))
+            for bits in precisions:
+                if element := self.equations.rounded(x / unit, bits, shift, compact=compact):
+                    yield element
+        yield self.equations.refined(x, max(snapshot.bits, REFINED_BITS), 0, correction)
 
     def faces(self, snapshot: Snapshot) -> Iterator[Face]:
         """Guesses at the least face that holds the alternative's members."""

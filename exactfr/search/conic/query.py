@@ -13,7 +13,7 @@ from exactfr.check.certificate import Query, Witness
 from exactfr.model.conic import ConicProblem, Form, SideName
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.exact_optimum import point_within
-from exactfr.search.conic.push import slack_of
+from exactfr.search.conic.multipliers import slack_of
 from exactfr.search.conic.separate import separator
 from exactfr.search.conic.solve import Draft, Solver
 from exactfr.search.conic.system import placed_in

@@ -7,16 +7,19 @@ smaller cone, so a guess need only contain the true face, and a long chain is cu
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from flint import ctx
 
 from exactfr.arith.definite import Factor
+from exactfr.arith.sparse import combination
 from exactfr.model.cones import Face
 from exactfr.search.conic.cheap import least_face, semidefinite_generators, unused_diagonal
 from exactfr.search.conic.diagonal import diagonal_part
-from exactfr.search.conic.probe import Probe
+from exactfr.search.conic.probe import Probe, normalised
+from exactfr.search.conic.push import push
 from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.progress import report
@@ -25,6 +28,7 @@ MAX_DEPTH = 4096
 """How many bits of the gap the central path is followed for."""
 
 _EAGER_LP_ENTRIES = 40_000
+_SUM_POWER = 200
 _PATIENCE = 16
 """The depth at which an interior point is given up as the quick answer, and guessing starts."""
 
@@ -54,6 +58,7 @@ class Effort:
     depth: float = MAX_DEPTH
     cheap: bool = True
     numerical: bool = True
+    patience: float = _PATIENCE
     compact: bool = False
     """Whether a point may have Gram terms."""
 
@@ -102,22 +107,60 @@ def _advance(restriction: Restriction, effort: Effort) -> _Found | Point | None:
     if effort.cheap and lp_first and (found := _diagonal_step(system)):
         return found
     probe, tried = Probe(restriction), _Tried()
-    lp_due = effort.cheap and not lp_first
+    detours: list[Callable[[System], _Found | Point | None]] = (
+        [_diagonal_step] if effort.cheap and not lp_first else []
+    )
+    if effort.cheap and not probe.scaled.program.is_small:
+        detours.append(partial(_through_alternative, depth=effort.depth))
     for snapshot in probe.path(effort.depth):
         report(depth=snapshot.depth)
         with ctx.workprec(snapshot.bits):
             if interior := _interior(probe, snapshot, effort):
                 return interior
-            if snapshot.depth < _PATIENCE:
+            if snapshot.depth < effort.patience:
                 continue
-            if lp_due and (found := _diagonal_step(system)):
-                return found
-            lp_due = False
             guesses = list(probe.faces(snapshot))
+        if detoured := _first(detours, system):
+            return detoured
         for guess in guesses:
             if found := tried.attempt(system.alternative, guess, snapshot.depth):
                 return found
-    return _diagonal_step(system) if lp_due else None
+    return _first(detours, system)
+
+
+def _first(
+    attempts: list[Callable[[System], _Found | Point | None]], system: System
+) -> _Found | Point | None:
+    """Use up attempts until one succeeds."""
+    while attempts:
+        if found := attempts.pop(0)(system):
+            return found
+    return None
+
+
+def _through_alternative(system: System, depth: float) -> _Found | Point | None:
+    """If cheap steps shrink the alternative, reduce that instead, on its smaller cones.
+
+    It ends in a nonzero member, which is a step here, or at the origin. Then its own steps add up
+    to an interior point, however thin the interior is.
+    """
+    alternative, face = system.alternative, system.cone.whole()
+    if (first := _evident_step(alternative) or _diagonal_step(alternative)) is None:
+        return None
+    steps, face = [(face, first.element)], first.place.conjugate()
+    for found in descend(alternative, Effort(depth), face):
+        if isinstance(found, Point):
+            return _Found(found.element, face, maximal=True) if any(face.ranks) else _summed(system, steps)
+        steps.append((face, found.element))
+        face = found.face
+    return None
+
+
+def _summed(system: System, steps: list[tuple[Face, Element]]) -> Point | None:
+    if (pushed := push({}, [(face, system.vector(step)) for face, step in steps], 0, _SUM_POWER)) is None:
+        return None
+    interior = normalised(system, Element(combination(pushed[0], [step.values for _, step in steps])))
+    return interior and Point(interior.element, interior.factors)
 
 
 def _interior(probe: Probe, snapshot: Snapshot, effort: Effort) -> _Found | Point | None:
@@ -171,7 +214,7 @@ class _Tried:
             if isinstance(found, Step):
                 face = found.face
             elif any(face.ranks):
-                return _Found(found.element, face, maximal=True)
+                return _Found(found.element, face)
             else:
                 again = float("inf")
         self._again.append((guess, again))

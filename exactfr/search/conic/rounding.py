@@ -1,63 +1,72 @@
-"""Turn numerical interior points into exact ones."""
+"""Turn numerical points into exact ones that satisfy their equations."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from operator import mul
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
-from exactfr.arith.definite import Factor, Gram
 from exactfr.arith.elimination import Elimination
-from exactfr.arith.rational import ONE, ZERO, magnitude, rational
-from exactfr.arith.sparse import Vector, added, dot, sparse
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.sparse import Vector, accumulate, added, sparse
 from exactfr.model.cones import Product
-from exactfr.search.conic.factors import interior_factors, lower_rows
-from exactfr.search.conic.layout import Layout, Piece
+from exactfr.search.conic.gram import GRAM_ORDER, Root, exact_gram, split_off_root
+from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.system import Element
 from exactfr.search.numeric.groups import Indices, Lorentzes, Matrices
 from exactfr.search.numeric.path import Reals
-from exactfr.search.numeric.wide import Array
 
-_GRAM_ORDER = 48
-"""From this order on, a dense matrix is stored as its factor, which the checker need not multiply out."""
+REFINED_BITS = 90
+"""How far a point in doubles is refined."""
 
-
-@dataclass(frozen=True)
-class Interior:
-    """An exact element, and the factors that prove its vector interior."""
-
-    element: Element
-    factors: dict[int, Factor]
+_NOTHING = -(1 << 24)
 
 
 def exponents(values: Reals) -> Indices:
     """About the base-2 logarithm of each entry's size; very negative for 0."""
     if values.dtype != object:
-        return np.where(values != 0, np.frexp(values)[1].astype(np.int64), -(1 << 30))
-    return np.array([magnitude(rational(value)) + 1 if value else -(1 << 30) for value in values], np.int64)
+        return np.where(values != 0, np.frexp(values)[1].astype(np.int64), _NOTHING)
+    return np.array([sum(_size(*value.man_exp())) if value else _NOTHING for value in values], np.int64)
+
+
+def _size(mantissa: int, exponent: int) -> tuple[int, int]:
+    return int(mantissa.bit_length()), int(exponent)
 
 
 def on_grid(values: Reals, units: Indices, shifts: Indices) -> list[fmpq]:
     """Each value rounded to a multiple of 2^unit, and then multiplied by 2^shift."""
-    powers = {power: fmpq(2) ** power for power in {*(units + shifts).tolist(), *(-units).tolist()}}
+    units = np.where(units > _NOTHING // 2, units, 0)
+    powers = {power: fmpq(2) ** power for power in set((units + shifts).tolist())}
     if values.dtype == object:
-        counts = [(rational(v) * powers[-u]).round() for v, u in zip(values, units.tolist(), strict=True)]
+        counts = [_count(*value.man_exp(), unit) for value, unit in zip(values, units.tolist(), strict=True)]
     else:
         counts = list(map(int, np.rint(np.ldexp(values, -units)).tolist()))
     return [powers[power] * count for count, power in zip(counts, (units + shifts).tolist(), strict=True)]
 
 
-def round_coefficients(values: Reals, shifts: Indices, unit: int) -> Vector:
-    """Exact coefficients: the values on a grid of 2^unit, each multiplied by 2^shift."""
+def _count(mantissa: int, exponent: int, unit: int) -> int:
+    excess = int(exponent) - unit
+    return mantissa << excess if excess >= 0 else ((mantissa >> -excess - 1) + 1) >> 1
+
+
+def round_coefficients(values: Reals, shifts: Indices, bits: int) -> Vector:
+    """Exact coefficients: the values to `bits` bits of the largest, each multiplied by 2^shift."""
+    unit = int(exponents(values).max(initial=_NOTHING)) - bits
     return sparse(on_grid(values, np.full(len(values), unit), shifts))
+
+
+def _over_common_denominator(values: list[fmpq]) -> tuple[list[int], int]:
+    numerators, denominator = fmpq_mat(1, len(values), values).numer_denom()
+    return list(map(int, numerators.entries())), int(denominator)
 
 
 @dataclass(frozen=True)
 class Equations:
-    """Exact equations <row, y> = target on a cone, with the elimination of their rows."""
+    """Exact equations <row, y> = target on a cone, and their numerical form."""
 
     cone: Product
     rows: Sequence[Vector]
@@ -65,90 +74,89 @@ class Equations:
     elimination: Elimination
     numbers: Sequence[int]
     """The number that each row has in the elimination."""
+    layout: Layout
+    row_shifts: Indices
 
-    def correct(self, element: Element) -> Element:
-        """Change a few entries so that the equations hold."""
-        seen = self.cone.weighted(self.cone.with_grams(element.values, element.grams, self.rows))
-        missing = {
-            number: self.targets.get(i, ZERO) - dot(row, seen)
-            for i, (number, row) in enumerate(zip(self.numbers, self.rows, strict=True))
-        }
-        change = self.elimination.solve(missing)
+    def rounded(self, x: Reals, bits: int, shift: int, *, compact: bool) -> Element | None:
+        """A solution near 2^shift x, in doubles, with `bits` bits relative to the diagonal.
+
+        With `compact`, large dense matrices become Gram terms.
+        """
+        # A Gram term can only be scaled by a square.
+        x, shift = x * (1 + shift % 2), shift - shift % 2
+        units = self._units(x) - bits
+        roots: dict[int, list[Root]] = {}
+        for piece in self.layout.pieces if compact else ():
+            order = len(piece.members)
+            if piece.kind is Matrices and order >= GRAM_ORDER:
+                if (np.abs(x[piece.span]) > np.ldexp(0.5, units[piece.span])).sum() > 16 * order:
+                    if (root := split_off_root(piece, x[piece.span].reshape(order, order), bits)) is None:
+                        return None
+                    roots.setdefault(piece.block, []).append(root)
+                    units[piece.span] = exponents(x[piece.span]) - 20
+        grams = {block: exact_gram(self.layout, found, shift // 2) for block, found in roots.items()}
+        return self._corrected(Element(self._exact(x, units, shift), grams))
+
+    def refined(self, x: Reals, bits: int, shift: int, correction: Callable[[Vector], Reals]) -> Element:
+        """A solution near 2^shift x, to `bits` bits.
+
+        The last correction falls on a few entries, whatever room they have. So the residual is first
+        made tiny by a `correction` that moves each entry in proportion to its room.
+        """
+        units = self._units(x) - bits if x.dtype != object else np.full(len(x), exponents(x).max() - bits)
+        values, sizes = self._exact(x, units, shift), []
+        scales = [fmpq(2) ** power for power in (self.row_shifts[: len(self.rows)] - shift).tolist()]
+        for _ in range(bits // 12):
+            missing = self._missing(Element(values))
+            if not (residual := sparse(a * b for a, b in zip(missing, scales, strict=True))):
+                break
+            sizes.append(max(map(magnitude, residual.values())))
+            if sizes[-1] < units.max() + 8 or (len(sizes) > 3 and sizes[-1] > sizes[-3] - 2):
+                break
+            accumulate(values, ONE, self._exact(correction(residual), units, shift))
+        return self._corrected(Element(values))
+
+    def _units(self, x: Reals) -> Indices:
+        """For each entry, the logarithm of the size that its cone gives it."""
+        units = exponents(x)
+        for piece in self.layout.pieces:
+            if piece.kind is Matrices:
+                diagonal = units[piece.span][:: len(piece.members) + 1]
+                units[piece.span] = (np.add.outer(diagonal, diagonal) // 2).ravel()
+            elif piece.kind is Lorentzes:
+                units[piece.span] = units[piece.start]
+        return units
+
+    def _exact(self, x: Reals, units: Indices, shift: int) -> Vector:
+        layout = self.layout
+        keep = (layout.space.upper == np.arange(len(x))) & (layout.positions < self.cone.width)
+        if x.dtype != object:
+            keep &= np.abs(x) > np.ldexp(0.5, units)
+        values = on_grid(x[keep], units[keep], layout.shifts[keep] + shift)
+        pairs = zip(layout.positions[keep].tolist(), values, strict=True)
+        return layout.dual_vector({index: value for index, value in pairs if value})
+
+    @cached_property
+    def _integer_rows(self) -> list[tuple[list[int], int]]:
+        return [_over_common_denominator(list(row.values())) for row in self.rows]
+
+    @cached_property
+    def _used(self) -> Vector:
+        """The weight of each entry that the rows touch."""
+        return self.cone.weighted(dict.fromkeys(set().union(*self.rows), ONE))
+
+    def _missing(self, element: Element) -> list[fmpq]:
+        """The residual. Integers spare the greatest common divisor of each of many products."""
+        seen = self.cone.with_grams(element.values, element.grams, [self._used])
+        numerators, unit = _over_common_denominator([w * seen.get(i, ZERO) for i, w in self._used.items()])
+        entry = dict(zip(self._used, numerators, strict=True)).__getitem__
+        return [
+            self.targets.get(i, ZERO) - fmpq(sum(map(mul, integers, map(entry, row))), scale * unit)
+            for i, (row, (integers, scale)) in enumerate(zip(self.rows, self._integer_rows, strict=True))
+        ]
+
+    def _corrected(self, element: Element) -> Element:
+        change = self.elimination.solve(dict(zip(self.numbers, self._missing(element), strict=True)))
         weights = self.cone.weighted(dict.fromkeys(change, ONE))
         change = {index: value / weights[index] for index, value in change.items()}
         return Element(added(element.values, ONE, change), element.grams)
-
-
-def round_vector(
-    layout: Layout, x: Reals, equations: Equations, bits: int, *, shift: int = 0, compact: bool = False
-) -> Interior | None:
-    """An exact interior solution near 2^shift x, keeping `bits` bits relative to the diagonal.
-
-    With `compact`, large dense matrices are given as Gram terms.
-    """
-    places, units = [], []
-    # A Gram term can only be scaled by a square.
-    x, shift = x * (1 + shift % 2), shift - shift % 2
-    roots: dict[int, list[tuple[Piece, Array]]] = {}
-    for piece in layout.pieces:
-        here, order = np.arange(piece.span.start, piece.span.stop), len(piece.members)
-        if piece.kind is Matrices:
-            matrix = x[piece.span].reshape(order, order)
-            halves = exponents(matrix.diagonal())
-            grid = (np.add.outer(halves, halves) // 2 - bits).clip(min=-(1 << 24))
-            keep = np.triu(np.ones((order, order), bool))
-            if x.dtype != object:
-                keep &= np.abs(matrix) > np.ldexp(0.5, grid)
-                if compact and order >= _GRAM_ORDER and keep.sum() > 8 * order:
-                    if (root := _split_off_gram(matrix)) is None:
-                        return None
-                    roots.setdefault(piece.block, []).append((piece, root))
-                    keep, grid = np.eye(order, dtype=bool), np.diag(exponents(matrix.diagonal()) - 20)
-            places.append(here[keep.ravel()])
-            units.append(grid[keep])
-        else:
-            sizes = exponents(x[piece.span]).clip(min=-(1 << 24))
-            places.append(here)
-            units.append((np.full(order, sizes[0]) if piece.kind is Lorentzes else sizes) - bits)
-    chosen = np.concatenate(places)
-    inside = layout.positions[chosen] < equations.cone.width
-    chosen = chosen[inside]
-    values = on_grid(x[chosen], np.concatenate(units)[inside], layout.shifts[chosen] + shift)
-    entries = {
-        index: value for index, value in zip(layout.positions[chosen].tolist(), values, strict=True) if value
-    }
-    grams = {block: _gram(layout, block, found, shift // 2) for block, found in roots.items()}
-    element = equations.correct(Element(layout.dual_vector(entries), grams))
-    factors = interior_factors(equations.cone, element.values)
-    return None if factors is None else Interior(element, factors)
-
-
-def _split_off_gram(matrix: Array) -> Array | None:
-    """Write the matrix as L L' plus a positive diagonal, which is left in its place."""
-    scales = np.sqrt(np.abs(matrix.diagonal()))
-    unit = matrix / np.outer(scales, scales)
-    margin = 0.75 * np.linalg.eigvalsh(unit)[0]
-    if not margin > 1e-15:
-        return None
-    try:
-        root = np.linalg.cholesky(unit - margin * np.eye(len(unit)))
-    except np.linalg.LinAlgError:
-        return None
-    matrix[:] = np.diag(margin * scales**2)
-    step = 2.0 ** -min(52, math.ceil(math.log2(len(unit) / margin)) + 8)
-    grid = np.ldexp(step, np.frexp(scales)[1])[:, None]
-    return np.c_[grid, np.rint(root * scales[:, None] / grid)]
-
-
-def _gram(layout: Layout, block: int, roots: list[tuple[Piece, Array]], shift: int) -> Gram:
-    """The block's Gram term. Its pieces share columns, since no data see entries between pieces."""
-    order = layout.cone.blocks[block].size
-    scales: list[fmpq] = [ONE] * order
-    rows: list[Sequence[int]] = [[]] * order
-    for piece, root in roots:
-        powers = (layout.member_shifts(piece) + shift).tolist()
-        for i, power, grid, row in zip(
-            piece.members, powers, root[:, 0], lower_rows(root[:, 1:]), strict=True
-        ):
-            scales[i], rows[i] = rational(grid) * fmpq(2) ** power, row
-    return Gram(tuple(scales), tuple(rows))

@@ -9,7 +9,7 @@ from exactfr.check.certificate import Approach, SideCertificate, Witness
 from exactfr.model.cones import Face
 from exactfr.model.conic import ConicProblem, SideName
 from exactfr.search.conic.reduction import MAX_DEPTH, Effort, Point, Step, descend
-from exactfr.search.conic.system import System
+from exactfr.search.conic.system import System, placed_in
 from exactfr.search.conic.witnesses import point_witness, step_witness
 from exactfr.search.progress import report
 
@@ -17,7 +17,8 @@ DEPTHS = (0, 400, MAX_DEPTH)
 """The sides take turns at these depths, so that a hard one does not use up the other's time."""
 
 _SHORTEN_WIDTH = 500
-_SHORTEN_DEPTH = 200
+_THOROUGH = Effort(300, cheap=False, patience=80)
+"""So deep on the path, the widest gap is one that grows, and a step has maximal rank."""
 
 
 class Chain:
@@ -97,7 +98,8 @@ class StatusSearch:
         farkas = self._farkas
         if farkas.point is not None:
             ray = point_witness(farkas.system, farkas.faces[-1], farkas.point)
-            return SideCertificate((replace(ray, face=farkas.faces[-1].spaces[:-1]),))
+            place = placed_in(self.chain.faces[0].reduced.dual(), farkas.faces[-1].spaces)
+            return SideCertificate((replace(ray, face=place.spaces[:-1]),))
         point = step_witness(farkas.system, farkas.faces[-2], farkas.steps[-1], normalise=True)
         return replace(self.certificate, approach=Approach(tuple(farkas.witnesses[:-1]), point))
 
@@ -107,7 +109,7 @@ class StatusSearch:
         if all(step.maximal for step in chain.steps[:-1]) or chain.system.cone.width > _SHORTEN_WIDTH:
             return False
         shorter = Chain(chain.system, f"{chain.stage}, shortening the chain")
-        for _ in shorter.extend(Effort(_SHORTEN_DEPTH, cheap=False)):
+        for _ in shorter.extend(_THOROUGH):
             if len(shorter.steps) == len(chain.steps):
                 return False
         if shorter.finished:

@@ -19,8 +19,8 @@ from exactfr.model.cones import Face, Product
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.exact_optimum import exact_optimum
+from exactfr.search.conic.multipliers import made_feasible, slack_of, with_nonnegative_entries
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
-from exactfr.search.conic.push import push, slack_of, with_nonnegative_entries
 from exactfr.search.conic.reduction import Effort
 from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.status import Chain, StatusSearch
@@ -104,7 +104,9 @@ class ValueSearch:
             return witness(self.outer.lift(self.form, element), self.face.reduced, located.place, factors)
         if not located.place.is_whole:
             return None
-        if (pushed := push(self.outer.problem, self.form, element, self.dual.chain, _depth(pair))) is None:
+        if (
+            pushed := made_feasible(self.outer.problem, self.form, element, self.dual.chain, _depth(pair))
+        ) is None:
             return None
         return witness(self.outer.lift(self.form, pushed[0]), self.face.reduced, None, pushed[1])
 
@@ -116,7 +118,9 @@ class ValueSearch:
         cone = self.face.cone.dual().whole().reduced
         if not self.chain.steps:
             return witness(element, cone, located.place, located.factors)
-        pushed = located.place.is_whole and push(self.problem, self.other, element, self.chain, _depth(pair))
+        pushed = located.place.is_whole and made_feasible(
+            self.problem, self.other, element, self.chain, _depth(pair)
+        )
         return witness(pushed[0], cone, None, pushed[1]) if pushed else None
 
     def recession(self, pair: Pair | None) -> Approach:

@@ -9,12 +9,14 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from flint import arf
+from flint import arf, fmpq
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
+from exactfr.arith.rational import magnitude
+from exactfr.arith.sparse import Vector, dense
 from exactfr.search.numeric.groups import Scaling
-from exactfr.search.numeric.ipm import Iterate, Program, follow
+from exactfr.search.numeric.ipm import Iterate, Newton, Program, follow, polished
 from exactfr.search.numeric.program import ExactProgram
 from exactfr.search.numeric.wide import Wide
 from exactfr.search.numeric.zoom import Frame, TooLargeError, centred_change
@@ -23,7 +25,10 @@ Reals = NDArray[Any]
 """An array of doubles, or of FLINT's `arf` numbers."""
 
 _DOUBLE_BITS = 53
-_MAX_DENSE_ENTRIES = 12_000_000
+# How near the boundary doubles go, relative to the iterate's size. Where a zoom is dear they go nearer.
+_CAREFUL = 2.0**-36
+_BOLD = 2.0**-62
+_MAX_DENSE_ENTRIES = 26_000_000
 
 
 @dataclass(frozen=True)
@@ -65,14 +70,24 @@ class Snapshot:
         ]
         return _reals(sum(parts[1:], parts[0])[0, self.source.space.upper])
 
-    def accurate_x(self) -> Reals:
-        """x, with the error in its equations far below its distance from the boundary."""
+    def polished_x(self) -> Reals:
+        """x, with the error in its equations taken down to that of doubles."""
+        return self.x if self.frame else polished(self.source.doubles, self.iterate)
+
+    @cached_property
+    def _newton(self) -> Newton:
+        program, point = self.source.doubles, self.iterate
+        return point.newton or program.constraints.newton(Scaling(program.space, point.x, point.s))
+
+    def correction(self, residual: Vector) -> Reals:
+        """A change of x, small beside its distance from the boundary, whose product with A is the residual."""
+        size, values = max(map(magnitude, residual.values())), dense(residual, self.source.count)
         if self.frame is None:
-            return self.iterate.x
-        try:
-            return _reals(self.frame.original_x(self.frame.refined_x(self.iterate.x, self.bits)))
-        except TooLargeError:
-            return self.x
+            near_one = np.array([float(value * fmpq(2) ** -size) for value in values])
+            return np.ldexp(self.source.space.symmetric(self._newton.polish(near_one)), size)
+        scale = fmpq(2) ** (self.bits - size)
+        integers = [int((value * scale).floor()) for value in values]
+        return _reals(self.frame.correction(Wide.of_integers(integers, size - self.bits, -math.inf)))
 
 
 def _reals(vector: Wide) -> Reals:
@@ -97,21 +112,27 @@ class Goal:
 def trace(source: ExactProgram, start: Iterate, goal: Goal) -> Iterator[Snapshot]:
     """Each iterate in doubles, and then the last of each frame."""
     point, program = start, source.doubles
-    if source.is_small or _is_well_posed(program, start):
-        for point in _reliable(program, start, partial(goal.floor, 0)):
+    floor, noise = partial(goal.floor, 0), _CAREFUL if source.is_small else _BOLD
+    for point in _reliable(program, start, floor, noise):
+        yield Snapshot(source, point)
+        if not goal.doubles:
+            break
+    if not goal.max_depth or source.count * source.space.width > _MAX_DENSE_ENTRIES:
+        return
+    if not source.is_small:
+        # Where the Schur complement gives out, QR has as many digits again.
+        program = source.dense()
+        for point in _reliable(program, point, floor, noise) if goal.doubles else ():
             yield Snapshot(source, point)
             if not goal.doubles:
                 break
-    if not goal.max_depth or source.count * source.space.width > _MAX_DENSE_ENTRIES:
-        return
     try:
-        matrix = source.data.part(0, source.count).dense()[:, source.space.upper]
-        change, point = centred_change(program, point, matrix)
-        del matrix
+        change, point = centred_change(program, point)
+        del program
         frame, stalls = Frame.enter(source, change), 0.0
         while stalls < 4:
             first, snapshot = point, Snapshot(source, point, frame)
-            for point in _reliable(frame.doubles, first, partial(goal.floor, frame.change.shift)):
+            for point in _reliable(frame.doubles, first, partial(goal.floor, frame.change.shift), _CAREFUL):
                 if (snapshot := Snapshot(source, point, frame)).depth >= goal.depth:
                     break
             if point is first:
@@ -128,18 +149,12 @@ def trace(source: ExactProgram, start: Iterate, goal: Goal) -> Iterator[Snapshot
         return
 
 
-def _is_well_posed(program: Program, start: Iterate) -> bool:
-    """Whether doubles can tell the constraints apart. The Schur complement would not notice later."""
-    try:
-        return program.constraints.newton(Scaling(program.space, start.x, start.s)).condition < 1e12
-    except LinAlgError:
-        return False
-
-
-def _reliable(program: Program, start: Iterate, floor: Callable[[], float]) -> Iterator[Iterate]:
+def _reliable(
+    program: Program, start: Iterate, floor: Callable[[], float], noise: float
+) -> Iterator[Iterate]:
     """The iterates whose distance from the boundary is well above the rounding error."""
     for point in follow(program, start, floor):
         yield point
         size = np.abs(point.x).max() * max(np.abs(point.s).max(), np.abs(point.y).max(initial=0.0))
-        if point.gap / program.space.degree < 2.0 ** (-36 if len(point.x) < 20_000 else -48) * size:
+        if point.gap / program.space.degree < noise * size:
             return

@@ -91,19 +91,27 @@ class ExactProgram:
 
     @cached_property
     def doubles(self) -> Program:
-        """The program with its data rounded to doubles."""
-        space, table = self.space, self.data.part(0, self.count)
-        constraints: Constraints
+        """The program with its data rounded to doubles, sparse unless it is small."""
         if self.is_small:
-            constraints = DenseConstraints(table.dense()[:, space.upper])
-        else:
-            from exactfr.search.numeric.schur import SparseConstraints
+            return self.dense()
+        from exactfr.search.numeric.schur import SparseConstraints
 
-            mirrored = space.mirror[table.columns]
-            off = mirrored != table.columns
-            rows, columns = np.r_[table.rows, table.rows[off]], np.r_[table.columns, mirrored[off]]
-            constraints = SparseConstraints(
-                space, self.count, rows, columns, np.r_[table.floats, table.floats[off]]
-            )
-        c = self.data.part(self.count, self.count + 1).dense()[0, space.upper]
-        return Program(space, constraints, self.b.dense()[0], c)
+        table = self.data.part(0, self.count)
+        mirrored = self.space.mirror[table.columns]
+        off = mirrored != table.columns
+        entries = np.r_[table.rows, table.rows[off]], np.r_[table.columns, mirrored[off]]
+        return self._with(
+            SparseConstraints(self.space, self.count, *entries, np.r_[table.floats, table.floats[off]])
+        )
+
+    def dense(self) -> Program:
+        return self._with(DenseConstraints(self._full(0, self.count)))
+
+    def _with(self, constraints: Constraints) -> Program:
+        return Program(self.space, constraints, self.b.dense()[0], self._full(self.count, self.count + 1)[0])
+
+    def _full(self, start: int, end: int) -> Array:
+        table = self.data.part(start, end)
+        matrix = table.dense()
+        matrix[table.rows, self.space.mirror[table.columns]] = table.floats
+        return matrix

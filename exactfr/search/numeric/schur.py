@@ -10,6 +10,7 @@ from numpy.linalg import LinAlgError
 from scipy import sparse
 from scipy.linalg import lapack
 
+from exactfr.search.numeric.block_term import BlockTerm
 from exactfr.search.numeric.groups import Group, Indices, Lorentzes, Matrices, Scaling, Space
 from exactfr.search.numeric.wide import Array
 
@@ -18,7 +19,7 @@ Term = Callable[[Array, Array], None]
 """Adds a group's part, at a given scaling, to the lower triangle of the Schur complement."""
 
 _BATCHED_ORDER = 8
-_CHUNK = 1 << 18
+_REFINEMENTS = 30
 
 
 class SparseConstraints:
@@ -36,6 +37,9 @@ class SparseConstraints:
 
     def adjoint(self, y: Array) -> Array:
         return np.asarray(self.transpose @ y)
+
+    def residual(self, b: Array, x: Array) -> Array:
+        return np.asarray(b - self.matrix @ x.astype(np.longdouble), dtype=np.float64)
 
     def newton(self, scaling: Scaling) -> SchurNewton:
         return SchurNewton(self, scaling)
@@ -63,36 +67,46 @@ class SchurNewton:
     def _image(self, y: Array) -> Array:
         return self.scaling.forward(self.constraints.adjoint(y))
 
-    def project(self, vector: Array, residual: Array) -> tuple[Array, Array]:
-        y = self._solve(residual - self.constraints.apply(self.scaling.backward(vector)))
-        return y, self._image(y)
-
     def predict(self, x: Array, shift: Array | None, residual: Array) -> Array:
         moved = x if shift is None else x + self.scaling.backward(shift)
         return self._image(self._solve(residual + self.constraints.apply(moved)))
 
-    def lift(self, scaled: Array, y: Array, residual: Array) -> tuple[Array, Array]:
-        step = self.scaling.backward(scaled)
-        # The square of the error's length, in units of the distance to the boundary.
-        worst = np.inf
+    def project(self, vector: Array, residual: Array) -> tuple[Array, Array, Array]:
+        # Errors are squared lengths in the scaled space, where the boundary is about `unit` away.
         unit = float(self.scaling.centre @ self.scaling.centre) / self.scaling.space.degree
-        for _ in range(4):
-            missing = residual - self.constraints.apply(step)
-            correction = self._solve(missing)
-            error = float(correction @ missing) / unit
-            if error < 1e-8 or error > worst / 4:
-                break
-            worst = error
-            step, y = step + self.scaling.backward(self._image(correction)), y + correction
-        if not error < 0.01:
+        y, image, step, error = self._refine(self.scaling.backward(vector), residual, 1e-6 * unit)
+        if not error < 0.01 * unit:
             raise LinAlgError("the step misses the equations")
-        return step, y
+        return y, image, step
+
+    def polish(self, residual: Array) -> Array:
+        enough = 1e-8 * float(residual @ self._solve(residual))
+        return self._refine(np.zeros(self.scaling.space.width), residual, enough)[2]
+
+    def _refine(self, step: Array, residual: Array, enough: float) -> tuple[Array, Array, Array, float]:
+        """Conjugate gradients, which repair the few directions that the factor has wrong."""
+        y, image = np.zeros(len(residual)), np.zeros(len(step))
+        direction, error, best = y, np.inf, (y, image, step, np.inf)
+        for number in range(_REFINEMENTS):
+            missing = residual - self.constraints.apply(step)
+            solved = self._solve(missing)
+            error, last = float(solved @ missing), error
+            if error < best[3]:
+                best = y, image, step, error
+            if (number and error <= enough) or not 0 < error < 1e3 * best[3]:
+                break
+            direction = solved + error / last * direction
+            moved = self._image(direction)
+            length = float(direction @ missing) / float(moved @ moved)
+            moved *= length
+            y, image, step = y + length * direction, image + moved, step + self.scaling.backward(moved)
+        return best
 
 
 def _term(group: Group, matrix: Sparse) -> Term:
     if isinstance(group, Matrices) and group.size > _BATCHED_ORDER:
         width = group.size**2
-        blocks = [_Block(group.size, matrix[:, k * width : (k + 1) * width]) for k in range(group.count)]
+        blocks = [BlockTerm(group.size, matrix[:, k * width : (k + 1) * width]) for k in range(group.count)]
 
         def add_blocks(scaling: Array, schur: Array) -> None:
             for block, part in zip(blocks, scaling, strict=True):
@@ -134,71 +148,3 @@ def _lorentz_product(group: Lorentzes, matrix: Sparse, root: Array, schur: Array
     heads = group.identity()
     _add_gram(matrix @ sparse.diags_array(det[cones] * heads), schur, -1.0)
     return Sparse(matrix @ sparse.diags_array(det[cones] * (1 - heads)))
-
-
-class _Block:
-    """One matrix block's term <A_i, W A_j W>.
-
-    Light constraints meet through the entries of W that their positions pick out. For each heavy
-    one, W A_j W is formed in full. The split is the cheapest under a model of the two costs.
-    """
-
-    def __init__(self, order: int, matrix: Sparse) -> None:
-        self.order = order
-        self.rows = np.flatnonzero(np.diff(matrix.indptr))
-        matrix = matrix[self.rows]
-        positions = np.unique(matrix.indices)
-        self.positions = positions[positions // order <= positions % order]
-        weights = np.where(self.positions % (order + 1), 2.0, 1.0)
-        self.packed = Sparse(matrix[:, self.positions] @ sparse.diags_array(weights))
-        counts = np.diff(self.packed.indptr)
-        limits = [0, *(2**k for k in range(int(counts.max(initial=0)).bit_length() + 1))]
-        light = counts <= min(limits, key=lambda limit: self._cost(counts <= limit))
-        self.heavy = np.flatnonzero(~light)
-        per_chunk = max(1, _CHUNK // order**2)
-        self.chunks = [
-            (rows, Sparse(matrix[rows].reshape((len(rows) * order, order))))
-            for rows in (self.heavy[k : k + per_chunk] for k in range(0, len(self.heavy), per_chunk))
-        ]
-        kept = Sparse(sparse.diags_array(light.astype(float)) @ self.packed)
-        kept.eliminate_zeros()
-        used = np.unique(kept.indices)
-        self.first, self.second = np.divmod(self.positions[used], order)
-        self.light = Sparse(kept[:, used])
-
-    def _cost(self, light: np.ndarray[tuple[int], np.dtype[np.bool_]]) -> float:
-        part = self.packed[np.flatnonzero(light)]
-        used = len(np.unique(part.indices))
-        each_heavy = 0.07 * self.order**3 + 4 * self.order**2 + 0.6 * self.packed.nnz
-        return float(4 * used**2 + 0.6 * part.nnz * used + (~light).sum() * each_heavy)
-
-    def add(self, scaling: Array, schur: Array) -> None:
-        everywhere = len(self.rows) == len(schur)
-        local = schur if everywhere else np.zeros((len(self.rows), len(self.rows)))
-        self._add_light(scaling, local)
-        is_light = np.ones(len(self.rows))
-        is_light[self.heavy] = 0
-        for rows, stacked in self.chunks:
-            full = scaling @ (stacked @ scaling).reshape(len(rows), self.order, self.order)
-            columns = self.packed @ full.reshape(len(rows), -1).T[self.positions]
-            local[rows] += columns.T
-            if len(self.heavy) < len(self.rows):
-                local[:, rows] += columns * is_light[:, None]
-        if not everywhere:
-            schur[np.ix_(self.rows, self.rows)] += local
-
-    def _add_light(self, scaling: Array, local: Array) -> None:
-        first, second = self.first, self.second
-        if not len(first):
-            return
-        at_first, at_second = scaling[:, first], scaling[:, second]
-        step = max(8, _CHUNK // 4 * len(local) // (len(first) * max(self.light.nnz, len(local))))
-        for start in range(0, len(local), step):
-            end = min(start + step, len(local))
-            part = self.light[start:end]
-            used, places = np.unique(part.indices, return_inverse=True)
-            i, j = first[used], second[used]
-            kernel = at_first[i] * at_second[j]
-            kernel += at_second[i] * at_first[j]
-            half = Sparse((part.data / 2, places, part.indptr), shape=(end - start, len(used))) @ kernel
-            local[start:end, :end] += (self.light @ half.T)[:end].T

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -59,8 +60,33 @@ class Wide:
     @staticmethod
     def concatenate(parts: Sequence[Wide], axis: int = -1) -> Wide:
         """Join along an axis counted from the end."""
-        limbs, exponent, error = _aligned(parts)
-        return _trimmed(np.concatenate(limbs, axis=axis), exponent, error)
+        if len(parts) == 1:
+            return parts[0]
+        error = max(part.error for part in parts)
+        if len({part.exponent % LIMB for part in parts}) > 1:
+            limbs, exponent, _ = _aligned([part.expanded() for part in parts])
+            return _trimmed(np.concatenate(limbs, axis=axis), exponent, error)
+        parts = [_trimmed(part.limbs, part.exponent, error) for part in parts]
+        exponent = min(part.exponent for part in parts)
+        starts = [(part.exponent - exponent) // LIMB for part in parts]
+        shape = [
+            max(start + len(part.limbs) for start, part in zip(starts, parts, strict=True)),
+            *parts[0].shape,
+        ]
+        ends = list(accumulate(part.shape[axis] for part in parts))
+        shape[axis] = ends[-1]
+        joined = np.zeros(shape, parts[0].limbs.dtype)
+        for start, end, part in zip(starts, ends, parts, strict=True):
+            place = np.moveaxis(joined[start : start + len(part.limbs)], axis, 0)
+            place[end - part.shape[axis] : end] = np.moveaxis(part.limbs, axis, 0)
+        return Wide(joined, exponent, error)
+
+    def compact(self) -> Wide:
+        """The same in half the memory, for storage only. Single precision holds a limb exactly."""
+        return self.map(lambda limbs: limbs.astype(np.float32))
+
+    def expanded(self) -> Wide:
+        return self.map(lambda limbs: limbs.astype(np.float64, copy=False))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -139,7 +165,7 @@ class Wide:
     def floats(self) -> Array:
         """The nearest doubles, to within 2^-100 of the largest entry."""
         leading = self.limbs[-7:]
-        total = leading[0]
+        total = leading[0].astype(np.float64)
         for limb in leading[1:]:
             total = total / _BASE + limb
         return np.ldexp(total, self.exponent + LIMB * (len(self.limbs) - 1))
@@ -165,7 +191,7 @@ class Wide:
 def _carry(limbs: Array) -> None:
     """Bring every limb but the last back to about 19 bits and a sign, in place."""
     if limbs[0].size > 2000:
-        for low, high in zip(limbs[:-1], limbs[1:], strict=True):
+        for low, high in pairwise(limbs):
             carry = np.rint(low * (1 / _BASE))
             high += carry
             low -= carry * _BASE

@@ -9,7 +9,8 @@ gain another ten digits. Only the change of frame needs long numbers, once in te
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -22,8 +23,8 @@ from exactfr.search.numeric.wide import LIMB, Array, Wide
 
 _ACCURACY = 52
 """The bits that a frame's data must have right."""
-_MAX_LIMBS = 70_000_000
-_CHUNK_LIMBS = 1_000_000
+_MAX_LIMBS = 110_000_000
+_CHUNK = 40_000
 
 
 class TooLargeError(Exception):
@@ -60,17 +61,17 @@ class Frame:
     def build(source: ExactProgram, change: Change, accuracy: float) -> Frame:
         """Apply a change to the exact data, keeping about `accuracy` bits."""
         bits = math.ceil(change.loss + accuracy + 24)
-        if (source.count + 1) * source.space.width * (bits // LIMB + 3) > _MAX_LIMBS:
-            raise TooLargeError
         packed = source.space.packing[0]
-        step = max(1, _CHUNK_LIMBS // source.space.width // (bits // LIMB))
-        parts = [
-            source.data.part(k, k + step).wide(bits)[:, packed] for k in range(0, source.count + 1, step)
-        ]
-        data = Wide.concatenate(parts, axis=-2)
-        parts.clear()
+        if (source.count + 1) * len(packed) * (bits // LIMB + 2) > _MAX_LIMBS:
+            raise TooLargeError
+
+        def rows(start: int, end: int) -> Wide:
+            return source.data.part(start, end).wide(bits)[:, packed]
+
         b = source.b.wide(bits + max(0, math.ceil(change.basis.top)))
-        return Frame(source, change, *_transform(source, change, data[:-1], data[-1:], b))
+        return Frame(
+            source, change, *_transform(source, change, rows, rows(source.count, source.count + 1), b)
+        )
 
     @property
     def accuracy(self) -> float:
@@ -93,18 +94,16 @@ class Frame:
             outer.shift + inner.shift,
         )
         if self.accuracy - inner.loss > _ACCURACY:
-            frame = Frame(self.source, change, *_transform(self.source, inner, self.rows, self.c, self.b))
+            data = _transform(self.source, inner, lambda i, j: self.rows[i:j].expanded(), self.c, self.b)
+            frame = Frame(self.source, change, *data)
             if frame.accuracy >= _ACCURACY:
                 return frame, start
         return Frame.enter(self.source, change), start
 
     @staticmethod
     def enter(source: ExactProgram, change: Change) -> Frame:
-        """Build a frame with bits to spare for the zooms to come, where memory allows."""
-        try:
-            return Frame.build(source, change, _ACCURACY + (change.loss / 2 + 100) * source.is_small)
-        except TooLargeError:
-            return Frame.build(source, change, _ACCURACY)
+        """Build a frame with bits to spare for the zooms to come, if they are cheap."""
+        return Frame.build(source, change, _ACCURACY + (change.loss / 2 + 100) * source.is_small)
 
     def original_x(self, x: Wide) -> Wide:
         pairs = zip(self.source.space.groups, self.change.scalings, strict=True)
@@ -114,32 +113,26 @@ class Frame:
     def original_y(self, y: Array) -> Wide:
         return (self.change.origin + (Wide.of(y[None]) @ self.change.basis).shifted(self.change.shift))[0]
 
-    def refined_x(self, x: Array, accuracy: float) -> Wide:
-        """The nearest x that satisfies the equations, to `accuracy` bits."""
-        frame = self if self.accuracy >= accuracy else Frame.build(self.source, self.change, accuracy)
-        packed, unpacked, roots = self.source.space.packing
-        weights = Wide.of(np.rint(roots**2), LIMB)
-        matrix = frame.rows.floats() * roots
-        inverse = np.linalg.solve(matrix @ matrix.T, matrix) / roots
-        point = Wide.of(x[packed][None])
-        for _ in range(int(accuracy) // 20 + 1):
-            residual = frame.b - (point * weights) @ frame.rows.mT
-            if residual.top < max(-accuracy, residual.error + 4):
-                break
-            scale = math.ceil(residual.top)
-            point += Wide.of(residual.shifted(-scale).floats() @ inverse, 60).shifted(scale)
-        return replace(point[0, unpacked], error=-accuracy)
+    @cached_property
+    def _pseudo_inverse(self) -> Array:
+        roots = self.source.space.packing[2]
+        matrix = self.rows.floats() * roots
+        return np.asarray(np.linalg.solve(matrix @ matrix.T, matrix) / roots)
+
+    def correction(self, residual: Wide) -> Wide:
+        """The step, short in this frame, whose product with the original A is a residual."""
+        scaled = (residual[None] @ self.change.basis.mT).shifted(-self.change.shift)
+        size = math.ceil(scaled.top)
+        step = scaled.shifted(-size).floats()[0] @ self._pseudo_inverse
+        return self.original_x(Wide.of(step[self.source.space.packing[1]], 60).shifted(size))
 
 
-def centred_change(program: Program, point: Iterate, matrix: Array | None = None) -> tuple[Change, Iterate]:
+def centred_change(program: Program, point: Iterate) -> tuple[Change, Iterate]:
     """The change that takes an iterate to near the identity, and the iterate after it."""
     space = program.space
     scaling = Scaling(space, point.x, point.s)
-    if matrix is None:
-        assert isinstance(program.constraints, DenseConstraints)
-        matrix = program.constraints.matrix
-    packed, _, roots = space.packing
-    triangle = np.linalg.qr((scaling.forward(matrix)[:, packed] * roots).T, mode="r")
+    assert isinstance(program.constraints, DenseConstraints)
+    triangle = np.linalg.qr(program.constraints.scaled(scaling).T, mode="r")
     basis = whitening(triangle).T
     spread = np.abs(basis).max(initial=1.0) * np.abs(triangle).max(initial=1.0)
     shift = round(math.log2(point.gap / space.degree) / 2)
@@ -153,22 +146,32 @@ def centred_change(program: Program, point: Iterate, matrix: Array | None = None
     return change, Iterate(centre, np.zeros(len(point.y)), centre)
 
 
-def _transform(source: ExactProgram, change: Change, rows: Wide, c: Wide, b: Wide) -> tuple[Wide, Wide, Wide]:
-    space = source.space
+def _transform(
+    source: ExactProgram, change: Change, rows: Callable[[int, int], Wide], c: Wide, b: Wide
+) -> tuple[Wide, Wide, Wide]:
+    """The data after a change. The rows are read and written a few at a time, which bounds the memory."""
+    space, count = source.space, source.count
     packed, unpacked, _ = space.packing
 
     def congruent(vectors: Wide) -> Wide:
-        full = vectors[:, unpacked]
+        full = vectors.map(lambda limbs: limbs.take(unpacked, axis=-1))
         pairs = zip(space.groups, change.scalings, strict=True)
-        return Wide.concatenate([g.forward(scaling, full[:, g.span]) for g, scaling in pairs])[:, packed]
+        parts = [group.forward(scaling, full[:, group.span]) for group, scaling in pairs]
+        return Wide.concatenate(parts).map(lambda limbs: limbs.take(packed, axis=-1))
 
-    c = congruent(c - change.origin @ rows).shifted(-change.shift)
     b = (b @ change.basis.mT).shifted(-change.shift)
-    if source.count:
-        step = max(1, _CHUNK_LIMBS // space.width // len(rows.limbs))
-        rows = Wide.concatenate(
-            [congruent(rows[k : k + step]) for k in range(0, source.count, step)], axis=-2
-        )
-        step = max(1, 4 * _CHUNK_LIMBS // source.count // len(rows.limbs))
-        rows = Wide.concatenate([change.basis @ rows[:, k : k + step] for k in range(0, len(packed), step)])
-    return rows, c, b
+    step, parts = max(1, _CHUNK // space.width), []
+    for start in range(0, count, step):
+        some = rows(start, min(start + step, count))
+        c -= change.origin[:, start : start + step] @ some
+        parts.append(congruent(some).compact())
+    c = congruent(c).shifted(-change.shift)
+    if not count:
+        return c[:0], c, b
+    scaled = Wide.concatenate(parts, axis=-2)
+    step = max(256, _CHUNK // count)
+    parts = [
+        (change.basis @ scaled[:, k : k + step].expanded()).compact() for k in range(0, len(packed), step)
+    ]
+    del scaled
+    return Wide.concatenate(parts), c, b

@@ -1,0 +1,58 @@
+"""Improve a multiplier by adding steps to it, which leaves its bound alone."""
+
+from __future__ import annotations
+
+from flint import fmpq
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, added, combination
+from exactfr.model.cones import Nonnegative
+from exactfr.model.conic import ConicProblem, Form
+from exactfr.search.conic.push import push
+from exactfr.search.conic.status import Chain
+from exactfr.search.conic.system import Element
+from exactfr.search.conic.witnesses import without_tau
+
+_MAX_POWER = 1 << 13
+
+
+def slack_of(problem: ConicProblem, form: Form, values: Vector, weight: fmpq = ONE) -> Vector:
+    """The vector that a point (weight 1) or a direction (weight 0) puts in its side's cone."""
+    if form == "equation":
+        return values
+    return added(combination(values, problem.columns), weight, problem.constant)
+
+
+def made_feasible(
+    problem: ConicProblem, form: Form, element: Element, chain: Chain, depth: int
+) -> tuple[Element, dict[int, Factor]] | None:
+    """A strictly feasible point of `form`, from an interior multiplier of the side that `chain` reduces."""
+    directions = [step.values for step in chain.witnesses]
+    steps = [
+        (without_tau(face), slack_of(problem, form, direction, ZERO))
+        for face, direction in zip(chain.faces, directions, strict=False)
+    ]
+    if (found := push(slack_of(problem, form, element.values), steps, depth, _MAX_POWER)) is None:
+        return None
+    return Element(added(element.values, ONE, combination(found[0], directions))), found[1]
+
+
+def with_nonnegative_entries(problem: ConicProblem, form: Form, element: Element, chain: Chain) -> Element:
+    """The multiplier whose entries for linear inequalities are all nonnegative."""
+    cone, values = problem.cone, element.values
+    for before, after, step in reversed(
+        list(zip(chain.faces, chain.faces[1:], chain.witnesses, strict=False))
+    ):
+        dropped = [
+            cone.starts[block] + index
+            for block, part in enumerate(cone)
+            if isinstance(part, Nonnegative)
+            for index in set(before.spaces[block].pivots) - set(after.spaces[block].pivots)
+        ]
+        if dropped:
+            slack, direction = slack_of(problem, form, values), slack_of(problem, form, step.values, ZERO)
+            values = added(
+                values, max(ZERO, *(-slack.get(i, ZERO) / direction[i] for i in dropped)), step.values
+            )
+    return Element(values, element.grams)
