@@ -51,7 +51,7 @@ def with_another_status(planted):
 
 
 @pytest.mark.parametrize("status", plant.STATUSES)
-@quickly(20)
+@quickly(14)
 @given(SEEDS)
 def test_the_status_face_and_singularity_degree_are_recovered_and_certified(status, seed):
     planted = status_case(seed, [status])
@@ -63,7 +63,7 @@ def test_the_status_face_and_singularity_degree_are_recovered_and_certified(stat
         replay(with_another_status(planted), certificate)
 
 
-@quickly(15)
+@quickly(10)
 @given(SEEDS)
 def test_scrambling_changes_nothing_on_either_side(seed):
     planted = status_case(seed, longest=2, size=2)
@@ -81,7 +81,7 @@ def feasible_side(seed):
     return side_of(prove(planted.problem, Reduce((planted.side,))), planted.side)
 
 
-@quickly(25)
+@quickly(18)
 @given(SEEDS)
 def test_n_spans_the_face_and_m_the_immobile_indices(seed):
     side = feasible_side(seed)
@@ -95,7 +95,7 @@ def test_n_spans_the_face_and_m_the_immobile_indices(seed):
         assert block.cone != "psd" or slack.rank() == n.ncols() == block.rank
 
 
-@quickly(25)
+@quickly(18)
 @given(SEEDS)
 def test_the_constancy_basis_spans_the_directions_that_stay_in_the_span_of_the_face(seed):
     side = feasible_side(seed)

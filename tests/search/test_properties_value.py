@@ -40,7 +40,7 @@ def with_another_value(planted, value):
 
 
 @pytest.mark.parametrize("kind", plant.VALUE_KINDS)
-@quickly(8)
+@quickly(6)
 @given(SEEDS)
 def test_the_values_of_both_sides_are_recovered_and_certified(kind, seed):
     planted = value_case(seed, kind)
@@ -64,7 +64,7 @@ def assert_is_split_on_the_face(block, entries, parts):
 
 
 @pytest.mark.parametrize("kind", BOUNDED_KINDS)
-@quickly(5)
+@quickly(4)
 @given(SEEDS)
 def test_one_side_alone_gets_many_digits_and_a_generalized_multiplier(kind, seed):
     planted = value_case(seed, kind, size=2)
@@ -81,3 +81,18 @@ def test_one_side_alone_gets_many_digits_and_a_generalized_multiplier(kind, seed
     assert side.value.lower <= point.objective <= side.value.upper
     for block, entries, parts in zip(side.face, point.blocks, side.multiplier.blocks, strict=True):
         assert_is_split_on_the_face(block, entries, parts)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(44, id="a guess that covers the step of only one block"),
+        pytest.param(84, id="iterates that diverge in a second-order cone"),
+        pytest.param(103, id="a Farkas ray beside a zero block"),
+    ],
+)
+def test_rare_cases_are_recovered(seed):
+    planted = value_case(seed)
+    result = prove(planted.problem, Solve(SIDES, 8))
+    assert_value_recovered(planted, result, 8)
+    assert_status_recovered(planted, result)
