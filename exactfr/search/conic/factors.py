@@ -56,7 +56,9 @@ def find_factor(order: int, entries: Vector) -> Factor | None:
     noise = _EPSILON * (8 * len(support) + 8 * spectrum[-1])
     if spectrum[0] < -noise:
         return None
-    if (spectrum[0] > 2 * noise and (found := _float_rows(matrix, spectrum[0] / 2, order))) or (found := _exact_rows(order, entries, shifts.tolist(), support.tolist())):
+    if (spectrum[0] > 2 * noise and (found := _float_rows(matrix, spectrum[0] / 2, order))) or (
+        found := _exact_rows(order, entries, shifts.tolist(), support.tolist())
+    ):
         bits, rows = found
     else:
         return None

@@ -32,7 +32,7 @@ def push(
         power = 0 if len(direction) + len(base) <= _SMALL_ENTRIES else depth
         cone = face.reduced.dual()
         while (factors := interior_factors(cone, added(base, fmpq(2) ** (unit + power), direction))) is None:
-            if (power := power + 2 + power // 3) > max_power:
+            if (power := power + 2 + power // 2) > max_power:
                 return None
         multiples.append(fmpq(2) ** (unit + power))
         vector, depth = added(vector, multiples[-1], step), max(depth, power)

@@ -28,7 +28,9 @@ MAX_DEPTH = 4096
 """How many bits of the gap the central path is followed for."""
 
 _EAGER_LP_ENTRIES = 40_000
-_SUM_POWER = 200
+_EAGER_GENERATORS = 1200
+"""From this many on, an interior-point iteration costs more than reducing the alternative may."""
+_SUM_POWER = 2000
 _PATIENCE = 16
 """The depth at which an interior point is given up as the quick answer, and guessing starts."""
 
@@ -106,11 +108,14 @@ def _advance(restriction: Restriction, effort: Effort) -> _Found | Point | None:
     lp_first = sum(map(len, system.generators)) <= _EAGER_LP_ENTRIES
     if effort.cheap and lp_first and (found := _diagonal_step(system)):
         return found
+    eager = effort.cheap and lp_first and len(system.generators) >= _EAGER_GENERATORS
+    if eager and (indirect := _through_alternative(system, effort.depth)):
+        return indirect
     probe, tried = Probe(restriction), _Tried()
     detours: list[Callable[[System], _Found | Point | None]] = (
         [_diagonal_step] if effort.cheap and not lp_first else []
     )
-    if effort.cheap and not probe.scaled.program.is_small:
+    if effort.cheap and not eager and not probe.scaled.program.is_small:
         detours.append(partial(_through_alternative, depth=effort.depth))
     for snapshot in probe.path(effort.depth):
         report(depth=snapshot.depth)
