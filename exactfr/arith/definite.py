@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import mul
 
 from flint import fmpq, fmpz, fmpz_mat
@@ -43,19 +44,23 @@ class Gram:
 
     def entries(self, indices: Iterable[int]) -> Vector:
         """The chosen entries."""
-        order, rows, scales = len(self.rows), self.rows, self.scales
-        pairs = [divmod(index, order) for index in indices]
+        order, rows, scales, known = len(self.rows), self.rows, self.scales, self._known
+        indices = list(indices)
+        pairs = [divmod(index, order) for index in indices if index not in known]
         products: Iterable[fmpz | int]
         if len(pairs) > order * order // 40:
             table = _gram_rows(rows)
             products = (table[i][j] for i, j in pairs)
         else:
             products = (sum(map(mul, rows[i], rows[j])) for i, j in pairs)
-        return {
-            i * order + j: value
-            for (i, j), product in zip(pairs, products, strict=True)
-            if (value := scales[i] * scales[j] * product)
-        }
+        for (i, j), product in zip(pairs, products, strict=True):
+            known[i * order + j] = scales[i] * scales[j] * product
+        return {index: value for index in indices if (value := known[index])}
+
+    @cached_property
+    def _known(self) -> dict[int, fmpq]:
+        """The entries that have been computed, which the same term is often asked for again."""
+        return {}
 
 
 def proves_definite(order: int, entries: Vector, factor: Factor | None) -> bool:

@@ -12,8 +12,8 @@ from exactfr.arith.dense_core import DenseCore
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, combination, dot
 
-# A pivot is at least this part of its row's largest entry, so that solutions stay small.
-_THRESHOLD = fmpq(1, 256)
+# A pivot is at most this many bits below its row's largest entry, so that solutions stay small.
+_THRESHOLD_BITS = 7
 _DENSE_ROWS = 6
 _DENSE_FILL = 0.3
 
@@ -110,13 +110,14 @@ class Elimination:
 
     def _choose(self, i: int) -> int:
         row = self._active[i]
-        sizes = {column: abs(value) for column, value in row.items() if column not in self._avoid} or row
-        if len(sizes) == 1:
-            return next(iter(sizes))
-        least = max(map(abs, sizes.values())) * _THRESHOLD
-        counts = {column: len(self._columns[column]) for column, size in sizes.items() if abs(size) >= least}
-        fewest = min(counts.values())
-        return max((column for column, count in counts.items() if count == fewest), key=sizes.__getitem__)
+        candidates = [column for column in row if column not in self._avoid] or list(row)
+        if len(candidates) == 1:
+            return candidates[0]
+        sizes = {column: row[column].p.bit_length() - row[column].q.bit_length() for column in candidates}
+        least, columns = max(sizes.values()) - _THRESHOLD_BITS, self._columns
+        return min((len(columns[column]), -size, column) for column, size in sizes.items() if size >= least)[
+            2
+        ]
 
     def _pivot(self, i: int, pivot: int) -> None:
         columns = self._columns

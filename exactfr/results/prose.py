@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from exactfr.arith.rational import rational, snap
+from exactfr.arith.rational import snap
 from exactfr.model.conic import ConicProblem
 from exactfr.results.blocks import BlockFace, fraction
-from exactfr.results.decimals import decimal_text, interval_text
+from exactfr.results.decimals import decimal_text, enclosure_text, short_text
 from exactfr.text import counted, printable, unfinished
 
 if TYPE_CHECKING:
@@ -25,7 +24,6 @@ _WIDTH = 100
 _MOST_BLOCKS = 8
 _MOST_VARIABLES = 12
 _LONGEST_LABEL = 60
-_LONGEST_FRACTION = 30
 
 _MEANING = {
     "strictly_feasible": "Slater's condition holds, so the constraints need no reduction.",
@@ -155,7 +153,7 @@ def _optimum(side: SideResult, value: Value) -> Iterator[str]:
     if value.lower == -math.inf and value.upper == math.inf:
         return
     attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
-    yield f"Optimal value: {_enclosure(value.lower, value.upper)}{attained}."
+    yield f"Optimal value: {enclosure_text(value.lower, value.upper)}{attained}."
     if value.attained is False:
         yield "Points come arbitrarily near this value only by growing without bound, as a solver's will."
     if side.point is not None and (coordinates := _coordinates(side.point)):
@@ -167,28 +165,7 @@ def _gap(least: Fraction | float, most: Fraction | float) -> str:
     if not most:
         return "none"
     warning = ". A solver may report either value, or one between them" if least else ""
-    return f"{_enclosure(least or -math.inf, most)}{warning}"
-
-
-def _enclosure(lower: Fraction | float, upper: Fraction | float) -> str:
-    if isinstance(lower, float):
-        return f"at most {decimal_text(Fraction(upper), 12, ROUND_CEILING)}"
-    if isinstance(upper, float):
-        return f"at least {decimal_text(lower, 12, ROUND_FLOOR)}"
-    if lower != upper:
-        # Enough digits to show where the ends differ, and two more.
-        ratio = max(abs(lower), abs(upper)) / (upper - lower)
-        return f"in {interval_text(lower, upper, math.ceil(int(ratio).bit_length() * math.log10(2)) + 2)}"
-    if (exact := _short(lower)) is None:
-        return f"in {interval_text(lower, upper, 20)}, and known exactly as a long fraction"
-    return f"exactly {exact}" if "/" not in exact else f"exactly {exact} (about {decimal_text(lower)})"
-
-
-def _short(number: Fraction) -> str | None:
-    """The very number, as a decimal or a fraction, if it can be read at a glance."""
-    if Fraction(text := decimal_text(number)) == number:
-        return text
-    return text if len(text := str(rational(number))) <= _LONGEST_FRACTION else None
+    return f"{enclosure_text(least or -math.inf, most)}{warning}"
 
 
 def _coordinates(point: Point) -> str | None:
@@ -199,7 +176,7 @@ def _coordinates(point: Point) -> str | None:
     letter = "x" if point.problem.primal == "inequality" else "y"
     names: Sequence[str] = point.problem.variables or [f"{letter}{j + 1}" for j in range(count)]
     return ", ".join(
-        f"{name} = {exact}" if (exact := _short(number)) else f"{name} ~ {decimal_text(number, 10)}"
+        f"{name} = {exact}" if (exact := short_text(number)) else f"{name} ~ {decimal_text(number, 10)}"
         for name, number in zip(names, point.x or (), strict=True)
     )
 

@@ -7,11 +7,21 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from exactfr.arith.bound import INFINITY, Bound, finite, shortened
+from exactfr.arith.rational import ZERO
 from exactfr.check.certificate import Certificate
 from exactfr.check.replay import Finding, summary
 from exactfr.model.conic import ConicProblem, SideName
+from exactfr.results.blocks import extended
 from exactfr.results.prose import describe
 from exactfr.results.side import SideResult
+
+
+def _sum(first: Bound, second: Bound, safe: Bound) -> Bound:
+    """The sum, or the `safe` infinity if either term is that."""
+    if safe in (first, second):
+        return safe
+    return second if second.infinite else first.plus(second.number)
 
 
 @dataclass(frozen=True)
@@ -66,20 +76,18 @@ class Result:
 
     @property
     def gap(self) -> tuple[Fraction | float, Fraction | float] | None:
-        """An enclosure of the duality gap, if both sides have a value and one is not infinite."""
-        low, high = (
-            sorted(self.sides, key=lambda side: side.minimizes) if len(self.sides) == 2 else (None, None)
-        )
-        if low is None or high is None or low.value is None or high.value is None:
+        """An enclosure of the duality gap, if both sides have a value. Equal infinities leave no gap."""
+        if len(self.sides) < 2 or any(side.value is None for side in self.sides):
             return None
-        if low.value.is_exact and high.value.is_exact and low.value.lower == high.value.lower:
-            return Fraction(0), Fraction(0)
         if any(side.finding.enclosure.slater for side in self.sides):
             return Fraction(0), Fraction(0)
-        least, most = high.value.lower - low.value.upper, high.value.upper - low.value.lower
-        return max(Fraction(0), least) if least == least else Fraction(0), most if most == most else float(
-            "inf"
-        )
+        # Each side minimises its own f, and the gap is the sum of the two infima.
+        first, second = (side.finding.enclosure for side in self.sides)
+        if first.lower == first.upper == -second.lower == -second.upper:
+            return Fraction(0), Fraction(0)
+        least = max(finite(ZERO), _sum(first.lower, second.lower, -INFINITY))
+        least, most = shortened(least, _sum(first.upper, second.upper, INFINITY))
+        return extended(least), extended(most)
 
     def to_json(self) -> dict[str, Any]:
         """The fields of the command line's JSON output that do not concern files."""

@@ -201,10 +201,10 @@ class SideResult:
     def judgement(self) -> PointJudgement | None:
         """The verdict on the point that was given to `solve`."""
         found = self.finding.judgement
-        return found and PointJudgement(found.feasible, found.optimal, found.classical_multiplier)
+        return PointJudgement(found.feasible, found.optimal, found.classical_multiplier) if found else None
 
     def to_json(self) -> dict[str, Any]:
         return summary(self.problem, self.name, self.finding)
 
     def _point(self, member: Member | None) -> Point | None:
-        return member and Point(self.problem, self.form, member)
+        return Point(self.problem, self.form, member) if member else None

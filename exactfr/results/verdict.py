@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactfr.model.answer import Answer
 from exactfr.results.blocks import fraction
-from exactfr.results.decimals import decimal_text, interval_text
+from exactfr.results.decimals import decimal_text, enclosure_text
 from exactfr.results.result import Result, Verdict
 from exactfr.results.side import SideResult, Value
 
@@ -64,7 +64,7 @@ def _claim(
 
 
 def _is_near(value: Value | None, claimed: Fraction, tolerance: Fraction) -> bool | None:
-    reach = tolerance * max(1, abs(claimed))
+    reach = tolerance * max(Fraction(1), abs(claimed))
     if value is None:
         return None
     if claimed - reach <= value.lower and value.upper <= claimed + reach:
@@ -82,13 +82,8 @@ def _truth(side: SideResult, subject: str = "the problem") -> str:
         return f"{subject} is feasible and unbounded."
     if value is None or isinstance(value.lower, float) or isinstance(value.upper, float):
         return f"{subject} is feasible."
-    where = (
-        f"is exactly {value.lower}"
-        if value.is_exact
-        else f"lies in {interval_text(value.lower, value.upper)}"
-    )
     unattained = " No point attains it." if value.attained is False else ""
-    return f"{subject} is feasible, and its optimal value {where}.{unattained}"
+    return f"{subject} is feasible, and its optimal value is {enclosure_text(value.lower, value.upper)}.{unattained}"
 
 
 def _cause(primal: SideResult, dual: SideResult, answer: Answer, tolerance: Fraction) -> str:
@@ -101,11 +96,11 @@ def _cause(primal: SideResult, dual: SideResult, answer: Answer, tolerance: Frac
         )
     claimed = None if answer.objective is None else fraction(answer.objective)
     if claimed is not None and _is_feasible(primal) and _is_near(dual.value, claimed, tolerance):
-        return "The claim matches the value of the dual: there is a duality gap, and the solver ended on its far side."
+        return "The claim matches the dual's value: the solver ended on the far side of a duality gap."
     if weak := [side.name for side in (primal, dual) if side.status == "weakly_feasible"]:
         return (
-            f"Slater's condition fails on the {' and the '.join(weak)} side, so a tiny residual can hide a large "
-            "error. The regularized problem (reduce --write) does not have this fault."
+            f"Slater's condition fails on the {' and the '.join(weak)} side, so a tiny residual can "
+            "hide a large error. The regularized problem (reduce --write) does not have this fault."
         )
     if not _is_feasible(primal):
         return (
@@ -123,6 +118,6 @@ def _cause(primal: SideResult, dual: SideResult, answer: Answer, tolerance: Frac
             "Both sides are strictly feasible: suspect poor scaling or a loose feasibility tolerance."
         )
     return (
-        "Both sides are strictly feasible, so the problem is well posed. The solver stopped short of the optimum: "
-        "suspect poor scaling, with residuals that looked small only beside large iterates."
+        "Both sides are strictly feasible, so the problem is well posed. The solver stopped short of "
+        "the optimum: suspect poor scaling, with residuals that looked small only beside large iterates."
     )

@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from exactfr.arith.rational import ONE
-from exactfr.arith.sparse import Vector, combination
+from exactfr.arith.sparse import Vector
 from exactfr.arith.subspace import Subspace
 from exactfr.arith.symmetric import to_matrix
 from exactfr.model.cones import PSD, Cone, Face, Free, Nonnegative, Product, Zero
@@ -27,15 +27,27 @@ def diagonal(cone: Product) -> Iterator[int]:
             yield from range(start, start + block.width, block.size + 1 if isinstance(block, PSD) else 1)
 
 
-def unused_diagonal(system: System) -> Element | None:
-    """For a spanned system: the diagonal entries that no generator touches."""
-    used = set().union(*system.generators)
-    found = {index: ONE for index in diagonal(system.cone) if index not in used}
-    return Element(found) if found else None
+def evident_member(alternative: System) -> tuple[Element, Face] | None:
+    """A nonzero member of a system that can be read off its generators, and the face it lies in."""
+    if not alternative.spanned:
+        used = set().union(*alternative.generators)
+        return placed(alternative, {index: ONE for index in diagonal(alternative.cone) if index not in used})
+    signs = _semidefinite_generators(alternative)
+    if found := placed(alternative, signs):
+        return found
+    # Doubles took a slightly indefinite matrix for a semidefinite one.
+    return placed(alternative, {i: sign for i, sign in signs.items() if placed(alternative, {i: sign})})
 
 
-def semidefinite_generators(system: System) -> Element | None:
-    """For the other kind: the sum of the generators that lie in the cone, or whose negatives do."""
+def placed(system: System, values: Vector) -> tuple[Element, Face] | None:
+    """A nonzero element with the face that it lies in, unless it lies outside the cone."""
+    element = Element(values)
+    face = least_face(system.cone, system.vector(element)) if values else None
+    return None if face is None else (element, face)
+
+
+def _semidefinite_generators(system: System) -> Vector:
+    """The signs that seem to put generators in the cone."""
     cone, signs = system.cone, {}
     on_diagonal = set(diagonal(cone))
     for number, generator in enumerate(system.generators):
@@ -44,12 +56,7 @@ def semidefinite_generators(system: System) -> Element | None:
             sign = ONE if seen.pop() else -ONE
             if all(_seems_inside(cone.blocks[b], part, sign) for b, part in cone.split(generator).items()):
                 signs[number] = sign
-    if not signs:
-        return None
-    if least_face(cone, combination(signs, system.generators)) is None:
-        # Doubles took a slightly indefinite matrix for a semidefinite one.
-        signs = {i: s for i, s in signs.items() if least_face(cone, combination({i: s}, system.generators))}
-    return Element(signs) if signs else None
+    return signs
 
 
 def _seems_inside(cone: Cone, part: Vector, sign: fmpq) -> bool:

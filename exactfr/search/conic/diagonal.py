@@ -74,7 +74,7 @@ def _maximise(size: int, free: int, height: int, rows: Indices, columns: Indices
     order = np.argsort(columns, kind="stable")
     program.a_matrix_.start_ = np.searchsorted(columns[order], np.arange(2 * size + free + 1))
     program.a_matrix_.index_, program.a_matrix_.value_ = rows[order], values[order]
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("simplex_iteration_limit", _MAX_ITERATIONS)
     solver.passModel(program)

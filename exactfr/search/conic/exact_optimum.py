@@ -12,7 +12,8 @@ from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.model.conic import ConicProblem, Form, opposite
 from exactfr.search.conic.guess import guess_faces
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
-from exactfr.search.conic.reduction import Effort, Point, descend
+from exactfr.search.conic.probe import Point
+from exactfr.search.conic.reduction import Effort, descend
 from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.witnesses import affine_part, without_tau
 from exactfr.search.progress import report
@@ -62,7 +63,7 @@ def _complementary(problem: ConicProblem, form: Form, face: Face, depth: float) 
     if (first := point_within(problem, form, face, depth)) is None:
         return None
     second = point_within(problem, opposite(form), first.place.conjugate(), depth)
-    return second and {form: first, opposite(form): second}
+    return {form: first, opposite(form): second} if second else None
 
 
 def point_within(problem: ConicProblem, form: Form, face: Face, depth: float) -> Located | None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from operator import mul
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz_mat
 
 from exactfr.arith.definite import Factor
 from exactfr.arith.rational import magnitude
@@ -17,8 +17,9 @@ from exactfr.search.numeric.program import split_floats
 from exactfr.search.numeric.wide import Array
 
 _EPSILON = 2.0**-52
+_PANEL = 64
 _MAX_BITS = 1 << 15
-_MAX_WORK = 3e10
+_MAX_WORK = 8e11
 """A limit on order^3 times bits, for a factor in multiprecision."""
 
 
@@ -112,13 +113,24 @@ def _exact_rows(
 
 
 def _integer_cholesky(lower: list[list[int]], shift: int) -> list[Sequence[int]] | None:
-    rows: list[Sequence[int]] = []
-    for entries in lower:
-        row: list[int] = []
-        for entry, above in zip(entries, rows, strict=False):
-            row.append((entry - sum(map(mul, row, above))) // above[-1])
-        pivot = entries[-1] + shift - sum(map(mul, row, row))
-        if pivot <= 0:
-            return None
-        rows.append([*row, math.isqrt(pivot)])
-    return rows
+    """Cholesky's method with each quotient floored. FLINT sums the products of finished panels."""
+    rows: list[list[int]] = [[] for _ in lower]
+    for start in range(0, len(lower), _PANEL):
+        end = min(start + _PANEL, len(lower))
+        if start:
+            sums = (fmpz_mat(rows[start:]) * fmpz_mat(rows[start:end]).transpose()).tolist()
+        finished: list[list[int]] = []
+        for i in range(start, len(lower)):
+            entries = lower[i][start:end]
+            if start:
+                entries = [entry - int(total) for entry, total in zip(entries, sums[i - start], strict=False)]
+            row: list[int] = []
+            for entry, above in zip(entries, finished, strict=False):
+                row.append((entry - sum(map(mul, row, above))) // above[-1])
+            if i < end:
+                if (pivot := entries[-1] + shift - sum(map(mul, row, row))) <= 0:
+                    return None
+                row.append(math.isqrt(pivot))
+                finished.append(row)
+            rows[i] += row
+    return list(rows)

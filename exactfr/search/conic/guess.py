@@ -133,7 +133,8 @@ def _face(
     rays: dict[int, Subspace] = {}
     for part, rank in zip(parts, ranks, strict=True):
         piece, block = part.piece, cone.blocks[part.piece.block]
-        members, rows = piece.members.tolist(), [[] for _ in piece.members] if rank else []
+        members = piece.members.tolist()
+        rows: Rows = [[] for _ in members] if rank else []
         if piece.kind is Matrices and 0 < rank < len(members):
             order = part.pivoted.order
             shifts = (sign * layout.member_shifts(piece)[order]).tolist()

@@ -99,7 +99,7 @@ class Layout:
         entries[indices] = values
         p, q = np.array(self._rotated, np.int64) + np.array([[0], [1]])
         entries[p], entries[q] = entries[p] / 2 + entries[q], entries[p] / 2 - entries[q]
-        return np.ldexp(entries[self.positions], -self.shifts)
+        return np.asarray(np.ldexp(entries[self.positions], -self.shifts))
 
     def dual_vector(self, entries: Vector) -> Vector:
         """The member of the exact dual space whose entries, by exact index, are these."""

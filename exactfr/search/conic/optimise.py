@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from flint import ctx, fmpq
-from numpy.linalg import LinAlgError
 
 from exactfr.arith.definite import Factor
 from exactfr.arith.rational import ONE, rational
@@ -22,10 +20,8 @@ from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.rounding import REFINED_BITS, Equations, round_coefficients
 from exactfr.search.conic.system import Element
-from exactfr.search.numeric.groups import Scaling
 from exactfr.search.numeric.ipm import Iterate
 from exactfr.search.numeric.path import Goal, Snapshot, trace
-from exactfr.search.numeric.wide import Array
 from exactfr.search.progress import report
 
 _SPARE_DEPTH = 200
@@ -103,7 +99,7 @@ class Optimiser:
     ) -> bool:
         """Follow the path from one start, for at most `patience` iterates. True if it came near its end."""
         goal, failures, extra, number = Goal(1 if certain else 0), 0, 0.0, 0
-        goal.depth = self._depth_for(Snapshot(self.scaled.program, start), accuracy)
+        goal.depth = self.depth_for(start, accuracy)
         earlier: list[Snapshot] = []
         for snapshot in trace(self.scaled.program, start, goal):
             report(depth=snapshot.depth + self._unit)
@@ -122,8 +118,8 @@ class Optimiser:
                     extra += more
             elif not earlier or snapshot.depth > earlier[-1].depth + 2:
                 # A frame is too large to keep several of.
-                earlier = [s for s in earlier[-2:] if s.frame is None]
-                earlier.append(replace(snapshot, iterate=replace(point, newton=None)))
+                earlier = [s for s in earlier[-1:] if s.frame is None]
+                earlier.append(snapshot)
             if (number := number + 1) >= patience:
                 break
         # Fewer digits are better than none.
@@ -148,26 +144,9 @@ class Optimiser:
         s = max(10.0, math.sqrt(degree), float(norms.max()))
         return Iterate(scale * x * identity, np.zeros(program.count), scale * s * identity, is_cold=True)
 
-    def warm_starts(self, x: Array, y: Array, accuracy: Accuracy) -> Iterator[Iterate]:
-        """Another solver's points, numerically: as they are, and then moved ever farther inside."""
-        program, identity = self.scaled.program.doubles, self.layout.space.identity
-        weights = -np.ldexp(x, self.scaled.c_shift - self.scaled.row_shifts)
-        vector = np.ldexp(y, self.scaled.b_shift)
-        slack = program.c - program.constraints.adjoint(weights)
-        yield (given := Iterate(vector, weights, slack))
-        gap = 2.0 ** min(500, -self._depth_for(Snapshot(self.scaled.program, given), accuracy))
-        traces = [max(abs(float(identity @ part)), 1e-3) for part in (slack, vector)]
-        for share in (0.2, 20, 2e3, 2e5):
-            moved = Iterate(
-                vector + share * gap / traces[0] * identity,
-                weights,
-                slack + share * gap / traces[1] * identity,
-            )
-            try:
-                Scaling(program.space, moved.x, moved.s)
-            except LinAlgError:
-                continue
-            yield moved
+    def depth_for(self, point: Iterate, accuracy: Accuracy) -> float:
+        """The depth at which a path through a point in doubles is accurate."""
+        return self._depth_for(Snapshot(self.scaled.program, point), accuracy)
 
     def round(self, snapshot: Snapshot) -> bool:
         """Keep the snapshot's points, where they round to better exact ones. True if both round."""
@@ -207,5 +186,7 @@ class Optimiser:
         x, shift = snapshot.polished_x(), -self.scaled.b_shift
         if snapshot.frame is None and (element := self.equations.rounded(x, 50, shift, compact=self.compact)):
             yield element
-        with suppress(LinAlgError):
-            yield self.equations.refined(x, max(snapshot.bits, REFINED_BITS), shift, snapshot.correction)
+        # Refinement needs a Newton system. For another solver's point, a step does more with one.
+        if snapshot.frame is None and snapshot.iterate.newton is None:
+            return
+        yield self.equations.refined(x, max(snapshot.bits, REFINED_BITS), shift, snapshot.correction)

@@ -33,14 +33,14 @@ from exactfr.search.numeric.path import Goal, Reals, Snapshot, trace
 
 
 @dataclass(frozen=True)
-class Interior:
+class Point:
     """An exact element, and the factors that prove its vector interior."""
 
     element: Element
     factors: dict[int, Factor]
 
 
-def normalised(system: System, element: Element) -> Interior | None:
+def normalised(system: System, element: Element) -> Point | None:
     """The multiple of an element with tau = 1, if it is interior."""
     vector = system.vector(element)
     if system.tau is not None and (tau := vector.get(system.tau, ZERO)) != 1:
@@ -48,7 +48,7 @@ def normalised(system: System, element: Element) -> Interior | None:
             return None
         element, vector = Element(scaled(element.values, 1 / tau)), scaled(vector, 1 / tau)
     factors = interior_factors(system.cone, vector)
-    return None if factors is None else Interior(element, factors)
+    return None if factors is None else Point(element, factors)
 
 
 class Probe:
@@ -97,7 +97,7 @@ class Probe:
         clear = (log2(t) if spanned else margin) > max(-snapshot.depth - 2, 8 - snapshot.bits)
         return margin if clear else None
 
-    def round(self, snapshot: Snapshot, margin: float, *, spanned: bool, compact: bool) -> Interior | None:
+    def round(self, snapshot: Snapshot, margin: float, *, spanned: bool, compact: bool) -> Point | None:
         """An exact interior member, with as few digits as will do, and with tau = 1 if it has one."""
         least = max(4, int(-margin))
         precisions = sorted({min(bits, snapshot.bits) for bits in (least + 2, least + 14, snapshot.bits)})

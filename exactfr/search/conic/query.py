@@ -58,7 +58,7 @@ def _query(problem: ConicProblem, form: Form, values: Vector) -> tuple[Query | N
 
 
 def _compare(solver: Solver, name: SideName, values: Vector) -> Iterator[Draft]:
-    """A multiplier that is complementary to the point proves it optimal. Failing that, find a better point."""
+    """A multiplier that is complementary to the point proves it optimal. Else find a better point."""
     problem, form = solver.problem, solver.problem.form(name)
     objective = dot(problem.cost if form == "inequality" else problem.functionals[-1], values)
     if name not in solver.bounds or solver.bounds[name][1] < objective:

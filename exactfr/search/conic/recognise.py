@@ -10,6 +10,7 @@ from exactfr.arith.rational import ZERO, magnitude, simplest_between
 from exactfr.arith.sparse import sparse
 from exactfr.arith.subspace import Subspace
 
+_HALF = fmpq(1, 2)
 _LATTICE_ORDER = 40
 Rows = list[list[fmpq]]
 
@@ -35,7 +36,7 @@ def by_fractions(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | 
                 continue
             scale = common * fmpq(2) ** (shifts[rank + b] - shifts[a])
             value, slack = value * scale, tolerance * scale
-            near = fmpq(value.round())
+            near = fmpq((value + _HALF).floor())
             if abs(near - value) > slack:
                 near = simplest_between(value - slack, value + slack)
             # Any number is this close to some fraction of so large a denominator.
@@ -59,9 +60,9 @@ def by_lattice(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | No
         lattice[i, order + i] = unit = fmpz(2) ** (lowest - shifts[i])
         if i < rank:
             for b, value in enumerate(tails[i]):
-                lattice[i, b] = (-value * weight * unit).round()
+                lattice[i, b] = (_HALF - value * weight * unit).floor()
         else:
-            lattice[i, i - rank] = (weight * unit).round()
+            lattice[i, i - rank] = (weight * unit).floor()
     rows = lattice.lll().tolist()
     lengths = [sum(entry * entry for entry in row) for row in rows]
     if _surprise(tolerance) ** 2 * max(lengths[:rank]) > min(lengths[rank:]):
@@ -83,7 +84,8 @@ def recognise(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | Non
 
 def assemble(size: int, parts: Sequence[tuple[Sequence[int], Rows]]) -> Subspace:
     """The subspace from pieces, each given by its members, pivots first, and its tails."""
-    pivots, tails = [], {}
+    pivots: list[int] = []
+    tails = {}
     for members, rows in parts:
         pivots += members[: len(rows)]
         for pivot, row in zip(members, rows, strict=False):

@@ -13,12 +13,11 @@ from functools import partial
 
 from flint import ctx
 
-from exactfr.arith.definite import Factor
 from exactfr.arith.sparse import combination
 from exactfr.model.cones import Face
-from exactfr.search.conic.cheap import least_face, semidefinite_generators, unused_diagonal
+from exactfr.search.conic.cheap import evident_member, placed
 from exactfr.search.conic.diagonal import diagonal_part
-from exactfr.search.conic.probe import Probe, normalised
+from exactfr.search.conic.probe import Point, Probe, normalised
 from exactfr.search.conic.push import push
 from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
 from exactfr.search.numeric.path import Snapshot
@@ -43,14 +42,6 @@ class Step:
     place: Face
     face: Face
     maximal: bool
-
-
-@dataclass(frozen=True)
-class Point:
-    """A member in the relative interior of the last face."""
-
-    element: Element
-    factors: dict[int, Factor]
 
 
 @dataclass(frozen=True)
@@ -164,8 +155,7 @@ def _through_alternative(system: System, depth: float) -> _Found | Point | None:
 def _summed(system: System, steps: list[tuple[Face, Element]]) -> Point | None:
     if (pushed := push({}, [(face, system.vector(step)) for face, step in steps], 0, _SUM_POWER)) is None:
         return None
-    interior = normalised(system, Element(combination(pushed[0], [step.values for _, step in steps])))
-    return interior and Point(interior.element, interior.factors)
+    return normalised(system, Element(combination(pushed[0], [step.values for _, step in steps])))
 
 
 def _interior(probe: Probe, snapshot: Snapshot, effort: Effort) -> _Found | Point | None:
@@ -176,19 +166,14 @@ def _interior(probe: Probe, snapshot: Snapshot, effort: Effort) -> _Found | Poin
         own = spanned == system.spanned
         if found := probe.round(snapshot, margin, spanned=spanned, compact=own and effort.compact):
             if own:
-                return Point(found.element, found.factors)
+                return found
             return _Found(found.element, system.cone.whole(), maximal=True)
     return None
 
 
 def _evident_step(system: System) -> _Found | None:
-    element = unused_diagonal(system) if system.spanned else semidefinite_generators(system)
-    return element and _placed(system.alternative, element)
-
-
-def _placed(alternative: System, element: Element) -> _Found | None:
-    place = least_face(alternative.cone, alternative.vector(element))
-    return place and _Found(element, place)
+    found = evident_member(system.alternative)
+    return _Found(*found) if found else None
 
 
 def _diagonal_step(system: System) -> _Found | None:
@@ -199,7 +184,8 @@ def _diagonal_step(system: System) -> _Found | None:
     for snapshot in probe.path(0):
         margin = probe.margin(snapshot, spanned=spanned)
         if margin is not None and (found := probe.round(snapshot, margin, spanned=spanned, compact=False)):
-            return _placed(system.alternative, part.lift(restriction.lift(found.element)))
+            member = placed(system.alternative, part.lift(restriction.lift(found.element)).values)
+            return _Found(*member) if member else None
         if probe.margin(snapshot, spanned=not spanned) is not None:
             break
     return None

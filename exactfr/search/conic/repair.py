@@ -16,10 +16,12 @@ from exactfr.search.conic.optimise import Accuracy, Optimiser
 from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.solve import Draft, Solver
 from exactfr.search.conic.value import ValueSearch
-from exactfr.search.numeric.groups import Indices
+from exactfr.search.numeric.groups import Indices, Scaling
+from exactfr.search.numeric.ipm import Iterate, Program
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.numeric.wide import Array
 
+_INWARD_ITERATIONS = 12
 _PATIENCE = 6
 """How many interior-point iterations a repair may take."""
 
@@ -48,10 +50,50 @@ def _repair(answer: Answer, search: ValueSearch, optimiser: Optimiser, accuracy:
     x, indices, values = np.array(answer.x), np.asarray(answer.y.indices), np.asarray(answer.y.values)
     for regularization in filter(None, (search.outer, search.inner)):
         x, indices, values = _projected(regularization, x, indices, values)
-    starts = optimiser.warm_starts(x, optimiser.layout.numerical_dual(indices, values), accuracy)
-    optimiser.round(Snapshot(optimiser.scaled.program, next(starts)))
-    if not optimiser.is_within(accuracy) and (start := next(starts, None)) is not None:
-        optimiser.follow(start, accuracy, certain=False, patience=_PATIENCE)
+    scaled = optimiser.scaled
+    program, identity = scaled.program.doubles, scaled.program.space.identity
+    weights = -np.ldexp(x, scaled.c_shift - scaled.row_shifts)
+    vector = np.ldexp(optimiser.layout.numerical_dual(indices, values), scaled.b_shift)
+    slack = program.c - program.constraints.adjoint(weights)
+    gap = 2.0 ** min(500, -optimiser.depth_for(Iterate(vector, weights, slack), accuracy))
+    # A solver ends on the boundary, or just outside it. These moves inward each cost a part of the gap.
+    x_move, s_move = (gap / max(abs(float(identity @ part)), 1e-3) for part in (slack, vector))
+    inward = weights - 0.2 * s_move * _inward_direction(program)
+    optimiser.round(Snapshot(scaled.program, Iterate(vector, inward, slack)))
+    for share in (0.2, 20, 2e3, 2e5):
+        if optimiser.is_within(accuracy):
+            return
+        start = Iterate(vector + share * x_move * identity, weights, slack + share * s_move * identity)
+        if _is_interior(program, start):
+            optimiser.follow(start, accuracy, certain=False, patience=_PATIENCE)
+            return
+
+
+def _is_interior(program: Program, point: Iterate) -> bool:
+    try:
+        Scaling(program.space, point.x, point.s)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def _inward_direction(program: Program) -> Array:
+    """A d whose A'd is near the identity, by conjugate gradients; zero if there is none."""
+    constraints, missing = program.constraints, program.space.identity
+    found = direction = np.zeros(len(program.b))
+    size = np.inf
+    for _ in range(_INWARD_ITERATIONS):
+        gradient = constraints.apply(missing)
+        size, last = float(gradient @ gradient), size
+        if not size > 0:
+            break
+        direction = gradient + size / last * direction
+        image = constraints.adjoint(direction)
+        length = size / float(image @ image)
+        found, missing = found + length * direction, missing - length * image
+        if missing @ missing < 0.25:
+            return found
+    return 0 * found
 
 
 def _projected(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -30,11 +31,12 @@ def exponents(values: Reals) -> Indices:
     """About the base-2 logarithm of each entry's size; very negative for 0."""
     if values.dtype != object:
         return np.where(values != 0, np.frexp(values)[1].astype(np.int64), _NOTHING)
-    return np.array([sum(_size(*value.man_exp())) if value else _NOTHING for value in values], np.int64)
+    return np.array([_size(value) if value else _NOTHING for value in values], np.int64)
 
 
-def _size(mantissa: int, exponent: int) -> tuple[int, int]:
-    return int(mantissa.bit_length()), int(exponent)
+def _size(value: Any) -> int:
+    mantissa, exponent = value.man_exp()
+    return int(mantissa.bit_length() + exponent)
 
 
 def on_grid(values: Reals, units: Indices, shifts: Indices) -> list[fmpq]:
@@ -42,14 +44,15 @@ def on_grid(values: Reals, units: Indices, shifts: Indices) -> list[fmpq]:
     units = np.where(units > _NOTHING // 2, units, 0)
     powers = {power: fmpq(2) ** power for power in set((units + shifts).tolist())}
     if values.dtype == object:
-        counts = [_count(*value.man_exp(), unit) for value, unit in zip(values, units.tolist(), strict=True)]
+        counts = [_count(value, unit) for value, unit in zip(values, units.tolist(), strict=True)]
     else:
         counts = list(map(int, np.rint(np.ldexp(values, -units)).tolist()))
     return [powers[power] * count for count, power in zip(counts, (units + shifts).tolist(), strict=True)]
 
 
-def _count(mantissa: int, exponent: int, unit: int) -> int:
-    excess = int(exponent) - unit
+def _count(value: Any, unit: int) -> int:
+    mantissa, exponent = map(int, value.man_exp())
+    excess = exponent - unit
     return mantissa << excess if excess >= 0 else ((mantissa >> -excess - 1) + 1) >> 1
 
 
@@ -88,12 +91,13 @@ class Equations:
         roots: dict[int, list[Root]] = {}
         for piece in self.layout.pieces if compact else ():
             order = len(piece.members)
-            if piece.kind is Matrices and order >= GRAM_ORDER:
-                if (np.abs(x[piece.span]) > np.ldexp(0.5, units[piece.span])).sum() > 16 * order:
-                    if (root := split_off_root(piece, x[piece.span].reshape(order, order), bits)) is None:
-                        return None
-                    roots.setdefault(piece.block, []).append(root)
-                    units[piece.span] = exponents(x[piece.span]) - 20
+            if piece.kind is not Matrices or order < GRAM_ORDER:
+                continue
+            if (np.abs(x[piece.span]) > np.ldexp(0.5, units[piece.span])).sum() > 16 * order:
+                if (root := split_off_root(piece, x[piece.span].reshape(order, order), bits)) is None:
+                    return None
+                roots.setdefault(piece.block, []).append(root)
+                units[piece.span] = exponents(x[piece.span]) - 20
         grams = {block: exact_gram(self.layout, found, shift // 2) for block, found in roots.items()}
         return self._corrected(Element(self._exact(x, units, shift), grams))
 

@@ -89,9 +89,9 @@ class Solver:
         return dict(optimiser.best) if enough and len(optimiser.best) == 2 else None
 
     def _direct(self) -> Iterator[Draft]:
-        """Most problems need only evident steps. Then the two optimal points prove the statuses too."""
+        """Most problems need at most one evident step. Then the two optimal points prove the statuses too."""
         for status in self.statuses.values():
-            status.take_evident_steps()
+            status.take_evident_step()
         for name, status in self.statuses.items():
             yield self._set(name, steps=status.certificate.steps, point=status.certificate.point)
         reduced = [name for name, status in self.statuses.items() if status.chain.steps]
@@ -102,7 +102,7 @@ class Solver:
         try:
             search = ValueSearch(self.problem, name, chain)
             if not shared:
-                search.dual.take_evident_steps()
+                search.dual.take_evident_step()
             if search.dual.chain.infeasible or search.has_line:
                 return
         except EmptySpanError:

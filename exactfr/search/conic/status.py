@@ -8,7 +8,8 @@ from dataclasses import replace
 from exactfr.check.certificate import Approach, SideCertificate, Witness
 from exactfr.model.cones import Face
 from exactfr.model.conic import ConicProblem, SideName
-from exactfr.search.conic.reduction import MAX_DEPTH, Effort, Point, Step, descend
+from exactfr.search.conic.probe import Point
+from exactfr.search.conic.reduction import MAX_DEPTH, Effort, Step, descend
 from exactfr.search.conic.system import System, placed_in
 from exactfr.search.conic.witnesses import point_witness, step_witness
 from exactfr.search.progress import report
@@ -60,7 +61,7 @@ class Chain:
         return self
 
     def certificate(self) -> SideCertificate:
-        point = self.point and point_witness(self.system, self.faces[-1], self.point)
+        point = point_witness(self.system, self.faces[-1], self.point) if self.point else None
         return SideCertificate(tuple(self.witnesses), point)
 
 
@@ -74,8 +75,10 @@ class StatusSearch:
         self.finished = False
         self._farkas = Chain(self.chain.system.alternative, f"{stage}, Farkas system")
 
-    def take_evident_steps(self) -> None:
-        self.certificate = self.chain.run(Effort(numerical=False)).certificate()
+    def take_evident_step(self) -> None:
+        """One round only: looking for a second would cost as much again, and seldom finds one."""
+        next(self.chain.extend(Effort(numerical=False)), None)
+        self.certificate = self.chain.certificate()
 
     def advance(self, depth: float) -> Iterator[None]:
         """Go on, pausing whenever `certificate` has grown."""

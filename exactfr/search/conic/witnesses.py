@@ -8,7 +8,8 @@ from exactfr.arith.sparse import Vector, scaled
 from exactfr.check.certificate import Witness
 from exactfr.model.cones import Face, Product
 from exactfr.search.conic.factors import interior_factors
-from exactfr.search.conic.reduction import Point, Step
+from exactfr.search.conic.probe import Point
+from exactfr.search.conic.reduction import Step
 from exactfr.search.conic.system import Element, System
 
 

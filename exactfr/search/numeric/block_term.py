@@ -91,7 +91,7 @@ class BlockTerm:
             half = csr_array((part.data / 2, places, part.indptr), shape=(end - start, len(used)))
             before = self.light[:end]
             reach = int(before.indices.max(initial=0)) + 1
-            bands.append((start, end, used, half, csr_array(before[:, :reach])))
+            bands.append((start, end, used.astype(np.int64), half, csr_array(before[:, :reach])))
         return bands
 
     def add(self, scaling: Array, schur: Array) -> None:

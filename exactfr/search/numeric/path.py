@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from exactfr.arith.rational import magnitude
 from exactfr.arith.sparse import Vector, dense
-from exactfr.search.numeric.groups import Scaling
-from exactfr.search.numeric.ipm import Iterate, Newton, Program, follow, polished
+from exactfr.search.numeric.ipm import Iterate, Program, follow, polished
 from exactfr.search.numeric.program import ExactProgram
 from exactfr.search.numeric.wide import Wide
 from exactfr.search.numeric.zoom import Frame, TooLargeError, centred_change
@@ -74,17 +73,13 @@ class Snapshot:
         """x, with the error in its equations taken down to that of doubles."""
         return self.x if self.frame else polished(self.source.doubles, self.iterate)
 
-    @cached_property
-    def _newton(self) -> Newton:
-        program, point = self.source.doubles, self.iterate
-        return point.newton or program.constraints.newton(Scaling(program.space, point.x, point.s))
-
     def correction(self, residual: Vector) -> Reals:
-        """A change of x, small beside its distance from the boundary, whose product with A is the residual."""
+        """A change of x whose product with A is the residual, small beside the distance to the boundary."""
         size, values = max(map(magnitude, residual.values())), dense(residual, self.source.count)
         if self.frame is None:
+            assert self.iterate.newton is not None
             near_one = np.array([float(value * fmpq(2) ** -size) for value in values])
-            return np.ldexp(self.source.space.symmetric(self._newton.polish(near_one)), size)
+            return np.ldexp(self.source.space.symmetric(self.iterate.newton.polish(near_one)), size)
         scale = fmpq(2) ** (self.bits - size)
         integers = [int((value * scale).floor()) for value in values]
         return _reals(self.frame.correction(Wide.of_integers(integers, size - self.bits, -math.inf)))
@@ -122,7 +117,8 @@ def trace(source: ExactProgram, start: Iterate, goal: Goal) -> Iterator[Snapshot
     if not source.is_small:
         # Where the Schur complement gives out, QR has as many digits again.
         program = source.dense()
-        for point in _reliable(program, point, floor, noise) if goal.doubles else ():
+        reached = point
+        for point in _reliable(program, reached, floor, noise) if goal.doubles else ():
             yield Snapshot(source, point)
             if not goal.doubles:
                 break

@@ -13,6 +13,7 @@ from exactfr.arith.rational import magnitude
 from exactfr.search.numeric.dense import DenseConstraints
 from exactfr.search.numeric.groups import Indices, Space
 from exactfr.search.numeric.ipm import Constraints, Program
+from exactfr.search.numeric.sparse import SparseConstraints
 from exactfr.search.numeric.wide import Array, Wide
 
 # Below these sizes a dense QR costs less than the bookkeeping of a sparse Schur complement.
@@ -94,8 +95,6 @@ class ExactProgram:
         """The program with its data rounded to doubles, sparse unless it is small."""
         if self.is_small:
             return self.dense()
-        from exactfr.search.numeric.schur import SparseConstraints
-
         table = self.data.part(0, self.count)
         mirrored = self.space.mirror[table.columns]
         off = mirrored != table.columns

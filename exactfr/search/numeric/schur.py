@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.linalg import LinAlgError
@@ -11,8 +11,11 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from exactfr.search.numeric.block_term import BlockTerm
-from exactfr.search.numeric.groups import Group, Indices, Lorentzes, Matrices, Scaling, Space
+from exactfr.search.numeric.groups import Group, Lorentzes, Matrices, Scaling
 from exactfr.search.numeric.wide import Array
+
+if TYPE_CHECKING:
+    from exactfr.search.numeric.sparse import SparseConstraints
 
 Sparse = sparse.csr_array
 Term = Callable[[Array, Array], None]
@@ -22,33 +25,19 @@ _BATCHED_ORDER = 8
 _REFINEMENTS = 30
 
 
-class SparseConstraints:
-    def __init__(self, space: Space, count: int, rows: Indices, columns: Indices, values: Array) -> None:
-        self.space = space
-        self.matrix = Sparse((values, (rows, columns)), shape=(count, space.width))
-        self.transpose = self.matrix.T
-
-    @cached_property
-    def terms(self) -> list[Term]:
-        return [_term(group, self.matrix[:, group.span]) for group in self.space.groups]
-
-    def apply(self, x: Array) -> Array:
-        return np.asarray(self.matrix @ x)
-
-    def adjoint(self, y: Array) -> Array:
-        return np.asarray(self.transpose @ y)
-
-    def residual(self, b: Array, x: Array) -> Array:
-        return np.asarray(b - self.matrix @ x.astype(np.longdouble), dtype=np.float64)
-
-    def newton(self, scaling: Scaling) -> SchurNewton:
-        return SchurNewton(self, scaling)
+def schur_terms(constraints: SparseConstraints) -> list[Term]:
+    """What each group adds to the Schur complement."""
+    space = constraints.space
+    matrix = Sparse(
+        (constraints.values, (constraints.rows, constraints.columns)), (constraints.count, space.width)
+    )
+    return [_term(group, matrix[:, group.span]) for group in space.groups]
 
 
 class SchurNewton:
     def __init__(self, constraints: SparseConstraints, scaling: Scaling) -> None:
         self.constraints, self.scaling = constraints, scaling
-        count = constraints.matrix.shape[0]
+        count = constraints.count
         schur = np.zeros((count, count))
         for term, (_, part) in zip(constraints.terms, scaling.parts, strict=True):
             term(part, schur)

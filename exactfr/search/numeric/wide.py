@@ -168,7 +168,7 @@ class Wide:
         total = leading[0].astype(np.float64)
         for limb in leading[1:]:
             total = total / _BASE + limb
-        return np.ldexp(total, self.exponent + LIMB * (len(self.limbs) - 1))
+        return np.asarray(np.ldexp(total, self.exponent + LIMB * (len(self.limbs) - 1)))
 
     def integers(self) -> list[int]:
         """The entries in row-major order, each divided by 2^exponent."""

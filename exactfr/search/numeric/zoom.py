@@ -132,7 +132,7 @@ def centred_change(program: Program, point: Iterate) -> tuple[Change, Iterate]:
     space = program.space
     scaling = Scaling(space, point.x, point.s)
     assert isinstance(program.constraints, DenseConstraints)
-    triangle = np.linalg.qr(program.constraints.scaled(scaling).T, mode="r")
+    triangle = np.asarray(np.linalg.qr(program.constraints.scaled(scaling).T, mode="r"))
     basis = whitening(triangle).T
     spread = np.abs(basis).max(initial=1.0) * np.abs(triangle).max(initial=1.0)
     shift = round(math.log2(point.gap / space.degree) / 2)
