@@ -14,6 +14,8 @@ from exactfr.arith.sparse import Vector, accumulate, combination, dot
 
 # A pivot is at most this many bits below its row's largest entry, so that solutions stay small.
 _THRESHOLD_BITS = 7
+# One that has its column to itself causes no fill and no growth, which is worth a smaller size.
+_LONE_BITS = 16
 _DENSE_ROWS = 6
 _DENSE_FILL = 0.3
 
@@ -114,10 +116,13 @@ class Elimination:
         if len(candidates) == 1:
             return candidates[0]
         sizes = {column: row[column].p.bit_length() - row[column].q.bit_length() for column in candidates}
-        least, columns = max(sizes.values()) - _THRESHOLD_BITS, self._columns
-        return min((len(columns[column]), -size, column) for column, size in sizes.items() if size >= least)[
-            2
-        ]
+        largest = max(sizes.values())
+        return min(
+            (count, -size, column)
+            for column, size in sizes.items()
+            if largest - size
+            <= (_LONE_BITS if (count := len(self._columns[column])) == 1 else _THRESHOLD_BITS)
+        )[2]
 
     def _pivot(self, i: int, pivot: int) -> None:
         columns = self._columns

@@ -83,7 +83,8 @@ def _truth(side: SideResult, subject: str = "the problem") -> str:
     if value is None or isinstance(value.lower, float) or isinstance(value.upper, float):
         return f"{subject} is feasible."
     unattained = " No point attains it." if value.attained is False else ""
-    return f"{subject} is feasible, and its optimal value is {enclosure_text(value.lower, value.upper)}.{unattained}"
+    where = enclosure_text(value.lower, value.upper)
+    return f"{subject} is feasible, and its optimal value is {where}.{unattained}"
 
 
 def _cause(primal: SideResult, dual: SideResult, answer: Answer, tolerance: Fraction) -> str:
