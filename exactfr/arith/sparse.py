@@ -10,6 +10,8 @@ from exactfr.arith.rational import ZERO
 
 Vector = dict[int, fmpq]
 
+_LONG = 600
+
 
 def are_integers(values: Iterable[object]) -> bool:
     """Whether all are Python's own integers. NumPy's wrap round silently, so they will not do."""
@@ -54,6 +56,9 @@ def added(first: Vector, factor: fmpq, second: Vector) -> Vector:
 
 def combination(weights: Vector, vectors: Sequence[Vector]) -> Vector:
     """The sum of `weights[i] * vectors[i]`."""
+    if len(weights) > 2 and (parts := _apart_from_long(weights)):
+        short, numerators, unit = parts
+        return added(combination(short, vectors), unit, combination(numerators, vectors))
     result: Vector = {}
     get = result.get
     for i, weight in weights.items():
@@ -67,6 +72,34 @@ def dot(first: Vector, second: Vector) -> fmpq:
     if len(second) < len(first):
         first, second = second, first
     return sum((value * second[index] for index, value in first.items() if index in second), ZERO)
+
+
+def dots(rows: Iterable[Vector], vector: Vector) -> list[fmpq]:
+    """The product of each row with one vector."""
+    if parts := _apart_from_long(vector):
+        short, numerators, unit = parts
+        return [dot(row, short) + unit * dot(row, numerators) for row in rows]
+    return [dot(row, vector) for row in rows]
+
+
+def _apart_from_long(vector: Vector) -> tuple[Vector, Vector, fmpq] | None:
+    """The vector as short + unit * integers, if it has long denominators that are nearly the same.
+
+    The solution of a dense system is like that, and each sum of its entries would cost a long gcd.
+    """
+    long = {index: value for index, value in vector.items() if value.q.bit_length() > _LONG}
+    limit, denominator = 2 * max((value.q.bit_length() for value in long.values()), default=0), fmpz(1)
+    for value in long.values():
+        if (denominator := denominator.lcm(value.q)).bit_length() > limit:
+            return None
+    if len(long) < 2:
+        return None
+    short = {index: value for index, value in vector.items() if index not in long}
+    return (
+        short,
+        {index: fmpq(value.p * (denominator // value.q)) for index, value in long.items()},
+        fmpq(1, denominator),
+    )
 
 
 def transposed(vectors: Iterable[Vector]) -> dict[int, Vector]:

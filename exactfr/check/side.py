@@ -17,7 +17,7 @@ from functools import cached_property
 from flint import fmpq
 
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.sparse import Vector, accumulate, combination, dot, is_vector
+from exactfr.arith.sparse import Vector, accumulate, combination, dot, dots, is_vector
 from exactfr.check.certificate import Witness
 from exactfr.errors import RejectedError
 from exactfr.model.cones import PSD, Product
@@ -75,7 +75,7 @@ class Side:
             if not 0 <= block < len(self.cone) or self.cone.blocks[block] != PSD(len(gram.rows)):
                 raise RejectedError("a Gram term does not fit a semidefinite block")
         seen = self.cone.with_grams(values, witness.grams, problem.functionals)
-        *products, objective = (dot(functional, seen) for functional in problem.functionals)
+        *products, objective = dots(problem.functionals, seen)
         for j, product in enumerate(products):
             if product != weight * problem.cost.get(j, ZERO):
                 raise UnsatisfiedError(f"a witness does not satisfy equation {j + 1}")

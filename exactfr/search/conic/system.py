@@ -11,7 +11,7 @@ from flint import fmpq
 from exactfr.arith.definite import Gram
 from exactfr.arith.elimination import Elimination
 from exactfr.arith.rational import ONE
-from exactfr.arith.sparse import Vector, added, combination, content, dot, scaled, sparse
+from exactfr.arith.sparse import Vector, added, combination, content, dots, scaled, sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Free, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem, Form
@@ -117,7 +117,7 @@ class Confinement:
         if not any(self.excess):
             return Element(values, grams)
         seen = cone.weighted(cone.with_grams(values, grams, self.system.generators))
-        missing = added(targets, -ONE, sparse(dot(generator, seen) for generator in self.system.generators))
+        missing = added(targets, -ONE, sparse(dots(self.system.generators, seen)))
         solution = self.elimination.solve(missing)
         weights = cone.weighted(dict.fromkeys(solution, ONE))
         solution = {index: value / weights[index] for index, value in solution.items()}
