@@ -52,7 +52,11 @@ def _is_equation_ray(problem: ConicProblem, y: Array, objective: float) -> bool:
     """Whether A'y is about 0 and not about c."""
     products = np.array([_product(row, y) for row in problem.functionals[:-1]])
     cost = np.array([float(problem.cost.get(j, 0)) for j in range(len(products))])
-    return bool(np.linalg.norm(products) < 1e-4 * min(float(np.linalg.norm(products - cost)), -objective))
+    size = np.linalg.norm(products)
+    if not cost.any():
+        # Then every feasible y is a direction, and only its objective tells a ray from a solution.
+        return bool(objective < -1e-3 and size < -1e-4 * objective)
+    return bool(size < 1e-4 * min(float(np.linalg.norm(products - cost)), -objective))
 
 
 def _is_inequality_ray(problem: ConicProblem, answer: Answer) -> bool:

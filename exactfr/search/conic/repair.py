@@ -8,13 +8,19 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
-from exactfr.arith.rational import rational
+from exactfr.arith.elimination import Elimination
+from exactfr.arith.rational import ONE, rational
+from exactfr.arith.sparse import Vector, added, dot, dots, sparse
 from exactfr.model.answer import Answer
-from exactfr.model.conic import SIDES, ConicProblem
+from exactfr.model.conic import SIDES, ConicProblem, Form, SideName
+from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.hint import stated
 from exactfr.search.conic.optimise import Accuracy, Optimiser
+from exactfr.search.conic.reduction import Step
 from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.solve import Draft, Solver
+from exactfr.search.conic.status import Chain
+from exactfr.search.conic.system import Element
 from exactfr.search.conic.value import ValueSearch
 from exactfr.search.numeric.groups import Indices, Scaling
 from exactfr.search.numeric.ipm import Iterate, Program
@@ -30,8 +36,12 @@ def certify_drafts(problem: ConicProblem, answer: Answer, tolerance: fmpq) -> It
     """Witnesses that enclose the value so closely that the claim is either within tolerance or not."""
     width = tolerance / 2 if tolerance else fmpq(10) ** -20
     solver = Solver(problem, SIDES, width, partial(_repair, answer))
+    answer = stated(problem, answer)
+    if answer.status in ("infeasible", "dual_infeasible", "unbounded"):
+        name: SideName = "primal" if answer.status == "infeasible" else "dual"
+        _take_ray(problem, problem.form(name), answer, solver.statuses[name].chain)
     yield from solver.drafts()
-    if (claim := stated(problem, answer).objective) is None:
+    if (claim := answer.objective) is None:
         return
     level = problem.sign * claim - problem.offset
     level = level if problem.primal == "inequality" else -level
@@ -42,6 +52,27 @@ def certify_drafts(problem: ConicProblem, answer: Answer, tolerance: fmpq) -> It
         return any(lower - margin <= end <= upper + margin for end in (level - reach, level + reach))
 
     yield from solver.tighten("primal", is_open)
+
+
+def _take_ray(problem: ConicProblem, form: Form, answer: Answer, chain: Chain) -> None:
+    """Begin a side's chain with the solver's Farkas ray, if that can be made exact."""
+    if form == "equation":
+        values = {} if answer.x is None else sparse(rational(float(value)) for value in answer.x)
+    elif answer.y is None:
+        return
+    else:
+        values = _exact(np.asarray(answer.y.indices), np.asarray(answer.y.values))
+        *columns, constant = problem.functionals
+        values = added(values, -ONE, Elimination(columns).solve(sparse(dots(columns, values))))
+        values = added(values, -dot(constant, values), {problem.cone.width: ONE})
+    face, alternative = chain.faces[0], chain.system.alternative
+    vector = face.restrict(alternative.vector(Element(values)))
+    if (place := least_face(face.reduced.dual(), vector)) is not None and place.ranks[-1]:
+        chain.take(Step(Element(values), place, face.compose(place.conjugate()), maximal=False))
+
+
+def _exact(indices: Indices, values: Array) -> Vector:
+    return {i: rational(value) for i, value in zip(indices.tolist(), values.tolist(), strict=True) if value}
 
 
 def _repair(answer: Answer, search: ValueSearch, optimiser: Optimiser, accuracy: Accuracy) -> None:
@@ -101,8 +132,6 @@ def _projected(
 ) -> tuple[Array, Indices, Array]:
     """The points in the coordinates of a regularized problem."""
     if regularization.problem.cone != regularization.original.cone:
-        y = regularization.project_y(
-            {i: rational(v) for i, v in zip(indices.tolist(), values.tolist(), strict=True) if v}
-        )
+        y = regularization.project_y(_exact(indices, values))
         indices, values = np.fromiter(y, np.int64, len(y)), np.fromiter(map(float, y.values()), float, len(y))
     return np.array(regularization.project_x(x.tolist())), indices, values

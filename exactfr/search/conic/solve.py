@@ -22,6 +22,7 @@ Draft = dict[SideName, SideCertificate]
 Repair = Callable[[ValueSearch, Optimiser, Accuracy], None]
 """Tries to fill an optimiser's best points from elsewhere, before it starts from scratch."""
 
+_TINY = 100
 _MORE_DIGITS = (3, 10, None, 40, 150, 600)
 """The stages of `tighten`. None is the attempt at an exact optimum."""
 
@@ -76,6 +77,10 @@ class Solver:
         small = optimiser is not None and optimiser.scaled.program.is_small and self.repair is None
         return Accuracy(self.width, self.width if small else fmpq(1))
 
+    def _wants_exact(self, search: ValueSearch) -> bool:
+        """A claim is judged without the exact value, which is then worth only a moment."""
+        return self.repair is None or search.optimiser is None or search.optimiser.layout.space.width <= _TINY
+
     def _optimise(self, search: ValueSearch, *, certain: bool) -> Pair | None:
         if (optimiser := search.optimiser) is None:
             return search.exact_pair(self._accuracy(None))
@@ -117,7 +122,7 @@ class Solver:
             self.set_optimum(name, multiplier=search.multiplier(pair[search.other]))
         self._note(solved := _Solved(name, search, shared), pair)
         yield self._set(name, point=point)
-        if self.repair is None:
+        if self._wants_exact(search):
             yield from self._exact(solved)
 
     def _general(self, name: SideName, shared: bool) -> Iterator[Draft]:
@@ -132,7 +137,7 @@ class Solver:
         if (pair := self._optimise(search, certain=True)) is None:
             return
         yield self._record(solved := _Solved(name, search, shared), pair)
-        if self.repair is None:
+        if self._wants_exact(search):
             yield from self._exact(solved)
 
     def _note(self, solved: _Solved, pair: Pair) -> None:

@@ -50,10 +50,13 @@ class Chain:
             if isinstance(found, Point):
                 self.point = found
             else:
-                self.witnesses.append(step_witness(self.system, self.faces[-1], found))
-                self.steps.append(found)
-                self.faces.append(found.face)
+                self.take(found)
             yield
+
+    def take(self, step: Step) -> None:
+        self.witnesses.append(step_witness(self.system, self.faces[-1], step))
+        self.steps.append(step)
+        self.faces.append(step.face)
 
     def run(self, effort: Effort) -> Chain:
         for _ in self.extend(effort):
