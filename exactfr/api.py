@@ -8,30 +8,28 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from flint import fmpq
 
 from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError
-from exactfr.formats import write_problem
 from exactfr.formats.files import FilePath
 from exactfr.model.answer import Answer
-from exactfr.model.conic import SIDES, ConicProblem, SideName
+from exactfr.model.conic import SIDES, SideName
+from exactfr.model.problem import Problem
 from exactfr.results import Result, SideResult
 from exactfr.run import arguments, certificates, requests
 from exactfr.run.execution import execute
+from exactfr.run.family import tasks_of
 from exactfr.run.requests import Request
 
-if TYPE_CHECKING:
-    from exactfr.regularized import Regularized
-
-Problem = ConicProblem | FilePath
+Source = Problem | FilePath
 Sides = Literal["primal", "dual", "both"]
 Tolerance = str | float | Fraction | Decimal | fmpq
 
 
-def read(path: FilePath, *, snap: Tolerance | None = None) -> ConicProblem:
+def read(path: FilePath, *, snap: Tolerance | None = None) -> Problem:
     """Read an SDPA, SeDuMi or model file, gzipped or not.
 
     With `snap`, each number is first replaced by the simplest rational that near.
@@ -45,13 +43,14 @@ def read(path: FilePath, *, snap: Tolerance | None = None) -> ConicProblem:
     return arguments.problem_of(arguments.path_of(path, "the path"), arguments.snap_of(snap))
 
 
-def write(problem: Problem, path: FilePath) -> None:
+def write(problem: Source, path: FilePath) -> None:
     """Write a problem exactly, in the format that the name asks for, or raise InputError."""
-    write_problem(_problem(problem, None), arguments.path_of(path, "the path"))
+    problem = _problem(problem, None)
+    tasks_of(problem.kind).write(problem, arguments.path_of(path, "the path"))
 
 
 def reduce(
-    problem: Problem, *, side: Sides = "both", time_limit: float | None = None, snap: Tolerance | None = None
+    problem: Source, *, side: Sides = "both", time_limit: float | None = None, snap: Tolerance | None = None
 ) -> Result:
     """Prove the status and find the minimal face of one or both sides.
 
@@ -65,7 +64,7 @@ def reduce(
 
 
 def solve(
-    problem: Problem,
+    problem: Source,
     *,
     side: Sides = "both",
     digits: int = 8,
@@ -90,7 +89,7 @@ def solve(
 
 
 def certify(
-    problem: Problem,
+    problem: Source,
     solution: FilePath | Answer | Mapping[str, Any],
     *,
     tolerance: Tolerance = "1e-6",
@@ -109,7 +108,7 @@ def certify(
 
 
 def check(
-    problem: Problem, certificate: Certificate | Result | FilePath, *, snap: Tolerance | None = None
+    problem: Source, certificate: Certificate | Result | FilePath, *, snap: Tolerance | None = None
 ) -> Result:
     """Replay a certificate against a problem, with no search. Raises RejectedError if it is wrong.
 
@@ -124,36 +123,34 @@ def check(
 
 
 def regularize(
-    problem: Problem | Result | SideResult,
+    problem: Source | Result | SideResult,
     *,
     side: SideName = "primal",
     time_limit: float | None = None,
     snap: Tolerance | None = None,
-) -> Regularized:
+) -> Any:
     """The equivalent, strictly feasible problem on one side's minimal face, and the way back.
 
     A result is used as it is, and a problem is reduced first. Raises InputError unless the side
-    is proved strictly or weakly feasible.
+    is proved strictly or weakly feasible. For a conic problem, the outcome is a `Regularized`.
 
     >>> smaller = regularize("examples/weakly_feasible.dat-s")
     >>> reduce(smaller.problem, side="primal").primal.status
     'strictly_feasible'
     """
-    from exactfr import regularized
-
     if side not in SIDES:
         raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
-    if not isinstance(problem, Result | SideResult):
+    if not isinstance(problem, Result) and not hasattr(problem, "finding"):
         problem = reduce(problem, side=side, time_limit=time_limit, snap=snap)
     elif snap is not None:
         raise InputError("a result cannot be snapped; give snap to reduce")
-    if isinstance(problem, SideResult):
-        return regularized.regularize(problem)
+    if not isinstance(problem, Result):
+        return _regularized(problem)
     if (found := problem.primal if side == "primal" else problem.dual) is None:
         raise InputError(f"the result has no {side} side")
     if not found.is_classified and problem.reason:
         raise InputError(f"the {side} side has no proved minimal face: {problem.reason}")
-    return regularized.regularize(found)
+    return _regularized(found)
 
 
 def save_certificate(certificate: Certificate | Result, path: FilePath) -> None:
@@ -166,7 +163,11 @@ def load_certificate(path: FilePath) -> Certificate:
     return certificates.load(arguments.path_of(path, "the path"))
 
 
-def _problem(value: object, snap: object) -> ConicProblem:
+def _regularized(side: Any) -> Any:
+    return tasks_of(side.problem.kind).regularize(side)
+
+
+def _problem(value: object, snap: object) -> Problem:
     return arguments.problem_of(arguments.problem_or_path(value), arguments.snap_of(snap))
 
 

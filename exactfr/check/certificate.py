@@ -75,13 +75,15 @@ class SideCertificate:
 
 @dataclass(frozen=True)
 class Certificate:
-    """Witnesses for one or both sides of a conic problem."""
+    """Witnesses for one or both sides of a problem."""
 
-    sides: dict[SideName, SideCertificate]
+    sides: dict[SideName, Any]
+    """Of the family's own type, which for conic problems is `SideCertificate`."""
     claims: dict[SideName, Any] = field(default_factory=dict)
     """What each side is said to prove. The checker recomputes it, and rejects a difference."""
     snapped: fmpq | None = None
     """A note of how the problem was read, used only to explain a rejection."""
+    kind: str = "conic"
 
     def __repr__(self) -> str:
         return f"<Certificate for the {' and '.join(self.sides) or 'no'} side>"

@@ -1,67 +1,29 @@
-"""Replay a certificate against a problem, and state what it proves in the user's terms."""
+"""Replay a certificate against a problem, by the rules of the problem's family."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
-from exactfr.arith.bound import Bound, shortened
-from exactfr.check.certificate import Certificate, Optimum, SideCertificate
-from exactfr.check.feasibility import Feasibility, check_feasibility
-from exactfr.check.query import Judgement, feasible_member, judge
-from exactfr.check.side import Member, Side
-from exactfr.check.value import Enclosure, check_value, with_duality
+from exactfr.check.certificate import Certificate
+from exactfr.check.rules import rules_of
 from exactfr.errors import RejectedError
-from exactfr.model.conic import ConicProblem, Form, SideName
+from exactfr.model.conic import SideName
+from exactfr.model.problem import Problem
 
 
-@dataclass(frozen=True)
-class Finding:
-    """Everything that is proved about one side."""
-
-    certificate: SideCertificate
-    feasibility: Feasibility
-    enclosure: Enclosure
-    queried: Member | None = None
-    judgement: Judgement | None = None
-
-
-def check_side(problem: ConicProblem, name: SideName, certificate: SideCertificate) -> Finding:
-    """What one side's witnesses prove on their own."""
-    side = Side(problem, problem.form(name))
-    try:
-        feasibility = check_feasibility(side, certificate)
-        enclosure = check_value(side, feasibility, certificate.optimum or Optimum())
-        queried = feasible_member(side, certificate.query) if certificate.query else None
-    except RejectedError as error:
-        raise RejectedError(f"{name} side: {error}") from None
-    if queried is not None:
-        enclosure = enclosure.with_point(queried)
-    return Finding(certificate, feasibility, enclosure, queried)
-
-
-def combine(findings: Mapping[SideName, Finding]) -> dict[SideName, Finding]:
-    """Add what follows from the findings of `check_side` taken together."""
-    alone = [findings[name].enclosure if name in findings else Enclosure() for name in ("primal", "dual")]
-    primal, dual = with_duality(alone[0], alone[1]), with_duality(alone[1], alone[0])
-    combined = {}
-    for name, finding in findings.items():
-        own, other = (primal, dual) if name == "primal" else (dual, primal)
-        query = finding.certificate.query
-        judgement = judge(query, finding.queried, own, other) if query else None
-        combined[name] = replace(finding, enclosure=own, judgement=judgement)
-    return combined
-
-
-def replay(problem: ConicProblem, certificate: Certificate) -> dict[SideName, Finding]:
+def replay(problem: Problem, certificate: Certificate) -> dict[SideName, Any]:
     """What the certificate proves. Raises RejectedError if a witness or a stated claim is wrong."""
+    rules = rules_of(problem.kind)
     try:
-        findings = combine(
-            {name: check_side(problem, name, part) for name, part in certificate.sides.items()}
+        if certificate.kind != problem.kind:
+            raise RejectedError(f"it is for a {certificate.kind:.40} problem, and this one is {problem.kind}")
+        if not certificate.sides.keys() <= set(rules.SIDES):
+            raise RejectedError(f"it has a side that a {problem.kind} problem lacks")
+        findings = rules.combine(
+            {name: rules.check_side(problem, name, part) for name, part in certificate.sides.items()}
         )
         for name, claim in certificate.claims.items():
-            if name not in findings or not _same(claim, summary(problem, name, findings[name])):
+            if name not in findings or not _same(claim, rules.summary(problem, name, findings[name])):
                 raise RejectedError(f"{name} side: the stated claim is not what the witnesses prove")
     except RejectedError as error:
         if certificate.snapped == problem.snapped:
@@ -80,37 +42,3 @@ def _same(claim: Any, proved: Any) -> bool:
     if isinstance(proved, list):
         return len(claim) == len(proved) and all(map(_same, claim, proved))
     return bool(claim == proved)
-
-
-def user_value(problem: ConicProblem, form: Form, objective: Bound) -> Bound:
-    """A value of a side's f, in the sense, sign and constant of the user's problem."""
-    value = (objective if form == "inequality" else -objective).plus(problem.offset)
-    return value if problem.sign > 0 else -value
-
-
-def user_bounds(problem: ConicProblem, form: Form, enclosure: Enclosure) -> tuple[Bound, Bound]:
-    """The lower and upper bound that the user sees."""
-    return shortened(*sorted(user_value(problem, form, end) for end in (enclosure.lower, enclosure.upper)))
-
-
-def summary(problem: ConicProblem, name: SideName, finding: Finding) -> dict[str, Any]:
-    """A side's fields in the JSON output, which are also its claim in a certificate."""
-    chain = finding.feasibility.chain
-    fields: dict[str, Any] = {
-        "status": finding.feasibility.status,
-        "steps": len(chain.steps),
-        "face": [
-            {"cone": cone.name, "size": cone.size, "rank": cone.rank(space)} for cone, space in chain.face
-        ],
-        "value": None,
-    }
-    if finding.certificate.optimum is not None:
-        lower, upper = user_bounds(problem, problem.form(name), finding.enclosure)
-        fields["value"] = {"lower": str(lower), "upper": str(upper), "attained": finding.enclosure.attained}
-    if (judgement := finding.judgement) is not None:
-        fields["point"] = {
-            "feasible": judgement.feasible,
-            "optimal": judgement.optimal,
-            "classical_multiplier": judgement.classical_multiplier,
-        }
-    return fields

@@ -64,5 +64,5 @@ def _rescue(run: Run, path: str) -> None:
     from exactfr.check.certificate import Certificate
     from exactfr.run import certificates
 
-    claims, snapped = run.part("claims")
-    certificates.save(Certificate({name: run.part(name) for name in claims}, claims, snapped), path)
+    claims, snapped, kind = run.part("claims")
+    certificates.save(Certificate({name: run.part(name) for name in claims}, claims, snapped, kind), path)

@@ -11,6 +11,7 @@ from exactfr.errors import InputError
 from exactfr.formats import format_of
 from exactfr.results import Result
 from exactfr.run import certificates, requests
+from exactfr.run.family import tasks_of
 from exactfr.run.worker import Link, Stopped
 from exactfr.text import printable
 
@@ -26,7 +27,7 @@ def work(link: Link, options: Namespace) -> None:
         if options.destination is not None:
             # Pickled witnesses cost far less than a file, which is needed only if this process is killed.
             parts |= {str(name): side for name, side in certificate.sides.items()}
-            parts["claims"] = (certificate.claims, certificate.snapped)
+            parts["claims"] = (certificate.claims, certificate.snapped, certificate.kind)
         link.save(parts)
 
     proof = requests.Request.of(options.problems[0], options.snap, _plan(options)).begin()
@@ -73,10 +74,8 @@ def _write(result: Result, options: Namespace) -> tuple[list[str], list[str]]:
         write_solution(result, options.solution)
         return [options.solution], []
     side = result.sides[0]
-    if not side.finding.feasibility.is_minimal:
+    if side.status not in ("strictly_feasible", "weakly_feasible"):
         why = "is infeasible" if side.status.endswith("infeasible") else "has no proved minimal face"
         return [], [f"Nothing was written to {options.write}: the {side.name} side {why}."]
-    from exactfr.regularized import regularize
-
-    written = regularize(side).write(options.write)
+    written = tasks_of(result.problem.kind).regularize(side).write(options.write)
     return list(map(str, written.paths)), list(written.notes)

@@ -11,14 +11,12 @@ from typing import Any
 
 from exactfr.arith.rational import rational
 from exactfr.formats.files import write_atomically
-from exactfr.results import BlockFace, BlockMultiplier, Point, Result, SideResult
-from exactfr.run.points import KEYS
+from exactfr.results import Result
+from exactfr.run.family import tasks_of
 
 
 def write_solution(result: Result, path: str) -> None:
-    document = _answer(result)
-    document |= {KEYS[side.name]: _point(side.point) for side in result.sides}
-    document |= {side.name: _side(side) for side in result.sides}
+    document = _answer(result) | tasks_of(result.problem.kind).solution(result)
     write_atomically(path, f"{json.dumps(document, default=_text)}\n".encode())
 
 
@@ -35,25 +33,3 @@ def _answer(result: Result) -> dict[str, Any]:
         return {"status": "unknown"}
     bound = primal.value.upper if primal.minimizes else primal.value.lower
     return {"status": "unbounded"} if isinstance(bound, float) else {"status": "optimal", "objective": bound}
-
-
-def _point(point: Point | None) -> object:
-    return point and (point.blocks if point.form == "equation" else point.by_name or point.x)
-
-
-def _side(side: SideResult) -> dict[str, Any]:
-    multiplier = side.multiplier
-    return side.to_json() | {
-        "ray": _point(side.ray),
-        "exposing": [_point(step.exposing) for step in side.chain],
-        "multiplier": multiplier
-        and {"point": _point(multiplier.point), "blocks": list(map(_block, multiplier.blocks, side.face))},
-    }
-
-
-def _block(multiplier: BlockMultiplier, face: BlockFace) -> dict[str, Any]:
-    if multiplier.lam is not None:
-        return {"lam": multiplier.lam}
-    if face.rank == face.size:
-        return {"pi": multiplier.pi}
-    return {"pi": multiplier.pi, "gamma": multiplier.gamma, "N": face.basis, "M": face.immobile}

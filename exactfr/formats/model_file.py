@@ -20,7 +20,9 @@ from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, Seco
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import NAME, Reading
 from exactfr.model.expression_conic import suggestion
-from exactfr.model.expression_program import PartError, conic_program
+from exactfr.model.expression_program import PartError
+from exactfr.model.problem import Problem
+from exactfr.model.programs import program
 
 CONES = (Zero, Nonnegative, SecondOrder, RotatedSecondOrder, PSD)
 
@@ -43,7 +45,7 @@ def recognises(data: bytes) -> bool:
     return bool(_OPENING.match(decode(data)))
 
 
-def read(data: bytes, snap: fmpq | None) -> ConicProblem:
+def read(data: bytes, snap: fmpq | None) -> Problem:
     """Read a model file. Snapping acts on each number as it is written."""
     text = decode(data)
     lines = _outline(text)
@@ -60,10 +62,10 @@ def read(data: bytes, snap: fmpq | None) -> ConicProblem:
     )
     reading = Reading(Numerals(snap).__getitem__, limits.NESTING.check, limits.DIGITS.check)
     try:
-        problem = conic_program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
+        problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:
         raise InputError(error.cause, line=lines.get((error.key, error.item))) from None
-    return replace(problem, snapped=snap)
+    return replace(problem, snapped=snap)  # type: ignore[type-var]  # every family's is a dataclass
 
 
 def _table(text: str) -> dict[str, object]:

@@ -14,8 +14,9 @@ from exactfr.formats import matlab, model_file, sdpa, sedumi
 from exactfr.formats.files import FilePath, naming, read_bytes, write_atomically
 from exactfr.model.cones import Cone, Product
 from exactfr.model.conic import ConicProblem
+from exactfr.model.problem import Problem
 
-Reader = Callable[[bytes, fmpq | None], ConicProblem]
+Reader = Callable[[bytes, fmpq | None], Problem]
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def format_of(path: FilePath) -> Format:
     raise InputError(f"the name must end in one of {_KNOWN}, and then perhaps .gz", os.fspath(path))
 
 
-def read_problem(path: FilePath, *, snap: fmpq | None = None) -> ConicProblem:
+def read_problem(path: FilePath, *, snap: fmpq | None = None) -> Problem:
     """Read a problem in the format that its name, or else its content, shows.
 
     With `snap`, each number of the file is first replaced by the simplest rational that near.

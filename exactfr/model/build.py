@@ -23,7 +23,8 @@ from exactfr.errors import InputError
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import LITERALLY
-from exactfr.model.expression_program import conic_program
+from exactfr.model.problem import Problem
+from exactfr.model.programs import program
 
 Blocks = list[list[Fraction] | list[list[Fraction]]]
 
@@ -346,7 +347,7 @@ def model(
     *,
     minimize: str | None = None,
     maximize: str | None = None,
-) -> ConicProblem:
+) -> Problem:
     """A problem from text, in the syntax of model files.
 
     >>> model(["x", "t"], ["0 <= x <= 1", "psd([[t, 1], [1, x]])"], minimize="t")
@@ -356,6 +357,6 @@ def model(
     exactfr.errors.InputError: in 'x <= y': 'y' is not one of the variables
     """
     try:
-        return conic_program(variables, subject_to, minimize, maximize, LITERALLY)
+        return program(variables, subject_to, minimize, maximize, LITERALLY)
     except InputError as error:
         raise InputError(error.cause) from None

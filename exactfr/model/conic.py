@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 from flint import fmpq
 
 from exactfr.arith.rational import ONE, ZERO, snap
 from exactfr.arith.sparse import Vector, is_vector, scaled
 from exactfr.model.cones import Nonnegative, Product
+from exactfr.model.problem import Problem
 
 Form = Literal["inequality", "equation"]
 SideName = Literal["primal", "dual"]
@@ -18,7 +19,7 @@ SIDES: tuple[SideName, ...] = ("primal", "dual")
 
 
 @dataclass(frozen=True, repr=False)
-class ConicProblem:
+class ConicProblem(Problem):
     """A pair of dual programs over a product cone K, with columns A_j, constant b and cost c:
 
         inequality form   minimise  offset + c'x      subject to  b + sum x_j A_j in K
@@ -27,6 +28,8 @@ class ConicProblem:
     `primal` says which of the two the user calls primal. The values that the user sees are
     `sign` times those above, so a sign of -1 swaps minimising and maximising.
     """
+
+    kind: ClassVar[str] = "conic"
 
     cone: Product
     columns: tuple[Vector, ...]

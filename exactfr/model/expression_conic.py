@@ -48,8 +48,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {by_lower_case[near[0]]!r}?" if near else ""
 
 
+class UnsupportedError(InputError):
+    """An expression that is beyond one family, but may be within another."""
+
+
 def _unsupported(what: str) -> InputError:
-    return InputError(f"{what} is not supported: only affine expressions, norm, abs, psd and rotated are")
+    return UnsupportedError(
+        f"{what} is not supported: only affine expressions, norm, abs, psd and rotated are"
+    )
 
 
 class Translator:

@@ -11,7 +11,7 @@ from exactfr.errors import InputError
 from exactfr.model.cones import Product
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import NAME, Reading, parse
-from exactfr.model.expression_conic import CONSTANT, Block, Translator
+from exactfr.model.expression_conic import CONSTANT, Block, Translator, UnsupportedError
 
 
 class PartError(InputError):
@@ -19,10 +19,12 @@ class PartError(InputError):
 
     key: str
     item: int | None
+    is_unsupported: bool
 
 
 @contextmanager
-def _part(key: str, item: int | None = None, text: object = None) -> Iterator[None]:
+def part(key: str, item: int | None = None, text: object = None) -> Iterator[None]:
+    """A block whose faults belong to one part of the program."""
     try:
         yield
     except InputError as error:
@@ -31,31 +33,32 @@ def _part(key: str, item: int | None = None, text: object = None) -> Iterator[No
             cause = f"in {text if len(text) <= 60 else text[:57] + '...'!r}: {cause}"
         located = PartError(cause)
         located.key, located.item = key, item
+        located.is_unsupported = isinstance(error, UnsupportedError)
         raise located from None
 
 
-def conic_program(
+def program(
     variables: object, subject_to: object, minimize: object, maximize: object, reading: Reading
 ) -> ConicProblem:
     """The program in inequality form, with a block for each constraint. The parts are not trusted."""
-    names = _strings("variables", variables)
-    translator = Translator(_positions(names), reading)
+    names = strings_of("variables", variables)
+    translator = Translator(positions_of(names), reading)
 
     key, text = ("minimize", minimize) if maximize is None else ("maximize", maximize)
-    with _part(key):
+    with part(key):
         if minimize is not None and maximize is not None:
             raise InputError("give minimize or maximize, not both")
         if not isinstance(text, str | None):
             raise InputError(f'{key} must be a string, such as "x + 2*y"')
-    with _part(key, text=text):
+    with part(key, text=text):
         objective = translator.affine(parse("0" if text is None else text, reading))
     cost = scaled(objective, ONE if maximize is None else -ONE)
     offset = cost.pop(CONSTANT, ZERO)
 
-    labels = _strings("subject_to", subject_to)
+    labels = strings_of("subject_to", subject_to)
     blocks: list[Block] = []
     for item, label in enumerate(labels):
-        with _part("subject_to", item, label):
+        with part("subject_to", item, label):
             blocks.append(translator.constraint(parse(label, reading)))
     cone = Product(tuple(block for block, _ in blocks))
     # The constant comes last, where the index CONSTANT finds it.
@@ -77,8 +80,8 @@ def conic_program(
     )
 
 
-def _strings(key: str, value: object) -> tuple[str, ...]:
-    with _part(key):
+def strings_of(key: str, value: object) -> tuple[str, ...]:
+    with part(key):
         if isinstance(value, str) or not isinstance(value, Sequence):
             raise InputError(f'{key} must be a list of strings, such as ["...", "..."]')
         for item, entry in enumerate(value):
@@ -87,11 +90,11 @@ def _strings(key: str, value: object) -> tuple[str, ...]:
         return tuple(value)
 
 
-def _positions(names: Sequence[str]) -> dict[str, int]:
+def positions_of(names: Sequence[str]) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, name in enumerate(names):
         if name in positions or not NAME.fullmatch(name):
-            with _part("variables", position):
+            with part("variables", position):
                 raise InputError(
                     f"the variable {name[:40]!r} is listed twice"
                     if name in positions

@@ -5,15 +5,11 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from flint import fmpq
-
-from exactfr.arith.rational import snap
-from exactfr.model.conic import ConicProblem
 from exactfr.results.blocks import BlockFace, fraction
 from exactfr.results.decimals import decimal_text, enclosure_text, short_text
+from exactfr.results.family import presentation_of
 from exactfr.text import counted, printable, unfinished
 
 if TYPE_CHECKING:
@@ -25,7 +21,7 @@ _MOST_BLOCKS = 8
 _MOST_VARIABLES = 12
 _LONGEST_LABEL = 60
 
-_MEANING = {
+MEANING = {
     "strictly_feasible": "Slater's condition holds, so the constraints need no reduction.",
     "weakly_feasible": (
         "Feasible points exist, but Slater's condition fails. A solver may lose accuracy or report a "
@@ -44,10 +40,6 @@ _ONLY_LINEAR = (
     "Some linear inequalities hold with equality at every feasible point. That causes no duality gap, "
     "but an interior-point solver does better with them as equations."
 )
-_SNAP_HINT = (
-    "Some numbers look like simple ones with rounding errors, and were taken as they stand. "
-    "If the simple ones were meant, try --snap 1e-9."
-)
 
 
 def describe(result: Result) -> str:
@@ -60,36 +52,30 @@ def describe_findings(result: Result) -> str:
     """What is proved, without the reason why there is no more."""
     lines = []
     if (verdict := result.verdict) is not None:
-        lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", _indented(verdict.explanation)]
+        lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", indented(verdict.explanation)]
     if (snapped := result.problem.snapped) is not None:
         within = decimal_text(fraction(snapped))
         lines.append(
             f"The data were snapped to the simplest rationals within {within}, and this is about those."
         )
-    lines += map(describe_side, result.sides)
-    if (gap := result.gap) is not None and all(map(_has_finite_value, result.sides)):
-        lines.append(f"Duality gap: {_gap(*gap)}.")
-    is_open = not all(side.is_classified for side in result.sides)
-    if is_open and result.reason and snapped is None and _looks_rounded(result.problem):
-        lines.append(_indented(_SNAP_HINT, ""))
-    return "\n".join(lines)
+    return "\n".join([*lines, *map(str, result.sides), *presentation_of(result.problem.kind).remarks(result)])
 
 
 def describe_side(side: SideResult) -> str:
     """The paragraph about one side."""
     steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
     only_linear = side.status == "weakly_feasible" and side.finding.enclosure.slater
-    lines = [_ONLY_LINEAR if only_linear else _MEANING[side.status]]
+    lines = [_ONLY_LINEAR if only_linear else MEANING[side.status]]
     if not side.status.endswith("infeasible"):
         lines += _face(side)
         lines += _optimum(side, side.value) if side.value else ()
     if side.judgement is not None:
         lines.append(_judgement(side.judgement))
     heading = f"{side.name.capitalize()}: {side.status.replace('_', ' ')}{steps}."
-    return "\n".join([heading, *map(_indented, lines)])
+    return "\n".join([heading, *map(indented, lines)])
 
 
-def _indented(text: str, indent: str = "  ") -> str:
+def indented(text: str, indent: str = "  ") -> str:
     return textwrap.fill(
         printable(text),
         _WIDTH,
@@ -136,12 +122,6 @@ def _block_face(block: BlockFace) -> str:
     return f"{len(tight)} of {block.size} inequalities never strict{which}"
 
 
-def _has_finite_value(side: SideResult) -> bool:
-    return side.value is not None and not any(
-        isinstance(end, float) for end in (side.value.lower, side.value.upper)
-    )
-
-
 def _optimum(side: SideResult, value: Value) -> Iterator[str]:
     if value.is_exact and isinstance(value.lower, float):
         yield f"Unbounded: the objective goes to {value.lower}."
@@ -159,13 +139,6 @@ def _optimum(side: SideResult, value: Value) -> Iterator[str]:
     if side.point is not None and (coordinates := _coordinates(side.point)):
         is_optimal = value.is_exact and side.point.objective == value.lower
         yield f"{'Optimal point' if is_optimal else 'Best feasible point found'}: {coordinates}."
-
-
-def _gap(least: Fraction | float, most: Fraction | float) -> str:
-    if not most:
-        return "none"
-    warning = ". A solver may report either value, or one between them" if least else ""
-    return f"{enclosure_text(least or -math.inf, most)}{warning}"
 
 
 def _coordinates(point: Point) -> str | None:
@@ -193,12 +166,3 @@ def _judgement(judgement: PointJudgement) -> str:
         None: "Whether it has a classical multiplier is not proved.",
     }
     return f"The given point is optimal. {multiplier[judgement.classical_multiplier]}"
-
-
-def _looks_rounded(problem: ConicProblem) -> bool:
-    """Whether some number, such as 2.9999999999999996, is very near a multiple of 1/720 without being one."""
-    return any(
-        value.q > 10**12 and snap(720 * value, fmpq(1, 10**10)).q == 1
-        for vector in (*problem.columns, problem.constant, problem.cost)
-        for value in vector.values()
-    )

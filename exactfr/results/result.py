@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal
 
-from exactfr.arith.bound import INFINITY, Bound, finite, shortened
-from exactfr.arith.rational import ZERO
 from exactfr.check.certificate import Certificate
-from exactfr.check.replay import Finding, summary
-from exactfr.model.conic import ConicProblem, SideName
-from exactfr.results.blocks import extended
+from exactfr.check.rules import rules_of
+from exactfr.model.conic import SideName
+from exactfr.model.problem import Problem
+from exactfr.results.family import Gap, Side, presentation_of
 from exactfr.results.prose import describe
-from exactfr.results.side import SideResult
 
+if TYPE_CHECKING:
+    # With these defaults, a bare `Result` is one of any family.
+    from typing_extensions import TypeVar
 
-def _sum(first: Bound, second: Bound, safe: Bound) -> Bound:
-    """The sum, or the `safe` infinity if either term is that."""
-    if safe in (first, second):
-        return safe
-    return second if second.infinite else first.plus(second.number)
+    P = TypeVar("P", bound=Problem, default=Any)
+    S = TypeVar("S", bound=Side, default=Any)
+else:
+    from typing import TypeVar
+
+    P, S = TypeVar("P"), TypeVar("S")
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,12 @@ class Verdict:
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Generic[P, S]):
     """The checker's findings for one or both sides, and the certificate that it replayed."""
 
-    problem: ConicProblem
-    primal: SideResult | None
-    dual: SideResult | None
+    problem: P
+    primal: S | None
+    dual: S | None
     certificate: Certificate
     seconds: float = 0.0
     reason: str | None = None
@@ -49,13 +50,15 @@ class Result:
     verdict: Verdict | None = None
 
     @staticmethod
-    def of(problem: ConicProblem, findings: Mapping[SideName, Finding]) -> Result:
+    def of(problem: Problem, findings: Mapping[SideName, Any]) -> Result:
         """The result whose certificate holds these findings' witnesses and states what they prove."""
-        sides = {name: SideResult(problem, name, finding) for name, finding in findings.items()}
+        rules, shown = rules_of(problem.kind), presentation_of(problem.kind)
+        sides = {name: shown.side_result(problem, name, finding) for name, finding in findings.items()}
         certificate = Certificate(
             {name: finding.certificate for name, finding in findings.items()},
-            {name: summary(problem, name, finding) for name, finding in findings.items()},
+            {name: rules.summary(problem, name, finding) for name, finding in findings.items()},
             problem.snapped,
+            problem.kind,
         )
         return Result(problem, sides.get("primal"), sides.get("dual"), certificate)
 
@@ -67,7 +70,7 @@ class Result:
         return describe(self)
 
     @property
-    def sides(self) -> list[SideResult]:
+    def sides(self) -> list[S]:
         return [side for side in (self.primal, self.dual) if side is not None]
 
     @property
@@ -75,19 +78,9 @@ class Result:
         return self.verdict.claim if self.verdict else None
 
     @property
-    def gap(self) -> tuple[Fraction | float, Fraction | float] | None:
+    def gap(self) -> Gap | None:
         """An enclosure of the duality gap, if both sides have a value. Equal infinities leave no gap."""
-        if len(self.sides) < 2 or any(side.value is None for side in self.sides):
-            return None
-        if any(side.finding.enclosure.slater for side in self.sides):
-            return Fraction(0), Fraction(0)
-        # Each side minimises its own f, and the gap is the sum of the two infima.
-        first, second = (side.finding.enclosure for side in self.sides)
-        if first.lower == first.upper == -second.lower == -second.upper:
-            return Fraction(0), Fraction(0)
-        least = max(finite(ZERO), _sum(first.lower, second.lower, -INFINITY))
-        least, most = shortened(least, _sum(first.upper, second.upper, INFINITY))
-        return extended(least), extended(most)
+        return presentation_of(self.problem.kind).gap(self)
 
     def to_json(self) -> dict[str, Any]:
         """The fields of the command line's JSON output that do not concern files."""

@@ -10,8 +10,8 @@ from typing import Any
 from exactfr.arith.bound import finite
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added
+from exactfr.check.conic import Finding, summary, user_bounds, user_value
 from exactfr.check.feasibility import Status
-from exactfr.check.replay import Finding, summary, user_bounds, user_value
 from exactfr.check.side import Member
 from exactfr.model.build import Blocks, cone_blocks
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite

@@ -10,31 +10,33 @@ from flint import fmpq
 from exactfr.model.answer import Answer
 from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text, enclosure_text
+from exactfr.results.family import Side
 from exactfr.results.result import Result, Verdict
-from exactfr.results.side import SideResult, Value
+from exactfr.results.side import Value
 
 
 def judge_answer(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
     """A claimed value is confirmed if the true one is within tolerance * max(1, |claim|) of it."""
     primal, dual = result.primal, result.dual
-    if primal is None or dual is None:
-        raise ValueError("an answer is judged against both sides")
+    if primal is None:
+        raise ValueError("an answer is judged against the primal side")
     said, holds = _claim(primal, dual, answer, fraction(tolerance))
     truth = _truth(primal)
-    if answer.status == "dual_infeasible":
+    if answer.status == "dual_infeasible" and dual is not None:
         truth = f"{_truth(dual, 'the dual')} {truth}"
     if holds is None:
         return Verdict("undecided", said, f"The claim is neither proved nor refuted. {truth}")
     if holds:
         return Verdict("confirmed", said, truth)
-    return Verdict("refuted", said, f"{truth} {_cause(primal, dual, answer, fraction(tolerance))}")
+    cause = "" if dual is None else f" {_cause(primal, dual, answer, fraction(tolerance))}"
+    return Verdict("refuted", said, truth + cause)
 
 
-def _is_feasible(side: SideResult) -> bool | None:
-    return None if side.status == "undecided" else not side.status.endswith("infeasible")
+def _is_feasible(side: Side | None) -> bool | None:
+    return None if side is None or side.status == "undecided" else not side.status.endswith("infeasible")
 
 
-def _is_unbounded(side: SideResult) -> bool | None:
+def _is_unbounded(side: Side) -> bool | None:
     if side.value is None or _is_feasible(side) is None:
         return None
     far, near = (
@@ -43,9 +45,7 @@ def _is_unbounded(side: SideResult) -> bool | None:
     return True if near == -math.inf else False if far > -math.inf else None
 
 
-def _claim(
-    primal: SideResult, dual: SideResult, answer: Answer, tolerance: Fraction
-) -> tuple[str, bool | None]:
+def _claim(primal: Side, dual: Side | None, answer: Answer, tolerance: Fraction) -> tuple[str, bool | None]:
     if answer.status in ("infeasible", "dual_infeasible"):
         feasible = _is_feasible(primal if answer.status == "infeasible" else dual)
         subject = "problem" if answer.status == "infeasible" else "dual"
@@ -72,7 +72,7 @@ def _is_near(value: Value | None, claimed: Fraction, tolerance: Fraction) -> boo
     return False if value.upper < claimed - reach or claimed + reach < value.lower else None
 
 
-def _truth(side: SideResult, subject: str = "the problem") -> str:
+def _truth(side: Side, subject: str = "the problem") -> str:
     subject, value = subject.capitalize(), side.value
     if side.status == "undecided":
         return f"{subject} is not proved feasible or infeasible."
@@ -87,7 +87,7 @@ def _truth(side: SideResult, subject: str = "the problem") -> str:
     return f"{subject} is feasible, and its optimal value is {where}.{unattained}"
 
 
-def _cause(primal: SideResult, dual: SideResult, answer: Answer, tolerance: Fraction) -> str:
+def _cause(primal: Side, dual: Side, answer: Answer, tolerance: Fraction) -> str:
     """The likeliest reason for a wrong answer, from the geometry that was proved."""
     if primal.status == "weakly_infeasible" or (dual.status == "weakly_infeasible" and _is_feasible(primal)):
         side = "problem" if primal.status == "weakly_infeasible" else "dual"

@@ -13,7 +13,8 @@ from flint import fmpq
 from exactfr.arith.rational import rational
 from exactfr.errors import InputError
 from exactfr.formats import read_problem
-from exactfr.model.conic import SIDES, ConicProblem, SideName
+from exactfr.model.conic import SIDES, SideName
+from exactfr.model.problem import Problem
 
 MAX_DIGITS = 10_000
 
@@ -29,13 +30,17 @@ def path_of(value: Any, what: str, alternatives: str = "") -> str:
     return os.fsdecode(value)
 
 
-def problem_or_path(value: object) -> ConicProblem | str:
-    return value if isinstance(value, ConicProblem) else path_of(value, "the problem", "a ConicProblem or ")
+def problem_or_path(value: object) -> Problem | str:
+    return (
+        value
+        if isinstance(value, Problem)
+        else path_of(value, "the problem", "a problem such as a ConicProblem or ")
+    )
 
 
-def problem_of(source: ConicProblem | str, snap: fmpq | None) -> ConicProblem:
+def problem_of(source: Problem | str, snap: fmpq | None) -> Problem:
     """The problem, read from its file if need be, and snapped on request."""
-    if not isinstance(source, ConicProblem):
+    if not isinstance(source, Problem):
         return read_problem(source, snap=snap)
     if snap is None or snap == source.snapped:
         return source

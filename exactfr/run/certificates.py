@@ -12,7 +12,7 @@ from exactfr.check.encoding import decode, encode
 from exactfr.check.replay import replay
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, read_text, write_atomically
-from exactfr.model.conic import ConicProblem
+from exactfr.model.problem import Problem
 from exactfr.results import Result
 
 
@@ -35,7 +35,7 @@ def load(path: FilePath) -> Certificate:
             raise InputError(f"not a readable certificate: {error}") from None
 
 
-def replayed(problem: ConicProblem, certificate: Certificate) -> Result:
+def replayed(problem: Problem, certificate: Certificate) -> Result:
     """What a certificate proves, with a reason if that leaves a status open."""
     start = time.monotonic()
     result = Result.of(problem, replay(problem, certificate))

@@ -8,7 +8,7 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from exactfr.check.replay import combine
+from exactfr.check.rules import rules_of
 from exactfr.errors import ExactfrError
 from exactfr.model.conic import SIDES
 from exactfr.results import Result
@@ -98,7 +98,7 @@ def _assembled(request: Request, run: Run) -> Result | None:
     verdict, reason = conclusion
     findings = {name: finding for name in SIDES if (finding := run.part(name))}
     problem = run.part("problem") if isinstance(request.source, str) else request.source
-    result = Result.of(problem, combine(findings))
+    result = Result.of(problem, rules_of(problem.kind).combine(findings))
     return replace(
         result, verdict=verdict, reason=reason and (run.interruption or reason), seconds=run.seconds
     )

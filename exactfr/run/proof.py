@@ -6,24 +6,28 @@ import time
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from exactfr.check.certificate import SideCertificate
-from exactfr.check.replay import Finding, check_side, combine
+from exactfr.check.rules import rules_of
 from exactfr.errors import InputError, RejectedError
-from exactfr.model.conic import ConicProblem, SideName
+from exactfr.model.conic import SideName
+from exactfr.model.problem import Problem
 from exactfr.results import Result
 from exactfr.run.failure import crashed
-from exactfr.run.tasks import Draft, Task
+from exactfr.run.family import Draft, Task
 
 
 class Proof:
     """A task in progress. `result` is the only way from the search to a user."""
 
-    def __init__(self, problem: ConicProblem, task: Task) -> None:
+    def __init__(self, problem: Problem, task: Task) -> None:
         self.problem, self.task = problem, task
+        self._rules = rules_of(problem.kind)
         self._start = time.monotonic()
-        self._unchecked: dict[SideName, list[SideCertificate]] = {name: [] for name in task.sides}
-        self._checked = {name: check_side(problem, name, SideCertificate()) for name in task.sides}
+        self._unchecked: dict[SideName, list[Any]] = {name: [] for name in task.sides}
+        self._checked = {
+            name: self._rules.check_side(problem, name, self._rules.NO_WITNESSES) for name in task.sides
+        }
 
     @property
     def has_news(self) -> bool:
@@ -31,7 +35,7 @@ class Proof:
         return any(self._unchecked.values())
 
     @property
-    def findings(self) -> Mapping[SideName, Finding]:
+    def findings(self) -> Mapping[SideName, Any]:
         """Each side as last checked, on its own. A side that has not changed is the same object."""
         return self._checked
 
@@ -59,14 +63,14 @@ class Proof:
             if finding := self._newest_valid(name, waiting):
                 self._checked[name] = finding
             waiting.clear()
-        result = self.task.conclude(Result.of(self.problem, combine(self._checked)))
+        result = self.task.conclude(Result.of(self.problem, self._rules.combine(self._checked)))
         reason = result.reason and (interruption or result.reason)
         return replace(result, reason=reason, seconds=time.monotonic() - self._start)
 
-    def _newest_valid(self, name: SideName, drafts: list[SideCertificate]) -> Finding | None:
+    def _newest_valid(self, name: SideName, drafts: list[Any]) -> Any:
         for certificate in reversed(drafts):
             try:
-                return check_side(self.problem, name, certificate)
+                return self._rules.check_side(self.problem, name, certificate)
             except RejectedError as error:
                 warnings.warn(f"the checker refused what the search proposed: {error}", RuntimeWarning, 2)
         return None

@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-import json
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith.rational import rational
+from exactfr.check.rules import rules_of
 from exactfr.errors import InputError
-from exactfr.formats import json_answer, read_answer
 from exactfr.model.answer import Answer
-from exactfr.model.conic import ConicProblem, SideName
+from exactfr.model.conic import SideName
+from exactfr.model.problem import Problem
 from exactfr.run import arguments
-from exactfr.run.points import point_of
+from exactfr.run.family import Certifying, Reducing, Solving, Task, tasks_of
 from exactfr.run.proof import Proof
-from exactfr.run.tasks import Certify, Reduce, Solve, Task
 
-Plan = Callable[[ConicProblem], Task]
+Plan = Callable[[Problem], Task]
 
 
 @dataclass(frozen=True)
 class Request:
-    source: ConicProblem | str
+    source: Problem | str
     snap: fmpq | None
     plan: Plan
 
@@ -41,12 +38,12 @@ class Request:
 
 
 def reducing(side: object) -> Plan:
-    return partial(_reduce, arguments.sides_of(side))
+    return partial(_reduce, Reducing(arguments.sides_of(side)))
 
 
 def solving(side: object, digits: object, point: object) -> Plan:
     given = _file_or_data(point, "the point")
-    return partial(_solve, arguments.sides_of(side), arguments.digits_of(digits), given)
+    return partial(_solve, Solving(arguments.sides_of(side), arguments.digits_of(digits), given))
 
 
 def certifying(solution: object, tolerance: object) -> Plan:
@@ -55,44 +52,26 @@ def certifying(solution: object, tolerance: object) -> Plan:
         raise InputError(
             "the solution must be a file name, an Answer, or a dict such as {'status': 'optimal'}"
         )
-    return partial(_certify, given, arguments.tolerance_of(tolerance, "tolerance"))
+    return partial(_certify, Certifying(given, arguments.tolerance_of(tolerance, "tolerance")))
 
 
 def _file_or_data(value: object, what: str) -> Any:
     return arguments.path_of(value, what) if arguments.is_path(value) else arguments.plain(value, what)
 
 
-def _reduce(sides: tuple[SideName, ...], problem: ConicProblem) -> Task:
-    return Reduce(sides)
+def _reduce(asked: Reducing, problem: Problem) -> Task:
+    return tasks_of(problem.kind).reducing(problem, replace(asked, sides=_sides(problem, asked.sides)))
 
 
-def _solve(sides: tuple[SideName, ...], digits: int, given: Any, problem: ConicProblem) -> Task:
-    if given is None:
-        return Solve(sides, digits)
-    name, point = point_of(problem, sides, given)
-    return Solve((name, "dual" if name == "primal" else "primal"), digits, point)
+def _solve(asked: Solving, problem: Problem) -> Task:
+    return tasks_of(problem.kind).solving(problem, replace(asked, sides=_sides(problem, asked.sides)))
 
 
-def _certify(given: Answer | str | dict[str, Any], tolerance: fmpq, problem: ConicProblem) -> Task:
-    if isinstance(given, str):
-        return Certify(read_answer(given, problem), tolerance)
-    if isinstance(given, dict):
-        return Certify(_answer(given, problem), tolerance)
-    if given.x is not None and len(given.x) != len(problem.columns):
-        raise InputError(f"the solution: expected {len(problem.columns)} variables, found {len(given.x)}")
-    for entries in filter(None, (given.y, given.slack)):
-        if len(entries.indices) != len(entries.values) or not all(
-            map(problem.cone.has_index, entries.indices)
-        ):
-            raise InputError("the solution: a point does not fit the problem's blocks")
-    return Certify(given, tolerance)
+def _certify(asked: Certifying, problem: Problem) -> Task:
+    return tasks_of(problem.kind).certifying(problem, asked)
 
 
-def _answer(table: dict[str, Any], problem: ConicProblem) -> Answer:
-    # JSON would turn a float into its shortest decimal, and the objective is read exactly.
-    if isinstance(objective := table.get("objective"), float) and math.isfinite(objective):
-        table = table | {"objective": rational(objective)}
-    try:
-        return json_answer.read(json.dumps(table, default=str), problem)
-    except InputError as error:
-        raise InputError(f"the solution: {error.cause}") from None
+def _sides(problem: Problem, sides: tuple[SideName, ...]) -> tuple[SideName, ...]:
+    if found := tuple(name for name in sides if name in rules_of(problem.kind).SIDES):
+        return found
+    raise InputError(f"a {problem.kind} problem has no {sides[0]} side")

@@ -1,34 +1,18 @@
-"""The jobs that users ask for: what each searches, and when it is finished."""
+"""The jobs that users ask for on a conic problem: what each searches, and when it is finished."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 from flint import fmpq
 
 from exactfr.arith.sparse import Vector
-from exactfr.check.certificate import SideCertificate
 from exactfr.model.answer import Answer
 from exactfr.model.conic import SIDES, ConicProblem, SideName
 from exactfr.results import Result, SideResult
 from exactfr.results.verdict import judge_answer
-
-Draft = dict[SideName, SideCertificate]
-"""Unchecked witnesses. A side that has not changed since the last draft is the same object."""
-
-
-class Task(Protocol):
-    @property
-    def sides(self) -> tuple[SideName, ...]:
-        """The sides that a result always has."""
-
-    def search(self, problem: ConicProblem) -> Iterator[Draft]:
-        """Drafts, each meant to prove more than the last."""
-
-    def conclude(self, result: Result) -> Result:
-        """Add the verdict, and the reason if the result is less than was asked for."""
+from exactfr.run.family import Draft
 
 
 @dataclass(frozen=True)
@@ -40,7 +24,7 @@ class Reduce:
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
         from exactfr.search.conic.status import find_statuses
 
-        return _quietly(find_statuses(problem, self.sides))
+        return quietly(find_statuses(problem, self.sides))
 
     def conclude(self, result: Result) -> Result:
         return replace(result, reason="; ".join(filter(None, map(open_status, result.sides))) or None)
@@ -63,8 +47,8 @@ class Solve:
 
         width = fmpq(10) ** -self.digits
         if self.point is not None:
-            return _quietly(judge_point(problem, self.sides[0], self.point, width))
-        return _quietly(Solver(problem, self.sides, width).drafts())
+            return quietly(judge_point(problem, self.sides[0], self.point, width))
+        return quietly(Solver(problem, self.sides, width).drafts())
 
     def conclude(self, result: Result) -> Result:
         reasons = [open_status(side) or self._open_value(side) for side in result.sides]
@@ -93,7 +77,7 @@ class Certify:
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
         from exactfr.search.conic.repair import certify_drafts
 
-        return _quietly(certify_drafts(problem, self.answer, self.tolerance))
+        return quietly(certify_drafts(problem, self.answer, self.tolerance))
 
     def conclude(self, result: Result) -> Result:
         from exactfr.search.conic.hint import stated
@@ -104,7 +88,7 @@ class Certify:
         )
 
 
-def _quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
+def quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
     """Overflow in a search only makes an attempt fail, so it is no matter for a warning."""
     import numpy as np
 

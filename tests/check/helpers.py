@@ -8,8 +8,9 @@ from exactfr.arith.definite import Factor
 from exactfr.arith.rational import rational
 from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import Approach, Certificate, Level, SideCertificate, Witness
+from exactfr.check.conic import summary
 from exactfr.check.encoding import decode, encode
-from exactfr.check.replay import replay, summary
+from exactfr.check.replay import replay
 from exactfr.errors import RejectedError
 from exactfr.formats import read_problem
 from exactfr.model.build import model

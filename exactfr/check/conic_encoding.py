@@ -1,0 +1,169 @@
+"""Conic witnesses as JSON. `proofs/certificate.md` is the specification."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from flint import fmpz
+
+from exactfr.arith.definite import Factor, Gram
+from exactfr.arith.sparse import are_integers
+from exactfr.arith.subspace import Subspace
+from exactfr.check.certificate import Approach, Level, Optimum, Query, SideCertificate, Witness
+from exactfr.check.stored import (
+    each,
+    maybe,
+    present,
+    read_integer,
+    read_list,
+    read_object,
+    read_rational,
+    read_vector,
+    write_vector,
+)
+
+# Longer integers are written as text, since JSON readers limit or round them.
+_NATIVE = 1 << 53
+
+T = TypeVar("T")
+
+
+def write_side(side: SideCertificate) -> dict[str, Any]:
+    optimum, query = side.optimum, side.query
+    return present(
+        steps=list(map(_write_witness, side.steps)),
+        point=maybe(_write_witness, side.point),
+        approach=maybe(_write_approach, side.approach),
+        optimum=optimum
+        and present(
+            point=maybe(_write_witness, optimum.point),
+            multiplier=maybe(_write_witness, optimum.multiplier),
+            recession=maybe(_write_approach, optimum.recession),
+            level=maybe(_write_level, optimum.level),
+        ),
+        query=query
+        and present(point=_write_witness(query.point), separator=maybe(_write_witness, query.separator)),
+    )
+
+
+def _write_level(level: Level) -> dict[str, Any]:
+    return present(value=str(level.value), steps=list(map(_write_witness, level.steps)))
+
+
+def _write_approach(approach: Approach) -> dict[str, Any]:
+    directions = list(map(_write_witness, approach.directions))
+    return present(directions=directions, point=maybe(_write_witness, approach.point))
+
+
+def _write_witness(witness: Witness) -> dict[str, Any]:
+    return present(
+        values=write_vector(witness.values),
+        face=list(map(_write_subspace, witness.face)),
+        factors=[
+            {"block": block, "shifts": factor.shifts, "rows": _write_rows(factor.rows)}
+            for block, factor in witness.factors.items()
+        ],
+        grams=[
+            {"block": block, "scales": list(map(str, gram.scales)), "rows": _write_rows(gram.rows)}
+            for block, gram in witness.grams.items()
+        ],
+    )
+
+
+def _write_subspace(space: Subspace) -> dict[str, Any]:
+    tails = [write_vector(space.tails.get(pivot, {})) for pivot in space.pivots] if space.tails else None
+    return present(size=space.size, pivots=list(space.pivots), tails=tails)
+
+
+def _write_rows(rows: Sequence[Sequence[int]]) -> list[Sequence[int | str]]:
+    return [
+        row if not row or max(max(row), -min(row)) <= _NATIVE else [str(fmpz(entry)) for entry in row]
+        for row in rows
+    ]
+
+
+def _read_row(value: Any) -> Sequence[int]:
+    if are_integers(read_list(value)):
+        return read_list(value)
+    return [
+        int(fmpz(entry)) if isinstance(entry, str) and _is_integer(entry) else read_integer(entry)
+        for entry in value
+    ]
+
+
+def _is_integer(text: str) -> bool:
+    return text.isascii() and text.removeprefix("-").isdigit()
+
+
+def _read_subspace(value: Any) -> Subspace:
+    fields = read_object(value, "size", "pivots", "tails")
+    pivots, tails = each(read_integer, fields, "pivots"), each(read_vector, fields, "tails")
+    if len(tails) not in (0, len(pivots)):
+        raise ValueError("a subspace needs one tail for each pivot, or none")
+    by_pivot = {pivots[number]: tail for number, tail in enumerate(tails) if tail}
+    return Subspace(read_integer(fields.get("size")), pivots, by_pivot)
+
+
+def _read_factor(value: Any) -> tuple[int, Factor]:
+    fields = read_object(value, "block", "shifts", "rows")
+    factor = Factor(each(read_integer, fields, "shifts"), each(_read_row, fields, "rows"))
+    return read_integer(fields.get("block")), factor
+
+
+def _read_gram(value: Any) -> tuple[int, Gram]:
+    fields = read_object(value, "block", "scales", "rows")
+    gram = Gram(each(read_rational, fields, "scales"), each(_read_row, fields, "rows"))
+    return read_integer(fields.get("block")), gram
+
+
+def _by_block(items: Sequence[tuple[int, T]]) -> dict[int, T]:
+    if len(found := dict(items)) != len(items):
+        raise ValueError("a block has two factors or two Gram terms")
+    return found
+
+
+def _read_witness(value: Any) -> Witness:
+    fields = read_object(value, "values", "face", "factors", "grams")
+    return Witness(
+        read_vector(fields.get("values")),
+        each(_read_subspace, fields, "face"),
+        _by_block(each(_read_factor, fields, "factors")),
+        _by_block(each(_read_gram, fields, "grams")),
+    )
+
+
+def _read_approach(value: Any) -> Approach:
+    fields = read_object(value, "directions", "point")
+    return Approach(each(_read_witness, fields, "directions"), maybe(_read_witness, fields.get("point")))
+
+
+def _read_level(value: Any) -> Level:
+    fields = read_object(value, "value", "steps")
+    return Level(read_rational(fields.get("value")), each(_read_witness, fields, "steps"))
+
+
+def _read_optimum(value: Any) -> Optimum:
+    fields = read_object(value, "point", "multiplier", "recession", "level")
+    return Optimum(
+        maybe(_read_witness, fields.get("point")),
+        maybe(_read_witness, fields.get("multiplier")),
+        maybe(_read_approach, fields.get("recession")),
+        maybe(_read_level, fields.get("level")),
+    )
+
+
+def _read_query(value: Any) -> Query:
+    fields = read_object(value, "point", "separator")
+    return Query(_read_witness(fields.get("point")), maybe(_read_witness, fields.get("separator")))
+
+
+def read_side(value: Any) -> SideCertificate:
+    fields = read_object(value, "steps", "point", "approach", "optimum", "query")
+    return SideCertificate(
+        each(_read_witness, fields, "steps"),
+        maybe(_read_witness, fields.get("point")),
+        maybe(_read_approach, fields.get("approach")),
+        maybe(_read_optimum, fields.get("optimum")),
+        maybe(_read_query, fields.get("query")),
+    )

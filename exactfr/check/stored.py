@@ -1,0 +1,72 @@
+"""The pieces of JSON that certificates are made of. Each reader raises ValueError with the cause."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from flint import fmpq, fmpz
+
+from exactfr.arith.sparse import Vector
+
+_RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def maybe(convert: Callable[[T], R], value: T | None) -> R | None:
+    return None if value is None else convert(value)
+
+
+def present(**fields: Any) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value not in (None, [])}
+
+
+def write_vector(vector: Vector) -> dict[str, Any]:
+    indices = sorted(vector)
+    return {"at": indices, "is": [str(vector[index]) for index in indices]}
+
+
+def read_object(value: Any, *keys: str) -> dict[Any, Any]:
+    if not isinstance(value, dict):
+        raise ValueError(f"expected an object with the keys {', '.join(keys)}")
+    if unknown := value.keys() - keys:
+        raise ValueError(f"unknown key {min(unknown)!r:.40}; expected {', '.join(keys)}")
+    return value
+
+
+def read_list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise ValueError(f"expected a list, found {describe(value)}")
+    return value
+
+
+def each(read: Callable[[Any], T], fields: dict[str, Any], key: str) -> tuple[T, ...]:
+    return tuple(map(read, read_list(fields.get(key, []))))
+
+
+def describe(value: Any) -> str:
+    return "a list or object" if isinstance(value, list | dict) else f"{json.dumps(value):.40}"
+
+
+def read_integer(value: Any) -> int:
+    if type(value) is not int:
+        raise ValueError(f"expected an integer, found {describe(value)}")
+    return value
+
+
+def read_rational(value: Any) -> fmpq:
+    if not isinstance(value, str) or not (match := _RATIONAL.fullmatch(value)):
+        raise ValueError(f'expected an exact number such as "-3/2", found {describe(value)}')
+    return fmpq(fmpz(match[1]), fmpz(match[2] or 1))
+
+
+def read_vector(value: Any) -> Vector:
+    fields = read_object(value, "at", "is")
+    indices, numbers = each(read_integer, fields, "at"), each(read_rational, fields, "is")
+    if not len(set(indices)) == len(indices) == len(numbers) or not all(numbers):
+        raise ValueError("a vector needs distinct indices and one nonzero number for each")
+    return dict(zip(indices, numbers, strict=True))

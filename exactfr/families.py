@@ -1,0 +1,34 @@
+"""The families of problems, and the modules that serve each.
+
+Modules go by name, so that a family costs nothing until one of its problems is met.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any, Literal, NamedTuple
+
+
+class Family(NamedTuple):
+    """A module for each layer. Its functions are those of the protocol that is named here."""
+
+    model: str
+    """`model.programs.Builder`: the problem of a model file."""
+    rules: str
+    """`check.rules.Rules`: the stored form of witnesses, and what they prove."""
+    results: str
+    """`results.family.Presentation`: what users see of that."""
+    tasks: str
+    """`run.family.Tasks`: the searches, and the files that they lead to."""
+    keyword: str | None = None
+    """A function whose call marks a model as this family's."""
+
+
+FAMILIES = {
+    "conic": Family("model.expression_program", "check.conic", "results.conic", "run.conic"),
+}
+"""By kind. A model with no keyword belongs to the first family without one that can express it."""
+
+
+def module_of(kind: str, layer: Literal["model", "rules", "results", "tasks"]) -> Any:
+    return import_module(f"exactfr.{getattr(FAMILIES[kind], layer)}")

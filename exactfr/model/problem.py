@@ -1,0 +1,24 @@
+"""What the problems of every family have in common."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar, Self
+
+from flint import fmpq
+
+
+class Problem:
+    """The base of each family's frozen dataclass, which must survive pickling."""
+
+    kind: ClassVar[str]
+    """The key in `families.FAMILIES`, and the `kind` of the certificates."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def snapped(self) -> fmpq | None:
+            """The tolerance to which the data were snapped. Each family has it as a field."""
+
+    def snap(self, tolerance: fmpq) -> Self:
+        """Replace each number by the simplest rational within `tolerance`."""
+        raise NotImplementedError

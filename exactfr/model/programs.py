@@ -1,0 +1,45 @@
+"""The choice of a family for a program typed as text."""
+
+from __future__ import annotations
+
+import re
+from typing import Protocol
+
+from exactfr.families import FAMILIES, module_of
+from exactfr.model.expression import Reading
+from exactfr.model.expression_program import PartError
+from exactfr.model.problem import Problem
+
+
+class Builder(Protocol):
+    def program(
+        self, variables: object, subject_to: object, minimize: object, maximize: object, reading: Reading
+    ) -> Problem:
+        """The problem. The parts are not trusted, and a fault in one raises PartError."""
+
+
+def program(
+    variables: object, subject_to: object, minimize: object, maximize: object, reading: Reading
+) -> Problem:
+    """The problem in the family that a keyword names, or else in the first that can express it."""
+    parts = (variables, subject_to, minimize, maximize, reading)
+    texts = [minimize, maximize, *(subject_to if isinstance(subject_to, list | tuple) else ())]
+    named = [kind for kind, family in FAMILIES.items() if family.keyword and _calls(family.keyword, texts)]
+    *first, last = named[:1] or [kind for kind, family in FAMILIES.items() if not family.keyword]
+    for kind in first:
+        try:
+            return _builder(kind).program(*parts)
+        except PartError as error:
+            if not error.is_unsupported:
+                raise
+    return _builder(last).program(*parts)
+
+
+def _builder(kind: str) -> Builder:
+    builder: Builder = module_of(kind, "model")
+    return builder
+
+
+def _calls(function: str, texts: list[object]) -> bool:
+    call = re.compile(rf"\b{function}\s*+\(")
+    return any(isinstance(text, str) and call.search(text) for text in texts)

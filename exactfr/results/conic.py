@@ -1,0 +1,77 @@
+"""What a conic result says beyond its two sides."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flint import fmpq
+
+from exactfr.arith.bound import INFINITY, Bound, finite, shortened
+from exactfr.arith.rational import ZERO, snap
+from exactfr.model.conic import ConicProblem
+from exactfr.results.blocks import extended
+from exactfr.results.decimals import enclosure_text
+from exactfr.results.family import Gap
+from exactfr.results.prose import indented
+from exactfr.results.result import Result
+from exactfr.results.side import SideResult
+
+_SNAP_HINT = (
+    "Some numbers look like simple ones with rounding errors, and were taken as they stand. "
+    "If the simple ones were meant, try --snap 1e-9."
+)
+
+side_result = SideResult
+
+
+def gap(result: Result[ConicProblem, SideResult]) -> Gap | None:
+    if len(result.sides) < 2 or any(side.value is None for side in result.sides):
+        return None
+    if any(side.finding.enclosure.slater for side in result.sides):
+        return Fraction(0), Fraction(0)
+    # Each side minimises its own f, and the gap is the sum of the two infima.
+    first, second = (side.finding.enclosure for side in result.sides)
+    if first.lower == first.upper == -second.lower == -second.upper:
+        return Fraction(0), Fraction(0)
+    least = max(finite(ZERO), _sum(first.lower, second.lower, -INFINITY))
+    least, most = shortened(least, _sum(first.upper, second.upper, INFINITY))
+    return extended(least), extended(most)
+
+
+def _sum(first: Bound, second: Bound, safe: Bound) -> Bound:
+    """The sum, or the `safe` infinity if either term is that."""
+    if safe in (first, second):
+        return safe
+    return second if second.infinite else first.plus(second.number)
+
+
+def remarks(result: Result[ConicProblem, SideResult]) -> Iterator[str]:
+    if (ends := gap(result)) is not None and all(map(_has_finite_value, result.sides)):
+        yield f"Duality gap: {_gap(*ends)}."
+    is_open = not all(side.is_classified for side in result.sides)
+    if is_open and result.reason and result.problem.snapped is None and _looks_rounded(result.problem):
+        yield indented(_SNAP_HINT, "")
+
+
+def _has_finite_value(side: SideResult) -> bool:
+    return side.value is not None and not any(
+        isinstance(end, float) for end in (side.value.lower, side.value.upper)
+    )
+
+
+def _gap(least: Fraction | float, most: Fraction | float) -> str:
+    if not most:
+        return "none"
+    warning = ". A solver may report either value, or one between them" if least else ""
+    return f"{enclosure_text(least or -math.inf, most)}{warning}"
+
+
+def _looks_rounded(problem: ConicProblem) -> bool:
+    """Whether some number, such as 2.9999999999999996, is very near a multiple of 1/720 without being one."""
+    return any(
+        value.q > 10**12 and snap(720 * value, fmpq(1, 10**10)).q == 1
+        for vector in (*problem.columns, problem.constant, problem.cost)
+        for value in vector.values()
+    )

@@ -1,0 +1,54 @@
+"""What a result needs of each family."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Protocol
+
+from exactfr.families import module_of
+
+if TYPE_CHECKING:
+    from exactfr.check.feasibility import Status
+    from exactfr.model.conic import SideName
+    from exactfr.results.result import Result
+    from exactfr.results.side import Value
+
+Gap = tuple[Fraction | float, Fraction | float]
+
+
+class Side(Protocol):
+    """What is proved about one side. `str` gives its paragraph, and `repr` a line in angle brackets."""
+
+    @property
+    def name(self) -> SideName: ...
+
+    @property
+    def status(self) -> Status: ...
+
+    @property
+    def is_classified(self) -> bool: ...
+
+    @property
+    def minimizes(self) -> bool: ...
+
+    @property
+    def value(self) -> Value | None: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+class Presentation(Protocol):
+    def side_result(self, problem: Any, name: SideName, finding: Any, /) -> Side:
+        """The view of a finding that users get."""
+
+    def gap(self, result: Result, /) -> Gap | None:
+        """An enclosure of the duality gap, if there is one to speak of."""
+
+    def remarks(self, result: Result, /) -> Iterable[str]:
+        """The lines that follow the sides' paragraphs."""
+
+
+def presentation_of(kind: str) -> Presentation:
+    presentation: Presentation = module_of(kind, "results")
+    return presentation

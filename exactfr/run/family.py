@@ -1,0 +1,75 @@
+"""What running a job needs of each family."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from flint import fmpq
+
+from exactfr.families import module_of
+from exactfr.model.answer import Answer
+from exactfr.model.conic import SideName
+from exactfr.results import Result
+
+Draft = dict[SideName, Any]
+"""Unchecked witnesses. A side that has not changed since the last draft is the same object."""
+
+
+class Task(Protocol):
+    @property
+    def sides(self) -> tuple[SideName, ...]:
+        """The sides that a result always has."""
+
+    def search(self, problem: Any) -> Iterator[Draft]:
+        """Drafts, each meant to prove more than the last."""
+
+    def conclude(self, result: Result) -> Result:
+        """Add the verdict, and the reason if the result is less than was asked for."""
+
+
+@dataclass(frozen=True)
+class Reducing:
+    sides: tuple[SideName, ...]
+
+
+@dataclass(frozen=True)
+class Solving:
+    sides: tuple[SideName, ...]
+    digits: int
+    point: Any
+    """None, the name of a file, or `arguments.plain` data."""
+
+
+@dataclass(frozen=True)
+class Certifying:
+    solution: Answer | str | dict[str, Any]
+    tolerance: fmpq
+
+
+class Tasks(Protocol):
+    """Only sides that the family has are asked for. Search code is imported when a search begins."""
+
+    def reducing(self, problem: Any, asked: Reducing, /) -> Task: ...
+
+    def solving(self, problem: Any, asked: Solving, /) -> Task: ...
+
+    def certifying(self, problem: Any, asked: Certifying, /) -> Task: ...
+
+    def write(self, problem: Any, path: str, /) -> None:
+        """Write the problem exactly, or raise InputError."""
+
+    def regularize(self, side: Any, /) -> Any:
+        """The regularized problem of a side's result. Raises InputError unless its face is minimal.
+
+        It has a `problem`, and a method `write(path)` whose outcome has `paths` and `notes`.
+        """
+
+    def solution(self, result: Result, /) -> dict[str, Any]:
+        """The points and multipliers for `solve --solution`: JSON values, and Fractions."""
+
+
+def tasks_of(kind: str) -> Tasks:
+    tasks: Tasks = module_of(kind, "tasks")
+    return tasks
