@@ -1,0 +1,1 @@
+"""The rules for copositive matrices and programs. `proofs/copositive.md` shows them sound."""

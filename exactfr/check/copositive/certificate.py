@@ -1,0 +1,81 @@
+"""What the certificates of copositive matrices and programs hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from flint import fmpq
+
+from exactfr.arith.definite import Gram
+from exactfr.arith.sparse import Vector
+from exactfr.model.copositive import Method
+
+Rule = Literal["zero", "descent", "concave", "kernel"]
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """A vector that closes a branch of a covering tree, and the rule by which it does."""
+
+    rule: Rule
+    vector: Vector
+
+
+Node = int | Leaf | Gram
+"""An index to branch on, a leaf, or the semidefinite part of a split that closes the branch."""
+
+
+@dataclass(frozen=True)
+class MatrixProof:
+    """Witnesses for the status of a matrix."""
+
+    negative: Vector | None = None
+    zeros: tuple[Vector, ...] = ()
+    semidefinite: bool = False
+    tree: tuple[Node, ...] | None = None
+    """In preorder: after an index comes the branch that holds it, and then the branch that does not."""
+
+
+@dataclass(frozen=True)
+class Function:
+    """One of the affine functions of x that a constraint keeps nonnegative.
+
+    With a `row` alone it is that row of a linear constraint, with an `index` t alone it is
+    t'A(x)t, and with both it is that row of A(x)t.
+    """
+
+    block: int
+    index: Vector | None = None
+    row: int | None = None
+
+
+Combination = tuple[tuple[fmpq, Function], ...]
+
+
+@dataclass(frozen=True)
+class Member:
+    """A point or a direction, and a proof for the matrix that it gives each copositive constraint."""
+
+    values: Vector
+    proofs: tuple[MatrixProof, ...]
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Witnesses for the optimal value."""
+
+    point: Member | None = None
+    multiplier: Combination | None = None
+    ray: Member | None = None
+
+
+@dataclass(frozen=True)
+class ProgramProof:
+    """Witnesses for a copositive program."""
+
+    method: Method = "rlcop3"
+    """Which of the proved equations describe the reported cone. No rule depends on it."""
+    steps: tuple[Combination, ...] = ()
+    point: Member | None = None
+    optimum: Optimum | None = None

@@ -1,0 +1,137 @@
+"""The rules for one matrix.
+
+Call a set of indices critical if it is the support of some t >= 0 with t'At <= 0, and no smaller
+nonempty set is. A covering tree proves that each critical set is the support of a listed zero.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+from flint import fmpq_mat
+
+from exactfr.arith.definite import Gram
+from exactfr.arith.rational import ZERO
+from exactfr.arith.sparse import Vector, dot, is_vector
+from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
+from exactfr.errors import RejectedError
+from exactfr.model.copositive import SymmetricMatrix, normalized
+
+Indices = frozenset[int]
+
+
+@dataclass(frozen=True)
+class MatrixFinding:
+    """What is proved about a matrix. Its vectors sum to 1."""
+
+    status: Literal["strict", "boundary", "not_copositive", "undecided"]
+    zeros: tuple[Vector, ...] = ()
+    """Minimal zeros, in the order of their supports."""
+    complete: bool = False
+    """Whether there is no other minimal zero."""
+    negative: Vector | None = None
+
+
+def check_matrix(matrix: SymmetricMatrix, proof: MatrixProof) -> MatrixFinding:
+    """What the witnesses prove. Raises RejectedError if one of them is wrong."""
+    if proof.negative is not None:
+        if proof != MatrixProof(proof.negative):
+            raise RejectedError("a negative vector must be the only witness")
+        if not is_index(proof.negative, matrix.order) or matrix.square(proof.negative) >= 0:
+            raise RejectedError("the vector is not a nonnegative one on which the form is negative")
+        return MatrixFinding("not_copositive", negative=normalized(proof.negative))
+    supports = {_minimal_zero(matrix, zero) for zero in proof.zeros}
+    if len(supports) != len(proof.zeros):
+        raise RejectedError("a zero is listed twice")
+    if proof.semidefinite and not is_semidefinite(matrix):
+        raise RejectedError("the matrix is not semidefinite")
+    zeros = tuple(map(normalized, sorted(proof.zeros, key=sorted)))
+    if proof.tree is not None:
+        _cover(matrix, proof.tree, supports, proof.semidefinite)
+        return MatrixFinding("boundary" if zeros else "strict", zeros, complete=True)
+    return MatrixFinding("boundary", zeros) if zeros and proof.semidefinite else MatrixFinding("undecided")
+
+
+def is_index(vector: Vector, order: int) -> bool:
+    """Whether this is a nonnegative vector of that length, other than 0."""
+    return bool(vector) and is_vector(vector) and all(0 <= k < order and v > 0 for k, v in vector.items())
+
+
+def is_semidefinite(matrix: SymmetricMatrix) -> bool:
+    """The roots of det(sI + A) are real, so none is positive just when no coefficient is negative."""
+    return all(c >= 0 for c in (-_principal(matrix, range(matrix.order))).charpoly().coeffs())
+
+
+def rivals(matrix: SymmetricMatrix, i: int) -> Indices:
+    """The indices that share no critical set with i."""
+    rows = matrix.rows
+    own = rows[i].get(i, ZERO)
+    return frozenset(j for j, a in rows[i].items() if j != i and a > 0 and a * a >= own * rows[j].get(j, ZERO))
+
+
+def _principal(matrix: SymmetricMatrix, indices: Sequence[int]) -> fmpq_mat:
+    entries = [matrix.rows[i].get(j, ZERO) for i in indices for j in indices]
+    return fmpq_mat(len(indices), len(indices), entries)
+
+
+def _minimal_zero(matrix: SymmetricMatrix, zero: Vector) -> Indices:
+    if not is_index(zero, matrix.order):
+        raise RejectedError("a zero must be a nonnegative vector that fits the matrix")
+    if any(value < 0 or k in zero for k, value in matrix.times(zero).items()):
+        raise RejectedError("a listed zero t must have At >= 0 and t'At = 0")
+    if _principal(matrix, list(zero)).rank() != len(zero) - 1:
+        raise RejectedError("a listed zero is not minimal")
+    return frozenset(zero)
+
+
+def _cover(matrix: SymmetricMatrix, tree: Sequence[Node], zeros: set[Indices], semidefinite: bool) -> None:
+    """Each open branch stands for the nonempty sets that hold `held` and lie within `allowed`."""
+    rivals_of = cache(lambda i: rivals(matrix, i))
+    branches: list[tuple[Indices, Indices]] = [(frozenset(), frozenset(range(matrix.order)))]
+    for number, node in enumerate(tree, 1):
+        if not branches:
+            raise RejectedError("the tree goes on after its last branch")
+        held, allowed = branches.pop()
+        if isinstance(node, Gram):
+            valid = _splits(matrix, node, sorted(allowed))
+        elif isinstance(node, Leaf):
+            valid = _closes(matrix, node, held, allowed, zeros, semidefinite)
+        elif valid := type(node) is int and node in allowed - held:
+            branches += [(held, allowed - {node}), (held | {node}, allowed - rivals_of(node))]
+        if not valid:
+            raise RejectedError(f"node {number} of the tree does not hold")
+    if branches:
+        raise RejectedError("the tree leaves a branch open")
+
+
+def _splits(matrix: SymmetricMatrix, gram: Gram, indices: Sequence[int]) -> bool:
+    """Whether the submatrix, less the Gram matrix, is nonnegative with a positive diagonal."""
+    size = len(indices)
+    if len(gram.rows) != size:
+        return False
+    pairs = [(a, b) for a in range(size) for b in range(a, size)]
+    entries = gram.entries(a * size + b for a, b in pairs)
+    rests = (matrix.rows[indices[a]].get(indices[b], ZERO) - entries.get(a * size + b, ZERO) for a, b in pairs)
+    return all(rest > 0 if a == b else rest >= 0 for (a, b), rest in zip(pairs, rests, strict=True))
+
+
+def _closes(
+    matrix: SymmetricMatrix, leaf: Leaf, held: Indices, allowed: Indices, zeros: set[Indices], semidefinite: bool
+) -> bool:
+    u = leaf.vector
+    if not u or not is_vector(u) or not u.keys() <= (allowed if leaf.rule == "kernel" else held):
+        return False
+    if leaf.rule == "zero":
+        return frozenset(u) in zeros
+    image = matrix.times(u)
+    least, most = min(u.values()), max(u.values())
+    if leaf.rule == "concave":
+        return least < 0 < most and dot(u, image) <= 0
+    if any(value < 0 and k in allowed for k, value in image.items()):
+        return False
+    if leaf.rule == "descent":
+        return most > 0 and dot(u, image) > 0
+    return leaf.rule == "kernel" and semidefinite and not held.isdisjoint(image)

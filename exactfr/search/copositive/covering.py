@@ -1,0 +1,214 @@
+"""The search for a covering tree, which meets every minimal zero or else a negative vector.
+
+The tree only enters sets whose submatrix is definite. At each, one vector closes every larger
+set that avoids the indices where its image is negative, so only those are branched on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+from flint import fmpq, fmpz, fmpz_mat
+
+from exactfr.arith.definite import Gram
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, added, scaled
+from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
+from exactfr.check.copositive.matrix import is_semidefinite, rivals
+from exactfr.model.copositive import SymmetricMatrix
+from exactfr.search.copositive.integers import Integers, primitive
+from exactfr.search.progress import report
+
+_SMALL = 9
+"""Up to this order the tree is quicker than any guess in doubles."""
+_ZERO_NODES = 400_000
+"""When to stop listing the zeros of a matrix that is already proved semidefinite."""
+_NOTHING = Gram((), ())
+
+
+class Covering:
+    """One search. `walk` yields the negative vectors, and None for each new zero."""
+
+    def __init__(self, integers: Integers, *, semidefinite: bool = False) -> None:
+        self.integers, self.matrix, self.semidefinite = integers, integers.matrix, semidefinite
+        self.tree: list[Node] = []
+        self.zeros: dict[frozenset[int], Vector] = {}
+        self.visited = 0
+        self._rivals = cache(lambda i: rivals(self.matrix, i))
+
+    def proof(self, *, finished: bool) -> MatrixProof:
+        zeros = tuple(self.zeros.values())
+        return MatrixProof(None, zeros, self.semidefinite, tuple(self.tree) if finished else None)
+
+    def walk(self) -> Iterator[Vector | None]:
+        # A stack of generators, since the tree can be as deep as the order.
+        stack = [self._branch([], list(range(self.matrix.order)))]
+        while stack:
+            event = next(stack[-1], False)
+            if isinstance(event, bool):
+                stack.pop()
+            elif isinstance(event, tuple):
+                stack.append(self._branch(*event))
+            else:
+                yield event
+
+    def _branch(self, held: list[int], free: list[int]) -> Iterator[tuple[list[int], list[int]] | Vector | None]:
+        self.visited += 1
+        if not self.visited % 4096:
+            report(f"covering: {self.visited} branches, {len(self.zeros)} minimal zeros")
+        closing: Node = _NOTHING
+        if not held:
+            rows = self.integers.rows
+            pending = sorted(free, key=lambda i: sum(value < 0 for value in rows[i]))
+        elif (square := self.integers.part(held, held)).det() <= 0:
+            yield from self._indefinite(held)
+            return
+        else:
+            closing, pending = self._kernel(held, free) if self.semidefinite else self._descent(held, free, square)
+        tried = self.visited
+        for index in pending:
+            # A split costs about as much as this many branches, so at most half the time is lost.
+            if self.visited - tried > 60 + (len(held) + len(free)) ** 2 // 6:
+                tried = self.visited
+                if split := self.split(sorted(held + free)):
+                    self.visited += 200
+                    self.tree.append(split)
+                    return
+            self.tree.append(index)
+            free = [j for j in free if j != index]
+            excluded = self._rivals(index)
+            yield [*held, index], [j for j in free if j not in excluded]
+        self.tree.append(closing)
+
+    def split(self, indices: list[int]) -> Gram | None:
+        from exactfr.search.copositive.split import find_split
+
+        allowed = set(indices)
+        if any(support <= allowed for support in reversed(self.zeros)):
+            return None
+        return find_split(self.integers.table(indices, indices), self.integers.unit)
+
+    def _indefinite(self, held: list[int]) -> Iterator[Vector | None]:
+        """The last index spoilt definiteness, and eliminating the others gives a vector that shows it."""
+        *before, last = held
+        vector = {last: ONE}
+        if before:
+            solution = self.integers.part(before, before).solve(self.integers.part(before, [last]))
+            vector = primitive(vector | {k: -v for k, v in zip(before, solution.entries(), strict=True) if v})
+        if min(vector.values()) < 0:
+            self.tree.append(Leaf("concave", vector))
+            return
+        self.tree.append(Leaf("zero", vector))
+        if frozenset(vector) in self.zeros:
+            return
+        image = self.matrix.times(vector)
+        k = min(image, key=image.__getitem__, default=None)
+        if last in image:
+            yield vector
+        elif k is not None and image[k] < 0:
+            yield added(scaled(vector, abs(self.matrix.rows[k].get(k, ZERO)) or ONE), -image[k], {k: ONE})
+        else:
+            self.zeros[frozenset(vector)] = vector
+            yield None
+
+    def _descent(self, held: list[int], free: list[int], square: fmpz_mat) -> tuple[Leaf, list[int]]:
+        """Any u whose image on `held` is nonnegative will do: try the unit vectors and their sum."""
+        size = len(held)
+        if not free:
+            k = held[-1]
+            if all(self.integers.rows[k][j] >= 0 for j in held):
+                return Leaf("descent", {k: ONE}), []
+        vectors = (_unit_vectors_and_sum(size) * square.inv()).numer_denom()[0]
+        images = (vectors * self.integers.part(held, free)).tolist()
+        best = min(range(size + 1), key=lambda k: sum(value < 0 for value in images[k]))
+        vector = _vector(held, (vectors[best, k] for k in range(size)))
+        return Leaf("descent", vector), _negatives(free, images[best])
+
+    def _kernel(self, held: list[int], free: list[int]) -> tuple[Leaf, list[int]]:
+        """Zeros of a semidefinite matrix satisfy each row of its echelon form."""
+        size, allowed = len(held), held + free
+        echelon, scale, rank = self.integers.part(allowed, allowed).rref()
+        entries = (echelon if scale > 0 else -echelon).entries()
+        width = len(allowed)
+        rows = [entries[k * width : (k + 1) * width] for k in range(rank)]
+        basis = [allowed[next(j for j in range(k, width) if row[j])] for k, row in enumerate(rows)]
+        best = min(range(size), key=lambda k: sum(value < 0 for value in rows[k][size:]))
+        target = fmpz_mat(rank, 1)
+        target[best, 0] = 1
+        vector = self.integers.part(basis, basis).solve(target).numer_denom()[0].entries()
+        return Leaf("kernel", _vector(basis, vector)), _negatives(allowed, rows[best])
+
+
+@cache
+def _unit_vectors_and_sum(size: int) -> fmpz_mat:
+    return fmpz_mat([[int(k in (j, size)) for j in range(size)] for k in range(size + 1)])
+
+
+def _vector(indices: Sequence[int], values: Iterable[fmpz]) -> Vector:
+    return primitive({k: fmpq(value) for k, value in zip(indices, values, strict=True) if value})
+
+
+def _negatives(indices: Sequence[int], values: Sequence[fmpz]) -> list[int]:
+    return [k for value, k in sorted(zip(values, indices, strict=True)) if value < 0]
+
+
+def _guesses(integers: Integers, count: int) -> Iterator[Vector]:
+    """Negative vectors that descent in doubles leads to."""
+    from exactfr.search.copositive.split import low_supports
+
+    for support in low_supports(integers.rows, count):
+        start = integers.stationary(support)
+        if start and integers.matrix.square(point := integers.descend(start)) < 0:
+            yield point
+
+
+def _at_once(search: Covering) -> MatrixProof | None:
+    order = search.matrix.order
+    split = search.split(list(range(order))) if order > _SMALL else None
+    return split and MatrixProof(tree=(split,))
+
+
+def matrix_proofs(matrix: SymmetricMatrix) -> Iterator[MatrixProof]:
+    """Proofs of a matrix's status, each saying more than the last."""
+    integers = Integers.of(matrix)
+    search = Covering(integers)
+    if proof := _at_once(search):
+        yield proof
+        return
+    if matrix.order > _SMALL and (negative := next(_guesses(integers, 4), None)):
+        yield MatrixProof(primitive(negative))
+        return
+    search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
+    shown = 0
+    for negative in search.walk():
+        if negative is not None:
+            yield MatrixProof(primitive(integers.descend(negative)))
+            return
+        if search.semidefinite and search.visited > _ZERO_NODES:
+            yield search.proof(finished=False)
+            return
+        if search.semidefinite and len(search.zeros) > 30 * shown:
+            shown = len(search.zeros)
+            yield search.proof(finished=False)
+    yield search.proof(finished=True)
+
+
+def separate(matrix: SymmetricMatrix, count: int) -> MatrixProof | list[Vector]:
+    """A complete proof of copositivity, or else up to `count` points of the simplex where it fails."""
+    integers = Integers.of(matrix)
+    search = Covering(integers)
+    if matrix.order > _SMALL and (found := list(_guesses(integers, count))):
+        return found
+    if proof := _at_once(search):
+        return proof
+    search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
+    points: dict[frozenset[int], Vector] = {}
+    negatives = 0
+    for negative in search.walk():
+        if negative is not None:
+            point = integers.descend(negative)
+            points[frozenset(point)] = point
+            if (negatives := negatives + 1) >= count:
+                break
+    return list(points.values()) or search.proof(finished=True)

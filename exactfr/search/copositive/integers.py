@@ -1,0 +1,72 @@
+"""A matrix as integers, and exact descent of its form over the simplex."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import fmpq, fmpz, fmpz_mat
+
+from exactfr.arith.rational import ZERO
+from exactfr.arith.sparse import Vector, common_denominator, content, scaled
+from exactfr.model.copositive import SymmetricMatrix, normalized
+
+
+@dataclass(frozen=True)
+class Integers:
+    """A matrix that is `unit`, a square, times these rows."""
+
+    matrix: SymmetricMatrix
+    rows: list[list[fmpz]]
+    unit: fmpq
+
+    @staticmethod
+    def of(matrix: SymmetricMatrix) -> Integers:
+        scale = common_denominator(value for row in matrix.rows for value in row.values()) ** 2
+        rows = [[(row.get(j, ZERO) * scale).p for j in range(matrix.order)] for row in matrix.rows]
+        return Integers(matrix, rows, fmpq(1, scale))
+
+    def table(self, rows: Sequence[int], columns: Sequence[int]) -> list[list[fmpz]]:
+        return [[row[j] for j in columns] for row in map(self.rows.__getitem__, rows)]
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> fmpz_mat:
+        entries = [row[j] for row in map(self.rows.__getitem__, rows) for j in columns]
+        return fmpz_mat(len(rows), len(columns), entries)
+
+    def stationary(self, support: Sequence[int]) -> Vector | None:
+        """A stationary point of the form within a face of the simplex, on these indices or fewer."""
+        while support:
+            size = len(support)
+            bordered = [[*row, 1] for row in self.table(support, support)] + [[1] * size + [0]]
+            try:
+                solution = fmpz_mat(bordered).solve(fmpz_mat(size + 1, 1, [0] * size + [1])).entries()
+            except ZeroDivisionError:
+                support = support[:-1]
+                continue
+            point = dict(zip(support, solution, strict=False))
+            if min(point.values()) >= 0:
+                return {k: value for k, value in point.items() if value}
+            support = [k for k in support if point[k] > 0]
+        return None
+
+    def descend(self, start: Vector) -> Vector:
+        """A point of the simplex that is no higher than the start, and often a local minimum."""
+        point = normalized(start)
+        value = self.matrix.square(point)
+        for _ in range(2 * self.matrix.order):
+            slopes = self.matrix.times(point)
+            steepest = min(range(self.matrix.order), key=lambda k: slopes.get(k, ZERO))
+            if slopes.get(steepest, ZERO) >= value:
+                break
+            for support in ([*point], [steepest, *point])[: 1 if steepest in point else 2]:
+                if (trial := self.stationary(support)) and (lower := self.matrix.square(trial)) < value:
+                    point, value = trial, lower
+                    break
+            else:
+                break
+        return point
+
+
+def primitive(vector: Vector) -> Vector:
+    """The positive multiple whose entries are coprime integers."""
+    return scaled(vector, 1 / content(vector.values()))
