@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 from flint import fmpq
 
@@ -13,6 +13,7 @@ from exactfr.arith.rational import ONE, ZERO, snap
 from exactfr.arith.sparse import Vector, accumulate, combination, dot, is_vector
 from exactfr.arith.symmetric import entry_index
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.model.problem import Problem
 
 Form = Vector
 """An affine function of the variables, with its constant at the index CONSTANT."""
@@ -22,12 +23,14 @@ METHODS: tuple[Method, ...] = ("rlcop1", "rlcop2", "rlcop3")
 
 
 @dataclass(frozen=True, repr=False)
-class SymmetricMatrix:
+class SymmetricMatrix(Problem):
     """A symmetric rational matrix, by its whole rows.
 
     >>> SymmetricMatrix(({0: fmpq(1), 1: fmpq(-2)}, {0: fmpq(-2)})).square({0: fmpq(1), 1: fmpq(1)})
     -3
     """
+
+    kind: ClassVar[str] = "matrix"
 
     rows: tuple[Vector, ...]
     snapped: fmpq | None = None
@@ -95,15 +98,17 @@ class Constraint:
         return total
 
     def matrix(self, point: Vector) -> SymmetricMatrix:
-        """A(x), for a point with its weight at CONSTANT: 1, or 0 for a direction."""
+        """B(y, y0), for y0 at CONSTANT. With y0 = 1 that is A(y)."""
         return SymmetricMatrix(
             tuple({j: value for j, form in row.items() if (value := dot(form, point))} for row in self._rows)
         )
 
 
 @dataclass(frozen=True, repr=False)
-class CopositiveProgram:
+class CopositiveProgram(Problem):
     """Minimise an affine function under constraints. The user sees `sign` times its values."""
+
+    kind: ClassVar[str] = "copositive"
 
     variables: tuple[str, ...]
     objective: Form

@@ -55,7 +55,7 @@ Combination = tuple[tuple[fmpq, Function], ...]
 
 @dataclass(frozen=True)
 class Member:
-    """A point or a direction, and a proof for the matrix that it gives each copositive constraint."""
+    """A point, and a proof for the matrix that it gives each copositive constraint."""
 
     values: Vector
     proofs: tuple[MatrixProof, ...]
@@ -68,6 +68,8 @@ class Optimum:
     point: Member | None = None
     multiplier: Combination | None = None
     ray: Member | None = None
+    curve: Member | None = None
+    """These two are points of the programs in `model.copositive_escape`."""
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ class MatrixFinding:
     """What is proved about a matrix. Its vectors sum to 1."""
 
     status: Literal["strict", "boundary", "not_copositive", "undecided"]
+    certificate: MatrixProof
     zeros: tuple[Vector, ...] = ()
     """Minimal zeros, in the order of their supports."""
     complete: bool = False
@@ -42,7 +43,7 @@ def check_matrix(matrix: SymmetricMatrix, proof: MatrixProof) -> MatrixFinding:
             raise RejectedError("a negative vector must be the only witness")
         if not is_index(proof.negative, matrix.order) or matrix.square(proof.negative) >= 0:
             raise RejectedError("the vector is not a nonnegative one on which the form is negative")
-        return MatrixFinding("not_copositive", negative=normalized(proof.negative))
+        return MatrixFinding("not_copositive", proof, negative=normalized(proof.negative))
     supports = {_minimal_zero(matrix, zero) for zero in proof.zeros}
     if len(supports) != len(proof.zeros):
         raise RejectedError("a zero is listed twice")
@@ -51,8 +52,10 @@ def check_matrix(matrix: SymmetricMatrix, proof: MatrixProof) -> MatrixFinding:
     zeros = tuple(map(normalized, sorted(proof.zeros, key=sorted)))
     if proof.tree is not None:
         _cover(matrix, proof.tree, supports, proof.semidefinite)
-        return MatrixFinding("boundary" if zeros else "strict", zeros, complete=True)
-    return MatrixFinding("boundary", zeros) if zeros and proof.semidefinite else MatrixFinding("undecided")
+        return MatrixFinding("boundary" if zeros else "strict", proof, zeros, complete=True)
+    if zeros and proof.semidefinite:
+        return MatrixFinding("boundary", proof, zeros)
+    return MatrixFinding("undecided", proof)
 
 
 def is_index(vector: Vector, order: int) -> bool:

@@ -14,6 +14,7 @@ from exactfr.check.copositive.certificate import Combination, Function, Member, 
 from exactfr.check.copositive.matrix import MatrixFinding, check_matrix, is_index
 from exactfr.errors import RejectedError
 from exactfr.model.copositive import CopositiveProgram, Form, as_point, normalized
+from exactfr.model.copositive_escape import curves, rays
 from exactfr.model.expression_conic import CONSTANT
 
 Status = Literal[
@@ -51,7 +52,7 @@ class Equations:
 class ProgramFinding:
     """Everything that is proved about a program. The bounds are those of the minimised objective."""
 
-    proof: ProgramProof
+    certificate: ProgramProof
     status: Status
     equations: Equations
     immobile: dict[int, tuple[Vector, ...]]
@@ -63,6 +64,12 @@ class ProgramFinding:
     @property
     def is_minimal(self) -> bool:
         return self.status in ("strictly_feasible", "weakly_feasible")
+
+    @property
+    def steps(self) -> tuple[Combination, ...]:
+        """The steps whose terms sum to 0."""
+        steps = self.certificate.steps
+        return steps[:-1] if self.status.endswith("infeasible") else steps
 
     @property
     def attained(self) -> bool | None:
@@ -142,14 +149,14 @@ def check_program(program: CopositiveProgram, proof: ProgramProof) -> ProgramFin
 
     status, immobile = "undecided", step_indices(program, proof.steps)
     if proof.point is not None:
-        found = _member(program, proof.point, is_point=True)
+        found = _member(program, proof.point)
         status = _status(program, equations, as_point(proof.point.values), found)
         if status != "feasible":
             immobile = {number: finding.zeros for number, finding in found.items()}
-    if (optimum.point or optimum.ray) and proof.point is None:
-        raise RejectedError("a better point or a ray needs a first feasible point")
+    if (optimum.point or optimum.ray or optimum.curve) and proof.point is None:
+        raise RejectedError("a better point, a ray or a curve needs a first feasible point")
     if optimum.point is not None:
-        _member(program, optimum.point, is_point=True)
+        _member(program, optimum.point)
     best = optimum.point or proof.point
     lower = -INFINITY
     upper = finite(dot(program.objective, as_point(best.values))) if best else INFINITY
@@ -158,11 +165,10 @@ def check_program(program: CopositiveProgram, proof: ProgramProof) -> ProgramFin
         if rest.keys() - {CONSTANT}:
             raise RejectedError("the objective less the multiplier's terms is not constant")
         lower = finite(rest.get(CONSTANT, ZERO))
-    if optimum.ray is not None:
-        _member(program, optimum.ray, is_point=False)
-        if dot(program.objective, optimum.ray.values) >= 0:
-            raise RejectedError("the ray does not improve the objective")
-        upper = -INFINITY
+    for escape, derived in ((optimum.ray, rays), (optimum.curve, curves)):
+        if escape is not None:
+            _member(derived(program), escape)
+            upper = -INFINITY
     return ProgramFinding(proof, status, equations, immobile, lower, upper, best)
 
 
@@ -170,14 +176,14 @@ def _uses_rows(step: Combination) -> bool:
     return any(function.index is not None and function.row is not None for _, function in step)
 
 
-def _member(program: CopositiveProgram, member: Member, *, is_point: bool) -> dict[int, MatrixFinding]:
-    """Prove a point feasible, or a direction one of recession."""
+def _member(program: CopositiveProgram, member: Member) -> dict[int, MatrixFinding]:
+    """Prove a point feasible."""
     values = member.values
     if not is_vector(values) or not all(0 <= j < len(program.variables) for j in values):
         raise RejectedError("a point does not fit the problem's variables")
     if len(member.proofs) != len(program.matrices):
         raise RejectedError("a point needs one proof for each copositive constraint")
-    point, proofs = as_point(values) if is_point else values, iter(member.proofs)
+    point, proofs = as_point(values), iter(member.proofs)
     found = {}
     for number, block in enumerate(program.constraints):
         if block.cone == "copositive":
@@ -187,7 +193,7 @@ def _member(program: CopositiveProgram, member: Member, *, is_point: bool) -> di
             slacks = (dot(form, point) for form in block.entries.values())
             holds = all(slack == 0 if block.cone == "zero" else slack >= 0 for slack in slacks)
         if not holds:
-            raise RejectedError(f"a point or ray is not proved to satisfy constraint {number + 1}")
+            raise RejectedError(f"a point, ray or curve is not proved to satisfy constraint {number + 1}")
     return found
 
 

@@ -1,0 +1,44 @@
+"""Copositive programs in the files that were made for conic ones."""
+
+from __future__ import annotations
+
+import gzip
+import os
+from dataclasses import replace
+
+from exactfr.arith.sparse import Vector
+from exactfr.errors import InputError
+from exactfr.formats import model_file
+from exactfr.formats.files import FilePath, write_atomically
+from exactfr.formats.problems import MODEL_FILE, format_of
+from exactfr.model.cones import PSD, Nonnegative, Product, Zero
+from exactfr.model.conic import ConicProblem
+from exactfr.model.copositive import CopositiveProgram
+from exactfr.model.expression_conic import CONSTANT
+from exactfr.arith.rational import ZERO
+
+_SHAPES = {"zero": Zero, "nonnegative": Nonnegative, "copositive": PSD}
+
+
+def layout(program: CopositiveProgram) -> ConicProblem:
+    """A conic problem with the same data, for the readers and writers of files. It is not equivalent."""
+    cone = Product(tuple(_SHAPES[block.cone](block.size) for block in program.constraints))
+    vectors: list[Vector] = [{} for _ in range(len(program.variables) + 1)]
+    for start, block in zip(cone.starts, program.constraints, strict=False):
+        for index, form in block.entries.items():
+            for variable, value in form.items():
+                vectors[variable][start + index] = value
+    cost = dict(program.objective)
+    offset = cost.pop(CONSTANT, ZERO)
+    return ConicProblem(
+        cone, tuple(vectors[:-1]), vectors[-1], cost, offset, sign=program.sign, variables=program.variables
+    )
+
+
+def write_program(program: CopositiveProgram, path: FilePath) -> None:
+    """Write a model file, gzipped if the name ends in .gz."""
+    if format_of(path) is not MODEL_FILE:
+        raise InputError("only model files (.toml) can hold a copositive program", os.fspath(path))
+    blocks = tuple(block for block in program.constraints if block.size)
+    data = model_file.write(layout(replace(program, constraints=blocks))).replace(b'"psd([[', b'"copositive([[')
+    write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)

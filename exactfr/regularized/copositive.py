@@ -1,0 +1,86 @@
+"""The regularized form of a copositive program, which has the same variables and feasible set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactfr.arith.sparse import Vector
+from exactfr.arith.symmetric import entry_index
+from exactfr.check.copositive.program_claims import equal_rows, open_rows
+from exactfr.errors import InputError
+from exactfr.formats.copositive import write_program
+from exactfr.formats.files import FilePath
+from exactfr.model.copositive import Constraint, CopositiveProgram, Form
+from exactfr.results.copositive import ProgramSide
+
+_MOST_BLOCKS = 2000
+
+
+class Written(NamedTuple):
+    paths: list[FilePath]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class RegularizedProgram:
+    """Linear rows for the immobile vertices, and copositivity only on the supports that hold none of theirs.
+
+    At `slater_point` each of those matrices is strictly copositive. After RLCoP-3, each inequality is strict too.
+    """
+
+    problem: CopositiveProgram
+    slater_point: list[Fraction]
+
+    def write(self, path: FilePath) -> Written:
+        write_program(self.problem, path)
+        return Written([path], ["It has the same variables and feasible set, so its solutions need no lifting."])
+
+
+def regularize(side: ProgramSide) -> RegularizedProgram:
+    if (point := side.interior_point) is None:
+        raise InputError(f"the program has no proved minimal face: it is {side.status.replace('_', ' ')}")
+    constraints: list[Constraint] = []
+    for number, block in enumerate(side.problem.constraints):
+        vertices = side.finding.immobile.get(number, ())
+        rows: list[tuple[Form, bool]] = []
+        if block.cone == "copositive":
+            constraints += (_principal(block, support) for support in _supports(block.size, vertices) if support)
+            for tau in vertices:
+                equal = equal_rows(block, tau, side.finding, side.method)
+                rows += ((block.row(tau, k), k in equal) for k in range(block.size))
+        else:
+            loose = open_rows(block, side.finding)
+            rows += ((form, k not in loose) for k, form in block.entries.items())
+        for position, (form, is_equation) in enumerate(rows):
+            if form and (form, is_equation) not in rows[:position]:
+                constraints.append(Constraint("zero" if is_equation else "nonnegative", 1, {0: form}))
+    return RegularizedProgram(replace(side.problem, constraints=tuple(constraints)), point.x)
+
+
+def _supports(size: int, vertices: Sequence[Vector]) -> Iterator[list[int]]:
+    """The largest sets of indices that hold the support of no vertex."""
+    sets = {frozenset(range(size))}
+    for tau in vertices:
+        kept = {found for found in sets if not tau.keys() <= found}
+        cut = {found - {k} for found in sets - kept for k in tau}
+        sets = kept | {found for found in cut if not any(found < other for other in kept)}
+        if len(sets) > _MOST_BLOCKS:
+            raise InputError(
+                f"the regularized problem needs over {_MOST_BLOCKS} submatrices; "
+                "the result's cone and Slater-type point give its semi-infinite form"
+            )
+    yield from sorted(map(sorted, sets))
+
+
+def _principal(block: Constraint, support: Sequence[int]) -> Constraint:
+    size = len(support)
+    entries = {
+        a * size + b: form
+        for a in range(size)
+        for b in range(a, size)
+        if (form := block.entries.get(entry_index(block.size, support[a], support[b])))
+    }
+    return Constraint("copositive", size, entries)

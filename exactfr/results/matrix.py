@@ -1,0 +1,118 @@
+"""What is proved about one matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactfr.arith.rational import rational
+from exactfr.check.copositive.matrix import MatrixFinding
+from exactfr.check.copositive.matrix_claims import NO_WITNESSES, summary
+from exactfr.model.conic import SideName
+from exactfr.model.copositive import SymmetricMatrix
+from exactfr.results.blocks import fraction, fractions
+from exactfr.results.decimals import decimal_text
+from exactfr.results.prose import indented
+from exactfr.results.result import Result
+from exactfr.text import counted
+
+_MOST_VECTORS = 10
+_LONGEST_VECTOR = 8
+
+
+@dataclass(frozen=True, repr=False)
+class MatrixSide:
+    """A matrix has one side, which is the whole of its result."""
+
+    problem: SymmetricMatrix
+    name: SideName
+    finding: MatrixFinding
+
+    def __repr__(self) -> str:
+        return f"<{self.finding.status}>"
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    @property
+    def is_classified(self) -> bool:
+        return self.finding.status != "undecided"
+
+    def _lines(self) -> Iterator[str]:
+        found, order = self.finding, self.problem.order
+        if found.negative is not None:
+            value = decimal_text(fraction(self.problem.square(found.negative)), 6)
+            yield "Not copositive."
+            yield indented(f"t'At is about {value} at t = {vector_text(fractions(found.negative, order))}.")
+        elif found.status == "boundary":
+            yield "Copositive, on the boundary of the cone."
+            zeros = counted(len(found.zeros), "minimal zero")
+            yield indented(f"It has exactly {zeros}:" if found.complete else f"It has {zeros}, and perhaps more:")
+            yield from listed([vector_text(fractions(zero, order)) for zero in found.zeros])
+        else:
+            yield "Strictly copositive." if found.status == "strict" else "Copositivity is not decided."
+
+
+class MatrixResult(Result[SymmetricMatrix, Any]):
+    """The checker's findings for a matrix. Its vectors are nonnegative and sum to 1."""
+
+    @property
+    def _finding(self) -> MatrixFinding:
+        found: MatrixFinding = self.primal.finding if self.primal else MatrixFinding("undecided", NO_WITNESSES)
+        return found
+
+    @property
+    def status(self) -> str:
+        """One of strict, boundary, not_copositive and undecided."""
+        return self._finding.status
+
+    @property
+    def negative(self) -> list[Fraction] | None:
+        """A t with t'At < 0."""
+        vector = self._finding.negative
+        return None if vector is None else fractions(vector, self.problem.order)
+
+    @property
+    def zeros(self) -> list[list[Fraction]]:
+        """Minimal zeros: t'At = 0, and no zero has a smaller support."""
+        return [fractions(zero, self.problem.order) for zero in self._finding.zeros]
+
+    @property
+    def complete(self) -> bool:
+        """Whether `zeros` is proved to hold every minimal zero."""
+        return self._finding.complete
+
+    def to_json(self) -> dict[str, Any]:
+        shared = {key: value for key, value in super().to_json().items() if key not in ("primal", "dual")}
+        return shared | summary(self.problem, "primal", self._finding)
+
+
+RESULT, side_result = MatrixResult, MatrixSide
+
+
+def gap(result: Result) -> None:
+    """This family has no dual side."""
+
+
+def remarks(result: Result) -> Sequence[str]:
+    return ()
+
+
+def vector_text(vector: Sequence[Fraction]) -> str:
+    """A short vector in full, and a long one by the unit vectors e1, e2, ...
+
+    >>> vector_text([Fraction(1, 2), 0, Fraction(1, 2)]), vector_text([0] * 8 + [1])
+    ('(1/2, 0, 1/2)', '1 e9')
+    """
+    if len(vector) <= _LONGEST_VECTOR:
+        return f"({', '.join(str(rational(value)) for value in vector)})"
+    return " + ".join(f"{rational(value)} e{k + 1}" for k, value in enumerate(vector) if value)
+
+
+def listed(items: Sequence[str]) -> Iterator[str]:
+    """The first few of some lines."""
+    yield from (indented(item, "    ") for item in items[:_MOST_VECTORS])
+    if rest := len(items[_MOST_VECTORS:]):
+        yield f"    and {rest} more, which --json lists"

@@ -1,0 +1,128 @@
+"""The tasks and the output files of copositive programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, rational
+from exactfr.arith.sparse import dot, sparse
+from exactfr.errors import InputError
+from exactfr.formats.copositive import layout, write_program
+from exactfr.model.answer import Answer
+from exactfr.model.conic import SideName
+from exactfr.model.copositive import CopositiveProgram, Method, as_point
+from exactfr.results import Result
+from exactfr.results.copositive import ProgramSide
+from exactfr.results.verdict import judge_answer
+from exactfr.run.conic import answer_of
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.tasks import open_status, quietly
+
+if TYPE_CHECKING:
+    from exactfr.regularized.copositive import RegularizedProgram
+
+write = write_program
+
+_FINEST = fmpq(1, 10**40)
+"""The relative width at which a claim on the very edge of its tolerance is left undecided."""
+
+
+def _is_narrow(lower: fmpq, upper: fmpq, width: fmpq) -> bool:
+    """With room for the outward rounding of what the user sees."""
+    size = min(abs(lower), abs(upper)) if lower * upper > 0 else ONE
+    return 2 * (upper - lower) <= width * max(ONE, size)
+
+
+@dataclass(frozen=True)
+class Regularize:
+    """The status and the immobile indices. With `digits`, also the value."""
+
+    method: Method
+    digits: int | None = None
+    sides: tuple[SideName, ...] = ("primal",)
+
+    def search(self, problem: CopositiveProgram) -> Iterator[Draft]:
+        from exactfr.search.copositive.immobile import Regularizer
+        from exactfr.search.copositive.value import solution_drafts
+
+        if self.digits is None:
+            drafts = Regularizer(problem, self.method).drafts()
+        else:
+            width = fmpq(10) ** -self.digits
+            drafts = solution_drafts(problem, self.method, lambda low, high: _is_narrow(low, high, width))
+        return quietly({"primal": draft} for draft in drafts)
+
+    def conclude(self, result: Result) -> Result:
+        side = result.sides[0]
+        if not side.is_classified:
+            return replace(result, reason=open_status(side))
+        if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
+            return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        return result
+
+
+@dataclass(frozen=True)
+class Certify:
+    """The judgement of another solver's answer, to a tolerance relative to the value or to 1."""
+
+    answer: Answer
+    tolerance: fmpq
+    sides: tuple[SideName, ...] = ("primal",)
+
+    def search(self, problem: CopositiveProgram) -> Iterator[Draft]:
+        from exactfr.search.copositive.value import solution_drafts
+
+        def enough(lower: fmpq, upper: fmpq) -> bool:
+            if not _is_narrow(lower, upper, max(self.tolerance, _FINEST)):
+                return False
+            if self.answer.objective is None or _is_narrow(lower, upper, _FINEST):
+                return True
+            claimed, width = problem.sign * self.answer.objective, upper - lower
+            reach = self.tolerance * max(ONE, abs(claimed))
+            return not any(lower - width <= edge <= upper + width for edge in (claimed - reach, claimed + reach))
+
+        return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough))
+
+    def conclude(self, result: Result) -> Result:
+        verdict = judge_answer(result, self.answer, self.tolerance)
+        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+
+
+def reducing(problem: CopositiveProgram, asked: Reducing) -> Task:
+    return Regularize(asked.method)
+
+
+def solving(problem: CopositiveProgram, asked: Solving) -> Task:
+    if asked.point is not None:
+        raise InputError("a given point cannot be judged for a copositive program; certify judges its value")
+    return Regularize(asked.method, asked.digits)
+
+
+def certifying(problem: CopositiveProgram, asked: Certifying) -> Task:
+    answer = answer_of(asked.solution, layout(problem))
+    if answer.status == "dual_infeasible":
+        raise InputError("the solution: a copositive program has no dual side here; claim unbounded instead")
+    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
+        value = dot(problem.objective, as_point(sparse(map(rational, answer.x))))
+        answer = replace(answer, status="optimal", objective=problem.sign * value)
+    return Certify(answer, asked.tolerance)
+
+
+def regularize(side: ProgramSide) -> RegularizedProgram:
+    from exactfr.regularized import copositive
+
+    return copositive.regularize(side)
+
+
+def solution(result: Result[CopositiveProgram, ProgramSide]) -> dict[str, Any]:
+    side = result.sides[0]
+    details = {
+        "escape": side.escape,
+        "exposing": [list(map(vars, step)) for step in side.chain],
+        "multiplier": side.multiplier and list(map(vars, side.multiplier)),
+    }
+    return {"x": side.point and side.point.by_name, "primal": side.to_json() | details}

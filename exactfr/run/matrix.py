@@ -1,0 +1,43 @@
+"""The one task for a single matrix: to decide whether it is copositive."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+from exactfr.errors import InputError
+from exactfr.model.conic import SideName
+from exactfr.model.copositive import SymmetricMatrix
+from exactfr.results import Result
+from exactfr.run.family import Draft, Task
+from exactfr.run.tasks import quietly
+
+
+@dataclass(frozen=True)
+class Decide:
+    """The status, and the minimal zeros."""
+
+    sides: tuple[SideName, ...] = ("primal",)
+
+    def search(self, problem: SymmetricMatrix) -> Iterator[Draft]:
+        from exactfr.search.copositive.covering import matrix_proofs
+
+        return quietly({"primal": proof} for proof in matrix_proofs(problem))
+
+    def conclude(self, result: Result) -> Result:
+        finding = result.sides[0].finding
+        if finding.status == "boundary" and not finding.complete:
+            return replace(result, reason="the list of minimal zeros is not proved complete")
+        return replace(result, reason="no proof was found" if finding.status == "undecided" else None)
+
+
+def deciding(problem: object, asked: object = None) -> Task:
+    return Decide()
+
+
+def _refuse(*_: object) -> NoReturn:
+    raise InputError("this is a single matrix and not a program; `copositive` decides it")
+
+
+reducing = solving = certifying = write = regularize = solution = _refuse

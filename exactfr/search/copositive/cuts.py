@@ -1,0 +1,117 @@
+"""What the semi-infinite programs share: their rows, their separation step and rounding of points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, dot
+from exactfr.check.copositive.certificate import Combination, Function, MatrixProof
+from exactfr.check.copositive.program import Equations, form_of
+from exactfr.model.copositive import CopositiveProgram, Form, as_point, normalized
+from exactfr.search.copositive.covering import separate
+from exactfr.search.copositive.indices import limits, reduced, shortened
+
+Immobile = Mapping[int, Sequence[Vector]]
+"""The known immobile indices of each copositive block."""
+
+_CUTS_AT_ONCE = 4
+_MOST_PAIRS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A function that is nonnegative at every feasible point. Without one, it is the constant 1."""
+
+    function: Function | None
+    form: Form
+    is_equation: bool = False
+
+    @property
+    def signs(self) -> tuple[fmpq, ...]:
+        """The multiples of the form that stand for it in a linear program."""
+        return (ONE, -ONE) if self.is_equation else (ONE,)
+
+
+def linear_functions(program: CopositiveProgram, immobile: Immobile) -> Iterator[tuple[Function, Form]]:
+    """The linear constraints, and the rows of A(x) tau, unless they are identically zero."""
+    for number, block in enumerate(program.constraints):
+        indices: Sequence[Vector | None] = immobile[number] if block.cone == "copositive" else [None]
+        for function in (Function(number, index, k) for index in indices for k in range(block.size)):
+            if form := form_of(program, function):
+                yield function, form
+
+
+def as_combination(weights: Iterable[tuple[Row, fmpq]]) -> Combination:
+    """The terms of some weighted rows, with one for each function."""
+    totals: dict[Row, fmpq] = {}
+    for row, weight in weights:
+        totals[row] = totals.get(row, ZERO) + weight
+    return tuple((weight, row.function) for row, weight in totals.items() if weight and row.function)
+
+
+class Cuts:
+    """Makes the rows t'A(x)t, once for each index whose support holds that of no immobile one."""
+
+    def __init__(self, program: CopositiveProgram, immobile: Immobile) -> None:
+        self.program, self.immobile = program, immobile
+        self._seen: set[tuple[int, frozenset[tuple[int, str]]]] = set()
+
+    def new(self, indices: Iterable[tuple[int, Vector]]) -> list[Row]:
+        rows = []
+        for block, given in indices:
+            if not (index := normalized(reduced(given, self.immobile[block]))):
+                continue
+            if (key := (block, frozenset((k, str(value)) for k, value in index.items()))) not in self._seen:
+                self._seen.add(key)
+                rows.append(Row(Function(block, index), self.program.constraints[block].square(index)))
+        return rows
+
+    def first(self) -> list[Row]:
+        """The corners of each simplex, and the midpoints of its edges unless they are many."""
+        return self.new(
+            (number, dict.fromkeys(support, ONE))
+            for number, block in self.program.matrices.items()
+            for size in ((1, 2) if block.size**2 <= 2 * _MOST_PAIRS else (1,))
+            for support in combinations(range(block.size), size)
+        )
+
+    def limits(self, weights: Iterable[tuple[Row, fmpq]]) -> list[Row]:
+        """The rows at the simple indices that the cuts of a multiplier may be converging to."""
+        by_block: dict[int, list[tuple[fmpq, Vector]]] = {}
+        for weight, function in as_combination(weights):
+            if function.index is not None and function.row is None:
+                by_block.setdefault(function.block, []).append((weight, function.index))
+        return self.new((block, index) for block, cuts in by_block.items() for index in limits(cuts))
+
+    def separate(
+        self, point: Vector, margin: fmpq = ZERO
+    ) -> tuple[tuple[MatrixProof, ...], list[tuple[int, Vector]]]:
+        """A proof for each block, or else indices at which the point fails. It must meet the linear rows.
+
+        With a positive margin, a zero that is not known to be immobile is a failure too.
+        """
+        proofs, failures = [], []
+        for number, block in self.program.matrices.items():
+            matrix = block.matrix(point)
+            found = separate(matrix, _CUTS_AT_ONCE)
+            if isinstance(found, MatrixProof):
+                proofs.append(found)
+                found = list(found.zeros) if margin else []
+            for index in filter(None, (reduced(index, self.immobile[number]) for index in found)):
+                failures.append((number, shortened(index, matrix, margin)))
+        return tuple(proofs), failures
+
+
+def rounded(values: Vector, equations: Equations, unit: fmpq) -> Vector:
+    """The point with its free variables at multiples of `unit`, and the others set by the equations."""
+    pivots = {pivot for pivot, _ in equations.basis}
+    near = {j: whole for j, value in values.items() if j not in pivots and (whole := unit * round(value / unit))}
+    for pivot, equation in reversed(equations.basis):
+        if value := -dot(equation, as_point(near)):
+            near[pivot] = value
+    return near

@@ -1,0 +1,179 @@
+"""The value of a regularized program, by cutting planes.
+
+The linear program's multipliers bound it from below. Points between the program's vertex and the
+best feasible point either bound it from above or give cuts, and those are steadier than the vertex's own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.sparse import Vector, added, dot, scaled
+from exactfr.check.copositive.certificate import Member, Optimum, ProgramProof
+from exactfr.model.copositive import Constraint, CopositiveProgram, Method, as_point
+from exactfr.model.copositive_escape import curves, rays
+from exactfr.model.expression_conic import CONSTANT
+from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
+from exactfr.search.copositive.immobile import Regularizer, feasible_point
+from exactfr.search.copositive.indices import height
+from exactfr.search.copositive.simplex import Simplex
+from exactfr.search.progress import report
+
+Enough = Callable[[fmpq, fmpq], bool]
+"""Whether a lower and an upper bound on the minimised objective answer the question."""
+
+_SHORT = 48
+"""Bits within which a vertex or a bound may well be the exact optimum."""
+_SIDE_ROUNDS = 60
+_WIDENINGS = 7
+_CURVE_ORDER = 6
+
+
+def solution_drafts(program: CopositiveProgram, method: Method, enough: Enough) -> Iterator[ProgramProof]:
+    """Witnesses for the status and the value, each set proving more than the last."""
+    search = Regularizer(program, method)
+    for draft in search.drafts():
+        yield replace(draft, optimum=Optimum())
+    if (point := search.proof.point) is not None:
+        report("solving")
+        for optimum in _Planes(search, point).drafts(enough):
+            yield replace(search.proof, optimum=optimum)
+
+
+class _Planes:
+    def __init__(self, search: Regularizer, start: Member) -> None:
+        self.program, self.equations = search.program, search.equations
+        immobile = {k: proof.zeros for k, proof in zip(self.program.matrices, start.proofs, strict=True)}
+        self.cuts = Cuts(self.program, immobile)
+        self.optimum, self.inner = Optimum(), start.values
+        self.lower: fmpq | None = None
+        self.upper = self._value(start.values)
+        self.reach = fmpq(16) * max([ONE, *map(abs, start.values.values())])
+        self.lp = Simplex(len(self.program.variables), self.program.objective, self.reach)
+        self.added: list[tuple[Row, fmpq]] = []
+        self.share, self.spare_bits = fmpq(1, 2), 8
+        functions = linear_functions(self.program, immobile)
+        rows = [Row(function, form, form in self.equations) for function, form in functions]
+        self.inequalities = [row.form for row in rows if not row.is_equation]
+        self._add(rows + self.cuts.first() + self.cuts.new(search.indices))
+
+    def drafts(self, enough: Enough) -> Iterator[Optimum]:
+        widenings, due, shown = 0, 4, self.optimum
+        for number in count():
+            vertex = self._vertex()
+            is_near = enough(self._value(vertex), self.upper)
+            if is_near or number >= due:
+                due = number + 2 + number // 4
+                self._add(self.cuts.limits(self._weights()))
+                vertex = self._vertex()
+                if self.lp.leans_on_box:
+                    self._look_beyond_box()
+                if self.optimum is not shown:
+                    yield (shown := self.optimum)
+            if self.lower is not None and enough(self.lower, self.upper):
+                break
+            if is_near or self._is_box_in_the_way(vertex):
+                if (widenings := widenings + 1) == 2 and self.lower is None and self._escapes():
+                    break
+                if widenings > _WIDENINGS:
+                    if not is_near:
+                        self._probe(vertex)
+                        continue
+                    break
+                self.reach *= self.reach
+                self.lp.widen(self.reach)
+            else:
+                self._probe(vertex)
+        yield self.optimum
+        if self._attains():
+            yield self.optimum
+
+    def _value(self, values: Vector) -> fmpq:
+        return dot(self.program.objective, as_point(values))
+
+    def _add(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            for sign in row.signs:
+                self.added.append((row, sign))
+                self.lp.add(scaled(row.form, sign))
+
+    def _weights(self) -> list[tuple[Row, fmpq]]:
+        return [(self.added[k][0], self.added[k][1] * w) for k, w in self.lp.multipliers().items()]
+
+    def _vertex(self) -> Vector:
+        """Solve the linear program, and keep its bound if that holds without the box."""
+        vertex = self.lp.solve()
+        value = self._value(vertex)
+        if not self.lp.leans_on_box and (self.lower is None or value > self.lower):
+            self.lower = value
+            self.optimum = replace(self.optimum, multiplier=as_combination(self._weights()))
+        if value < self.upper:
+            report(depth=magnitude(max(ONE, abs(value))) - magnitude(self.upper - value))
+        return vertex
+
+    def _look_beyond_box(self) -> None:
+        """Where no point attains the value, the box always binds, and yet the cuts may bound it."""
+        self.lp.widen(self.reach**4 * 2**256)
+        self._vertex()
+        self.lp.widen(self.reach)
+
+    def _is_box_in_the_way(self, vertex: Vector) -> bool:
+        """Whether the best point is so near the vertex that only the box holds both back."""
+        distance = max(map(abs, added(vertex, -ONE, self.inner).values()), default=ZERO)
+        return self.lower is None and 1024 * distance < self.reach
+
+    def _probe(self, vertex: Vector) -> None:
+        if height(vertex) <= _SHORT and self._try(vertex):
+            return
+        toward = scaled(added(self.inner, -ONE, vertex), self.share)
+        between = added(vertex, ONE, toward)
+        # Rounding must stay small beside the step in each variable, and keep the linear rows.
+        bits = self.spare_bits - min(0, magnitude(max(map(abs, toward.values()))))
+        bits = max(bits, self.spare_bits - magnitude(self._value(between) - self._value(vertex)))
+        while True:
+            near = rounded(between, self.equations, fmpq(2) ** -bits)
+            if self._value(near) < self.upper and all(dot(f, as_point(near)) > 0 for f in self.inequalities):
+                break
+            bits += 8
+        known = len(self.added)
+        if self._try(near):
+            self.inner, self.share = near, self.share / 2
+            return
+        self.share = min(2 * self.share, fmpq(3, 4))
+        if all(dot(row.form, as_point(vertex)) >= 0 for row, _ in self.added[known:]):
+            self.spare_bits += 4
+
+    def _try(self, values: Vector) -> bool:
+        """Keep a better point that meets the linear rows if it is feasible, and cut it off if not."""
+        proofs, failures = self.cuts.separate(as_point(values))
+        self._add(self.cuts.new(failures))
+        if not failures:
+            self.upper, self.optimum = self._value(values), replace(self.optimum, point=Member(values, proofs))
+        return not failures
+
+    def _escapes(self) -> bool:
+        """Look for a ray, and then for a parabola, along which the objective falls without end."""
+        if ray := feasible_point(rays(self.program), 4 * _SIDE_ROUNDS):
+            self.optimum = replace(self.optimum, ray=ray)
+        elif all(block.size <= _CURVE_ORDER for block in self.program.matrices.values()) and (
+            curve := feasible_point(curves(self.program), _SIDE_ROUNDS)
+        ):
+            self.optimum = replace(self.optimum, curve=curve)
+        return bool(self.optimum.ray or self.optimum.curve)
+
+    def _attains(self) -> bool:
+        """Look for a point at the lower bound, if that is short enough to be the value itself."""
+        lower = self.lower
+        if lower is None or lower == self.upper:
+            return False
+        if 2 * lower.q.bit_length() > 8 - magnitude(self.upper - lower) + _SHORT // 2:
+            return False
+        level = Constraint("zero", 1, {0: added(self.program.objective, -lower, {CONSTANT: ONE})})
+        point = feasible_point(replace(self.program, constraints=(*self.program.constraints, level)), _SIDE_ROUNDS)
+        self.optimum = replace(self.optimum, point=point or self.optimum.point)
+        return point is not None
