@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from exactfr.api import (
         certify,
         check,
+        copositive,
         load_certificate,
         read,
         reduce,
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from exactfr.model.build import equation_problem, from_sedumi, inequality_problem, model
     from exactfr.model.cones import PSD, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
     from exactfr.model.conic import ConicProblem
+    from exactfr.model.copositive import CopositiveProgram
+    from exactfr.model.copositive_build import Copositive, copositive_problem
     from exactfr.regularized import Regularized
     from exactfr.results import (
         BlockFace,
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
         Value,
         Verdict,
     )
+    from exactfr.results.matrix import MatrixResult
     from exactfr.run.execution import Interrupted
 
 __all__ = [
@@ -53,10 +57,13 @@ __all__ = [
     "BlockMultiplier",
     "Certificate",
     "ConicProblem",
+    "Copositive",
+    "CopositiveProgram",
     "ExactfrError",
     "Free",
     "InputError",
     "Interrupted",
+    "MatrixResult",
     "Multiplier",
     "Nonnegative",
     "Point",
@@ -73,6 +80,8 @@ __all__ = [
     "Zero",
     "certify",
     "check",
+    "copositive",
+    "copositive_problem",
     "equation_problem",
     "from_sedumi",
     "inequality_problem",
@@ -87,16 +96,20 @@ __all__ = [
 ]
 
 _HOMES = {
-    "exactfr.api": "certify check load_certificate read reduce regularize save_certificate solve write",
+    "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
+    "solve write",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",
     "exactfr.model.build": "equation_problem from_sedumi inequality_problem model",
     "exactfr.model.cones": "PSD Free Nonnegative RotatedSecondOrder SecondOrder Zero",
     "exactfr.model.conic": "ConicProblem",
+    "exactfr.model.copositive": "CopositiveProgram",
+    "exactfr.model.copositive_build": "Copositive copositive_problem",
     "exactfr.regularized": "Regularized",
     "exactfr.results": "BlockFace BlockMultiplier Multiplier Point PointJudgement "
     "Result SideResult Step Value Verdict",
+    "exactfr.results.matrix": "MatrixResult",
     "exactfr.run.execution": "Interrupted",
 }
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from flint import fmpq
 
@@ -17,8 +17,10 @@ from exactfr.errors import InputError
 from exactfr.formats.files import FilePath
 from exactfr.model.answer import Answer
 from exactfr.model.conic import SIDES, SideName
+from exactfr.model.copositive import Method
 from exactfr.model.problem import Problem
 from exactfr.results import Result, SideResult
+from exactfr.results.matrix import MatrixResult
 from exactfr.run import arguments, certificates, requests
 from exactfr.run.execution import execute
 from exactfr.run.family import tasks_of
@@ -50,17 +52,24 @@ def write(problem: Source, path: FilePath) -> None:
 
 
 def reduce(
-    problem: Source, *, side: Sides = "both", time_limit: float | None = None, snap: Tolerance | None = None
+    problem: Source,
+    *,
+    side: Sides = "both",
+    method: Method = "rlcop3",
+    time_limit: float | None = None,
+    snap: Tolerance | None = None,
 ) -> Result:
     """Prove the status and find the minimal face of one or both sides.
 
     A result that is less than was asked for has a `reason`. Ctrl-C raises `Interrupted`, which
     holds the result so far. With a `time_limit` in seconds, the work is done in another process.
+    `method` concerns copositive programs only.
 
     >>> reduce("examples/weakly_feasible.dat-s", side="primal")
     <Result: primal: weakly_feasible, steps=2, ranks=[1, 2]>
     """
-    return execute(Request.of(problem, snap, requests.reducing(side)), arguments.seconds_of(time_limit))
+    request = Request.of(problem, snap, requests.reducing(side, method))
+    return execute(request, arguments.seconds_of(time_limit))
 
 
 def solve(
@@ -69,6 +78,7 @@ def solve(
     side: Sides = "both",
     digits: int = 8,
     point: Any = None,
+    method: Method = "rlcop3",
     time_limit: float | None = None,
     snap: Tolerance | None = None,
 ) -> Result:
@@ -84,7 +94,7 @@ def solve(
     >>> solve("examples/no_multiplier.toml", point=[1, 0, 0]).primal.judgement
     PointJudgement(feasible=True, optimal=True, classical_multiplier=False)
     """
-    request = Request.of(problem, snap, requests.solving(side, digits, point))
+    request = Request.of(problem, snap, requests.solving(side, digits, point, method))
     return execute(request, arguments.seconds_of(time_limit))
 
 
@@ -107,10 +117,26 @@ def certify(
     return execute(request, arguments.seconds_of(time_limit))
 
 
+def copositive(
+    matrix: Any, *, time_limit: float | None = None, snap: Tolerance | None = None
+) -> MatrixResult:
+    """Prove a symmetric matrix strict, boundary or not_copositive, and list its minimal zeros.
+
+    The matrix is nested lists, a NumPy, SciPy or SymPy matrix, or the name of its file.
+
+    >>> result = copositive([[1, -2], [-2, 4]])
+    >>> result.status, result.zeros
+    ('boundary', [[Fraction(2, 3), Fraction(1, 3)]])
+    """
+    return cast("MatrixResult", execute(Request.for_matrix(matrix, snap), arguments.seconds_of(time_limit)))
+
+
 def check(
-    problem: Source, certificate: Certificate | Result | FilePath, *, snap: Tolerance | None = None
+    problem: Any, certificate: Certificate | Result | FilePath, *, snap: Tolerance | None = None
 ) -> Result:
     """Replay a certificate against a problem, with no search. Raises RejectedError if it is wrong.
+
+    With the certificate of a matrix, the problem is whatever `copositive` takes.
 
     >>> proved = reduce("examples/weakly_infeasible.toml", side="primal")
     >>> check("examples/weakly_infeasible.toml", proved).primal.status
@@ -119,7 +145,10 @@ def check(
     Traceback (most recent call last):
     exactfr.errors.RejectedError: primal side: ...
     """
-    return certificates.replayed(_problem(problem, snap), _certificate(certificate))
+    found = _certificate(certificate)
+    if found.kind != "matrix" or isinstance(problem, Problem):
+        return certificates.replayed(_problem(problem, snap), found)
+    return certificates.replayed(Request.for_matrix(problem, snap).begin().problem, found)
 
 
 def regularize(

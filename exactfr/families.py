@@ -12,8 +12,8 @@ from typing import Any, Literal, NamedTuple
 class Family(NamedTuple):
     """A module for each layer. Its functions are those of the protocol that is named here."""
 
-    model: str
-    """`model.programs.Builder`: the problem of a model file."""
+    model: str | None
+    """`model.programs.Builder`: the problem of a model file, if one can hold it."""
     rules: str
     """`check.rules.Rules`: the stored form of witnesses, and what they prove."""
     results: str
@@ -26,6 +26,14 @@ class Family(NamedTuple):
 
 FAMILIES = {
     "conic": Family("model.expression_program", "check.conic", "results.conic", "run.conic"),
+    "copositive": Family(
+        "model.copositive_build",
+        "check.copositive.program_claims",
+        "results.copositive",
+        "run.copositive",
+        keyword="copositive",
+    ),
+    "matrix": Family(None, "check.copositive.matrix_claims", "results.matrix", "run.matrix"),
 }
 """By kind. A model with no keyword belongs to the first family without one that can express it."""
 

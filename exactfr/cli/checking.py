@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 def checked(options: Namespace) -> Report:
     start = time.monotonic()
     try:
-        problem = arguments.problem_of(options.problems[0], arguments.snap_of(options.snap))
-        report = Report.of(certificates.replayed(problem, certificates.load(options.certificate)))
+        certificate, snap = certificates.load(options.certificate), arguments.snap_of(options.snap)
+        problem = arguments.problem_of(options.problems[0], snap, is_matrix=certificate.kind == "matrix")
+        report = Report.of(certificates.replayed(problem, certificate))
         report = report._replace(text=f"The certificate is valid.\n{report.text}".strip())
     except InputError as error:
         return Report("", {}, error=str(error))

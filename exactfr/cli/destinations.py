@@ -34,7 +34,7 @@ def certificate_names(files: Sequence[str]) -> list[str]:
 
 def _stem(file: str) -> str:
     name = os.path.basename(file)
-    for suffixes in ((".gz",), SUFFIXES):
+    for suffixes in ((".gz",), (*SUFFIXES, ".txt", ".csv", ".tsv", ".mtx", ".npy")):
         if name.lower().endswith(suffixes):
             name = name.rpartition(".")[0]
     return name

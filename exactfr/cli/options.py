@@ -76,6 +76,9 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "the same, with the optimal value, a point and multipliers", "+")
     certify = command("certify", "confirm or refute another solver's answer", 1)
     check = command("check", "replay a certificate, with no search", 1)
+    copositive = command(
+        "copositive", "decide whether a matrix is copositive, and list its minimal zeros", None
+    )
     lift = command("lift", "turn a solution of a regularized problem into a point of the original", None)
 
     def option(flag: str, users: Sequence[argparse.ArgumentParser], **settings: Any) -> None:
@@ -85,14 +88,24 @@ def _parser() -> argparse.ArgumentParser:
     certify.add_argument(
         "answer", metavar="SOLUTION", type=_name, help="a CSDP solution, SDPA output or JSON"
     )
+    copositive.add_argument(
+        "problems", nargs="+", metavar="MATRIX", type=_name, help="rows of numbers, Matrix Market or .npy"
+    )
     check.add_argument("certificate", metavar="CERTIFICATE", type=_name, help="a file from --certificates")
     lift.add_argument("map", metavar="MAP", type=_name, help="the .lift.json file that --write made")
     lift.add_argument("answer", metavar="SOLUTION", type=_name, help="a solution of the regularized problem")
     lift.add_argument("--json", action="store_true", help="accepted for symmetry: the output is always JSON")
 
-    searches, judges = (reduce, solve, certify), (reduce, solve, certify, check)
+    searches, judges = (reduce, solve, certify, copositive), (reduce, solve, certify, check, copositive)
     option(
         "--side", (reduce, solve), choices=("primal", "dual", "both"), default="both", help="default: both"
+    )
+    option(
+        "--method",
+        (reduce, solve),
+        choices=("rlcop1", "rlcop2", "rlcop3"),
+        default="rlcop3",
+        help="for copositive programs (default: rlcop3)",
     )
     reduce.add_argument(
         "--write",
@@ -124,7 +137,12 @@ def _parser() -> argparse.ArgumentParser:
         help="for each problem; what is proved is kept",
     )
     option(
-        "--jobs", (reduce, solve), metavar="N", type=_count, default=1, help="problems at a time (default: 1)"
+        "--jobs",
+        (reduce, solve, copositive),
+        metavar="N",
+        type=_count,
+        default=1,
+        help="problems at a time (default: 1)",
     )
     option(
         "--snap",
@@ -141,7 +159,9 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     # argparse stops collecting file names at the first option, and its remedy does not serve subcommands.
-    if rest and (options.command not in ("reduce", "solve") or any(word[:1] in "-" for word in rest)):
+    if rest and (
+        options.command not in ("reduce", "solve", "copositive") or any(word[:1] in "-" for word in rest)
+    ):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
         options.problems += rest

@@ -1,4 +1,4 @@
-"""`reduce`, `solve` and `certify` for one problem, as a worker does them."""
+"""`reduce`, `solve`, `certify` and `copositive` for one problem, as a worker does them."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def work(link: Link, options: Namespace) -> None:
             parts["claims"] = (certificate.claims, certificate.snapped, certificate.kind)
         link.save(parts)
 
-    proof = requests.Request.of(options.problems[0], options.snap, _plan(options)).begin()
+    proof = _request(options).begin()
     result = link.pursue(proof, checkpoint)
     is_saved = options.destination is None or _save(link, result, options.destination)
     if not is_saved:
@@ -60,11 +60,17 @@ def _noted(report: Report, paths: list[str], notes: list[str]) -> Report:
     return report._replace(text=text, fields=report.fields | {"written": paths, "notes": notes})
 
 
+def _request(options: Namespace) -> requests.Request:
+    if options.command == "copositive":
+        return requests.Request.for_matrix(options.problems[0], options.snap)
+    return requests.Request.of(options.problems[0], options.snap, _plan(options))
+
+
 def _plan(options: Namespace) -> requests.Plan:
     if options.command == "reduce":
-        return requests.reducing(options.side)
+        return requests.reducing(options.side, options.method)
     if options.command == "solve":
-        return requests.solving(options.side, options.digits, options.point)
+        return requests.solving(options.side, options.digits, options.point, options.method)
     return requests.certifying(options.answer, options.tolerance)
 
 

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import gzip
 import os
+from collections.abc import Callable
 from dataclasses import replace
 
+from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
 from exactfr.formats import model_file
 from exactfr.formats.files import FilePath, write_atomically
 from exactfr.formats.problems import MODEL_FILE, format_of
-from exactfr.model.cones import PSD, Nonnegative, Product, Zero
+from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.copositive import CopositiveProgram
 from exactfr.model.expression_conic import CONSTANT
-from exactfr.arith.rational import ZERO
 
-_SHAPES = {"zero": Zero, "nonnegative": Nonnegative, "copositive": PSD}
+_SHAPES: dict[str, Callable[[int], Cone]] = {"zero": Zero, "nonnegative": Nonnegative, "copositive": PSD}
 
 
 def layout(program: CopositiveProgram) -> ConicProblem:
@@ -40,5 +41,7 @@ def write_program(program: CopositiveProgram, path: FilePath) -> None:
     if format_of(path) is not MODEL_FILE:
         raise InputError("only model files (.toml) can hold a copositive program", os.fspath(path))
     blocks = tuple(block for block in program.constraints if block.size)
-    data = model_file.write(layout(replace(program, constraints=blocks))).replace(b'"psd([[', b'"copositive([[')
+    data = model_file.write(layout(replace(program, constraints=blocks))).replace(
+        b'"psd([[', b'"copositive([['
+    )
     write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)

@@ -86,7 +86,9 @@ def _plain(text: str, numerals: Numerals) -> tuple[list[Vector], dict[int, int]]
             rows.append(sparse([numerals[word] for word in words]))
     for number, words in lines:
         if len(words) != order:
-            is_decimal = len(words) > order and re.search(r"\d,\d", text) and re.search(r"\d[; \t]+-?\d", text)
+            is_decimal = (
+                len(words) > order and re.search(r"\d,\d", text) and re.search(r"\d[; \t]+-?\d", text)
+            )
             raise InputError(
                 f"the matrix must be square: it has {counted(order, 'row')}, and this one has "
                 f"{counted(len(words), 'entry', 'entries')}"

@@ -134,6 +134,14 @@ def _symmetric(data: Any, order: int, what: str) -> Vector:
     return {place: value for place, value in array.entries.items() if place // order <= place % order}
 
 
+def square_entries(data: Any, what: str, snap: fmpq | None = None) -> tuple[int, Vector]:
+    """The order of a square matrix, and its nonzero entries by their place in row-major order."""
+    array = _array(data, what, snap)
+    if len(array.shape) != 2 or array.shape[0] != array.shape[1] or not array.size:
+        raise InputError(f"{what}: expected a square matrix, found {array}")
+    return array.shape[0], array.entries
+
+
 def cone_vector(cone: Product, blocks: Any, what: str = "the point") -> Vector:
     """The vector with these blocks: a symmetric matrix for a PSD cone, else a vector; None for zeros.
 

@@ -120,13 +120,17 @@ class CopositiveProgram(Problem):
         forms = [self.objective]
         for block in self.constraints:
             span = range(block.size)
-            upper = {i * block.size + j for i in span for j in span[i:]} if block.cone == "copositive" else span
+            upper = (
+                {i * block.size + j for i in span for j in span[i:]} if block.cone == "copositive" else span
+            )
             if block.cone not in ("zero", "nonnegative", "copositive") or not all(
                 index in upper for index in block.entries
             ):
                 raise ValueError("a constraint has an unknown cone, or an entry outside its block")
             forms += block.entries.values()
-        if not all(is_vector(form) and all(CONSTANT <= j < len(self.variables) for j in form) for form in forms):
+        if not all(
+            is_vector(form) and all(CONSTANT <= j < len(self.variables) for j in form) for form in forms
+        ):
             raise ValueError("an affine function must map the variables' numbers to nonzero rationals")
         if self.sign not in (1, -1):
             raise ValueError("the sign must be 1 or -1")

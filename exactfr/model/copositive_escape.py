@@ -44,7 +44,8 @@ def _slope(form: Form, first: int) -> Form:
 
 
 def _along_curve(block: Constraint, n: int, fresh: Iterator[int]) -> Constraint:
-    size, entries = block.size, {}
+    size = block.size
+    entries: dict[int, Form] = {}
     if block.cone != "copositive":
         for k, form in block.entries.items():
             entries |= {k: form, size + k: _slope(form, n), 2 * size + k: _slope(form, 2 * n)}

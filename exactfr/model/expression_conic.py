@@ -33,7 +33,7 @@ Block = tuple[Cone, dict[int, Vector]]
 """A cone, and the affine function at each of its indices."""
 
 _NORMS = ("norm", "abs")
-_MEMBERSHIPS = ("psd", "rotated")
+_MEMBERSHIPS = ("psd", "rotated", "copositive")
 _SHORT_BITS = 256
 
 
@@ -86,8 +86,8 @@ class Translator:
         match expression:
             case Comparison(operands, relations):
                 return self._comparison(operands, set(relations))
-            case Call("psd", arguments):
-                return self._psd(arguments)
+            case Call("psd"):
+                return self.matrix(expression)
             case Call("rotated", arguments):
                 if len(arguments) < 2:
                     raise InputError("rotated(p, q, x...) needs at least p and q")
@@ -114,11 +114,13 @@ class Translator:
         entries = [slacks[0], *(scaled(entry, factor) for entry in self._norms[CONSTANT - 1 - norms[0]])]
         return SecondOrder(len(entries)), dict(enumerate(entries))
 
-    def _psd(self, arguments: Sequence[Expression]) -> Block:
+    def matrix(self, call: Call) -> Block:
+        """The symmetric matrix that is a call's one argument, laid out as a PSD block."""
+        name, arguments = call.function, call.arguments
         rows = arguments[0].items if len(arguments) == 1 and isinstance(arguments[0], List) else ()
         order = len(rows)
         if not rows:
-            raise InputError("psd takes one matrix, as in psd([[a, b], [b, c]])")
+            raise InputError(f"{name} takes one matrix, as in {name}([[a, b], [b, c]])")
         entries: dict[int, Vector] = {}
         for i, row in enumerate(rows):
             if not isinstance(row, List) or len(row.items) != order:

@@ -25,7 +25,8 @@ def program(
     parts = (variables, subject_to, minimize, maximize, reading)
     texts = [minimize, maximize, *(subject_to if isinstance(subject_to, list | tuple) else ())]
     named = [kind for kind, family in FAMILIES.items() if family.keyword and _calls(family.keyword, texts)]
-    *first, last = named[:1] or [kind for kind, family in FAMILIES.items() if not family.keyword]
+    unnamed = [kind for kind, family in FAMILIES.items() if family.model and not family.keyword]
+    *first, last = named[:1] or unnamed
     for kind in first:
         try:
             return _builder(kind).program(*parts)

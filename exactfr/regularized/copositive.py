@@ -28,7 +28,7 @@ class Written(NamedTuple):
 class RegularizedProgram:
     """Linear rows for the immobile vertices, and copositivity only on the supports that hold none of theirs.
 
-    At `slater_point` each of those matrices is strictly copositive. After RLCoP-3, each inequality is strict too.
+    At `slater_point` each matrix is strictly copositive. After RLCoP-3, each inequality is strict too.
     """
 
     problem: CopositiveProgram
@@ -36,7 +36,9 @@ class RegularizedProgram:
 
     def write(self, path: FilePath) -> Written:
         write_program(self.problem, path)
-        return Written([path], ["It has the same variables and feasible set, so its solutions need no lifting."])
+        return Written(
+            [path], ["It has the same variables and feasible set, so its solutions need no lifting."]
+        )
 
 
 def regularize(side: ProgramSide) -> RegularizedProgram:
@@ -47,7 +49,9 @@ def regularize(side: ProgramSide) -> RegularizedProgram:
         vertices = side.finding.immobile.get(number, ())
         rows: list[tuple[Form, bool]] = []
         if block.cone == "copositive":
-            constraints += (_principal(block, support) for support in _supports(block.size, vertices) if support)
+            constraints += (
+                _principal(block, support) for support in _supports(block.size, vertices) if support
+            )
             for tau in vertices:
                 equal = equal_rows(block, tau, side.finding, side.method)
                 rows += ((block.row(tau, k), k in equal) for k in range(block.size))

@@ -182,7 +182,10 @@ class ProgramSide:
         if member is None:
             return None
         names = self.problem.variables
-        x, objective = fractions(member.values, len(names)), dot(self.problem.objective, as_point(member.values))
+        x, objective = (
+            fractions(member.values, len(names)),
+            dot(self.problem.objective, as_point(member.values)),
+        )
         return ProgramPoint(x, dict(zip(names, x, strict=True)), self.problem.sign * fraction(objective))
 
     def _terms(self, terms: Combination) -> list[Term]:

@@ -7,9 +7,9 @@ import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from exactfr.results.decimals import decimal_text, enclosure_text, short_text
+from exactfr.results.decimals import decimal_text
 from exactfr.results.matrix import listed, vector_text
-from exactfr.results.prose import MEANING, indented
+from exactfr.results.prose import MEANING, enclosure_text, indented, short_text
 from exactfr.text import counted
 
 if TYPE_CHECKING:
@@ -44,7 +44,9 @@ def _face(side: ProgramSide) -> Iterator[str]:
             nouns = ("vertex", "vertices") if side.finding.is_minimal else ("index so far", "indices so far")
             yield indented(f"{name}: {counted(len(block.immobile), *(f'immobile {n}' for n in nouns))}")
             sets = (", ".join(str(k + 1) for k in rows) for rows in block.L)
-            yield from listed([f"{vector_text(t)}, L = {{{L}}}" for t, L in zip(block.immobile, sets, strict=True)])
+            yield from listed(
+                [f"{vector_text(t)}, L = {{{L}}}" for t, L in zip(block.immobile, sets, strict=True)]
+            )
         elif block.cone == "nonnegative" and block.rank is not None and block.rank < block.size:
             which = "" if block.size == 1 else f"{block.size - block.rank} of {block.size} inequalities "
             yield indented(f"{name}: {which}never strict")

@@ -39,6 +39,8 @@ class Side(Protocol):
 
 
 class Presentation(Protocol):
+    """A family may also name, as RESULT, a subclass of `Result` to be used in its place."""
+
     def side_result(self, problem: Any, name: SideName, finding: Any, /) -> Side:
         """The view of a finding that users get."""
 

@@ -40,6 +40,9 @@ class MatrixSide:
     def is_classified(self) -> bool:
         return self.finding.status != "undecided"
 
+    def to_json(self) -> dict[str, Any]:
+        return summary(self.problem, self.name, self.finding)
+
     def _lines(self) -> Iterator[str]:
         found, order = self.finding, self.problem.order
         if found.negative is not None:
@@ -49,7 +52,9 @@ class MatrixSide:
         elif found.status == "boundary":
             yield "Copositive, on the boundary of the cone."
             zeros = counted(len(found.zeros), "minimal zero")
-            yield indented(f"It has exactly {zeros}:" if found.complete else f"It has {zeros}, and perhaps more:")
+            yield indented(
+                f"It has exactly {zeros}:" if found.complete else f"It has {zeros}, and perhaps more:"
+            )
             yield from listed([vector_text(fractions(zero, order)) for zero in found.zeros])
         else:
             yield "Strictly copositive." if found.status == "strict" else "Copositivity is not decided."
@@ -60,7 +65,9 @@ class MatrixResult(Result[SymmetricMatrix, Any]):
 
     @property
     def _finding(self) -> MatrixFinding:
-        found: MatrixFinding = self.primal.finding if self.primal else MatrixFinding("undecided", NO_WITNESSES)
+        found: MatrixFinding = (
+            self.primal.finding if self.primal else MatrixFinding("undecided", NO_WITNESSES)
+        )
         return found
 
     @property

@@ -60,7 +60,8 @@ class Result(Generic[P, S]):
             problem.snapped,
             problem.kind,
         )
-        return Result(problem, sides.get("primal"), sides.get("dual"), certificate)
+        kind: type[Result] = getattr(shown, "RESULT", Result)
+        return kind(problem, sides.get("primal"), sides.get("dual"), certificate)
 
     def __repr__(self) -> str:
         claim = f"claim {self.claim}; " if self.claim else ""

@@ -13,7 +13,10 @@ from flint import fmpq
 from exactfr.arith.rational import rational
 from exactfr.errors import InputError
 from exactfr.formats import read_problem
+from exactfr.formats.matrices import read_matrix
 from exactfr.model.conic import SIDES, SideName
+from exactfr.model.copositive import METHODS, Method
+from exactfr.model.copositive_build import symmetric_matrix
 from exactfr.model.problem import Problem
 
 MAX_DIGITS = 10_000
@@ -38,15 +41,30 @@ def problem_or_path(value: object) -> Problem | str:
     )
 
 
-def problem_of(source: Problem | str, snap: fmpq | None) -> Problem:
+def problem_of(source: Problem | str, snap: fmpq | None, *, is_matrix: bool = False) -> Problem:
     """The problem, read from its file if need be, and snapped on request."""
     if not isinstance(source, Problem):
-        return read_problem(source, snap=snap)
+        return read_matrix(source, snap=snap) if is_matrix else read_problem(source, snap=snap)
     if snap is None or snap == source.snapped:
         return source
     if source.snapped is not None:
         raise InputError(f"the problem is already snapped, to within {source.snapped}")
     return source.snap(snap)
+
+
+def matrix_or_path(value: object, snap: fmpq | None) -> Problem | str:
+    """A file name, or the matrix of some data. Snapping comes first, since it can restore symmetry."""
+    if is_path(value):
+        return path_of(value, "the matrix")
+    if isinstance(value, Problem) and value.kind != "matrix":
+        raise InputError(f"expected a matrix, found a {value.kind} problem")
+    return value if isinstance(value, Problem) else symmetric_matrix(value, snap)
+
+
+def method_of(value: Any) -> Method:
+    if not isinstance(value, str) or value not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {value!r:.40}")
+    return METHODS[METHODS.index(value)]
 
 
 def sides_of(side: object) -> tuple[SideName, ...]:

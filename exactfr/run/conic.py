@@ -34,11 +34,15 @@ def solving(problem: ConicProblem, asked: Solving) -> Task:
 
 
 def certifying(problem: ConicProblem, asked: Certifying) -> Task:
-    given, tolerance = asked.solution, asked.tolerance
+    return Certify(answer_of(asked.solution, problem), asked.tolerance)
+
+
+def answer_of(given: Answer | str | dict[str, Any], problem: ConicProblem) -> Answer:
+    """The answer, read if need be, and checked to fit the problem."""
     if isinstance(given, str):
-        return Certify(read_answer(given, problem), tolerance)
+        return read_answer(given, problem)
     if isinstance(given, dict):
-        return Certify(_answer(given, problem), tolerance)
+        return _answer(given, problem)
     if given.x is not None and len(given.x) != len(problem.columns):
         raise InputError(f"the solution: expected {len(problem.columns)} variables, found {len(given.x)}")
     for entries in filter(None, (given.y, given.slack)):
@@ -46,7 +50,7 @@ def certifying(problem: ConicProblem, asked: Certifying) -> Task:
             map(problem.cone.has_index, entries.indices)
         ):
             raise InputError("the solution: a point does not fit the problem's blocks")
-    return Certify(given, tolerance)
+    return given
 
 
 def _answer(table: dict[str, Any], problem: ConicProblem) -> Answer:

@@ -83,13 +83,17 @@ class Certify:
                 return True
             claimed, width = problem.sign * self.answer.objective, upper - lower
             reach = self.tolerance * max(ONE, abs(claimed))
-            return not any(lower - width <= edge <= upper + width for edge in (claimed - reach, claimed + reach))
+            return not any(
+                lower - width <= edge <= upper + width for edge in (claimed - reach, claimed + reach)
+            )
 
         return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough))
 
     def conclude(self, result: Result) -> Result:
         verdict = judge_answer(result, self.answer, self.tolerance)
-        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+        return replace(
+            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
+        )
 
 
 def reducing(problem: CopositiveProgram, asked: Reducing) -> Task:
@@ -122,7 +126,7 @@ def solution(result: Result[CopositiveProgram, ProgramSide]) -> dict[str, Any]:
     side = result.sides[0]
     details = {
         "escape": side.escape,
-        "exposing": [list(map(vars, step)) for step in side.chain],
-        "multiplier": side.multiplier and list(map(vars, side.multiplier)),
+        "exposing": [[vars(term) for term in step] for step in side.chain],
+        "multiplier": None if side.multiplier is None else [vars(term) for term in side.multiplier],
     }
     return {"x": side.point and side.point.by_name, "primal": side.to_json() | details}

@@ -11,6 +11,7 @@ from flint import fmpq
 from exactfr.families import module_of
 from exactfr.model.answer import Answer
 from exactfr.model.conic import SideName
+from exactfr.model.copositive import Method
 from exactfr.results import Result
 
 Draft = dict[SideName, Any]
@@ -32,6 +33,8 @@ class Task(Protocol):
 @dataclass(frozen=True)
 class Reducing:
     sides: tuple[SideName, ...]
+    method: Method = "rlcop3"
+    """For copositive programs. Other families pass over it."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Solving:
     digits: int
     point: Any
     """None, the name of a file, or `arguments.plain` data."""
+    method: Method = "rlcop3"
 
 
 @dataclass(frozen=True)

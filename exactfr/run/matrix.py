@@ -32,7 +32,7 @@ class Decide:
         return replace(result, reason="no proof was found" if finding.status == "undecided" else None)
 
 
-def deciding(problem: object, asked: object = None) -> Task:
+def deciding(problem: object) -> Task:
     return Decide()
 
 

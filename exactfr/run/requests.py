@@ -16,6 +16,7 @@ from exactfr.model.conic import SideName
 from exactfr.model.problem import Problem
 from exactfr.run import arguments
 from exactfr.run.family import Certifying, Reducing, Solving, Task, tasks_of
+from exactfr.run.matrix import deciding
 from exactfr.run.proof import Proof
 
 Plan = Callable[[Problem], Task]
@@ -26,24 +27,32 @@ class Request:
     source: Problem | str
     snap: fmpq | None
     plan: Plan
+    is_matrix: bool = False
 
     @staticmethod
     def of(problem: object, snap: object, plan: Plan) -> Request:
         return Request(arguments.problem_or_path(problem), arguments.snap_of(snap), plan)
 
+    @staticmethod
+    def for_matrix(matrix: object, snap: object) -> Request:
+        """Whether a matrix is copositive."""
+        tolerance = arguments.snap_of(snap)
+        return Request(arguments.matrix_or_path(matrix, tolerance), tolerance, deciding, is_matrix=True)
+
     def begin(self) -> Proof:
         """Read the files."""
-        problem = arguments.problem_of(self.source, self.snap)
+        problem = arguments.problem_of(self.source, self.snap, is_matrix=self.is_matrix)
         return Proof(problem, self.plan(problem))
 
 
-def reducing(side: object) -> Plan:
-    return partial(_reduce, Reducing(arguments.sides_of(side)))
+def reducing(side: object, method: object = "rlcop3") -> Plan:
+    return partial(_reduce, Reducing(arguments.sides_of(side), arguments.method_of(method)))
 
 
-def solving(side: object, digits: object, point: object) -> Plan:
+def solving(side: object, digits: object, point: object, method: object = "rlcop3") -> Plan:
     given = _file_or_data(point, "the point")
-    return partial(_solve, Solving(arguments.sides_of(side), arguments.digits_of(digits), given))
+    asked = Solving(arguments.sides_of(side), arguments.digits_of(digits), given, arguments.method_of(method))
+    return partial(_solve, asked)
 
 
 def certifying(solution: object, tolerance: object) -> Plan:

@@ -72,7 +72,9 @@ def rivals(matrix: SymmetricMatrix, i: int) -> Indices:
     """The indices that share no critical set with i."""
     rows = matrix.rows
     own = rows[i].get(i, ZERO)
-    return frozenset(j for j, a in rows[i].items() if j != i and a > 0 and a * a >= own * rows[j].get(j, ZERO))
+    return frozenset(
+        j for j, a in rows[i].items() if j != i and a > 0 and a * a >= own * rows[j].get(j, ZERO)
+    )
 
 
 def _principal(matrix: SymmetricMatrix, indices: Sequence[int]) -> fmpq_mat:
@@ -117,12 +119,19 @@ def _splits(matrix: SymmetricMatrix, gram: Gram, indices: Sequence[int]) -> bool
         return False
     pairs = [(a, b) for a in range(size) for b in range(a, size)]
     entries = gram.entries(a * size + b for a, b in pairs)
-    rests = (matrix.rows[indices[a]].get(indices[b], ZERO) - entries.get(a * size + b, ZERO) for a, b in pairs)
+    rests = (
+        matrix.rows[indices[a]].get(indices[b], ZERO) - entries.get(a * size + b, ZERO) for a, b in pairs
+    )
     return all(rest > 0 if a == b else rest >= 0 for (a, b), rest in zip(pairs, rests, strict=True))
 
 
 def _closes(
-    matrix: SymmetricMatrix, leaf: Leaf, held: Indices, allowed: Indices, zeros: set[Indices], semidefinite: bool
+    matrix: SymmetricMatrix,
+    leaf: Leaf,
+    held: Indices,
+    allowed: Indices,
+    zeros: set[Indices],
+    semidefinite: bool,
 ) -> bool:
     u = leaf.vector
     if not u or not is_vector(u) or not u.keys() <= (allowed if leaf.rule == "kernel" else held):

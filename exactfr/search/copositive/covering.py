@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactfr.arith.definite import Gram
 from exactfr.arith.rational import ONE, ZERO
@@ -53,7 +53,9 @@ class Covering:
             else:
                 yield event
 
-    def _branch(self, held: list[int], free: list[int]) -> Iterator[tuple[list[int], list[int]] | Vector | None]:
+    def _branch(
+        self, held: list[int], free: list[int]
+    ) -> Iterator[tuple[list[int], list[int]] | Vector | None]:
         self.visited += 1
         if not self.visited % 4096:
             report(f"covering: {self.visited} branches, {len(self.zeros)} minimal zeros")
@@ -65,7 +67,9 @@ class Covering:
             yield from self._indefinite(held)
             return
         else:
-            closing, pending = self._kernel(held, free) if self.semidefinite else self._descent(held, free, square)
+            closing, pending = (
+                self._kernel(held, free) if self.semidefinite else self._descent(held, free, square)
+            )
         tried = self.visited
         for index in pending:
             # A split costs about as much as this many branches, so at most half the time is lost.
@@ -119,7 +123,7 @@ class Covering:
             k = held[-1]
             if all(self.integers.rows[k][j] >= 0 for j in held):
                 return Leaf("descent", {k: ONE}), []
-        vectors = (_unit_vectors_and_sum(size) * square.inv()).numer_denom()[0]
+        vectors = fmpq_mat(square).solve(_unit_vectors_and_sum(size)).transpose().numer_denom()[0]
         images = (vectors * self.integers.part(held, free)).tolist()
         best = min(range(size + 1), key=lambda k: sum(value < 0 for value in images[k]))
         vector = _vector(held, (vectors[best, k] for k in range(size)))
@@ -134,15 +138,15 @@ class Covering:
         rows = [entries[k * width : (k + 1) * width] for k in range(rank)]
         basis = [allowed[next(j for j in range(k, width) if row[j])] for k, row in enumerate(rows)]
         best = min(range(size), key=lambda k: sum(value < 0 for value in rows[k][size:]))
-        target = fmpz_mat(rank, 1)
+        target = fmpq_mat(rank, 1)
         target[best, 0] = 1
-        vector = self.integers.part(basis, basis).solve(target).numer_denom()[0].entries()
+        vector = fmpq_mat(self.integers.part(basis, basis)).solve(target).numer_denom()[0].entries()
         return Leaf("kernel", _vector(basis, vector)), _negatives(allowed, rows[best])
 
 
 @cache
-def _unit_vectors_and_sum(size: int) -> fmpz_mat:
-    return fmpz_mat([[int(k in (j, size)) for j in range(size)] for k in range(size + 1)])
+def _unit_vectors_and_sum(size: int) -> fmpq_mat:
+    return fmpq_mat([[int(k in (j, size)) for k in range(size + 1)] for j in range(size)])
 
 
 def _vector(indices: Sequence[int], values: Iterable[fmpz]) -> Vector:
@@ -166,7 +170,7 @@ def _guesses(integers: Integers, count: int) -> Iterator[Vector]:
 def _at_once(search: Covering) -> MatrixProof | None:
     order = search.matrix.order
     split = search.split(list(range(order))) if order > _SMALL else None
-    return split and MatrixProof(tree=(split,))
+    return None if split is None else MatrixProof(tree=(split,))
 
 
 def matrix_proofs(matrix: SymmetricMatrix) -> Iterator[MatrixProof]:

@@ -110,7 +110,9 @@ class Cuts:
 def rounded(values: Vector, equations: Equations, unit: fmpq) -> Vector:
     """The point with its free variables at multiples of `unit`, and the others set by the equations."""
     pivots = {pivot for pivot, _ in equations.basis}
-    near = {j: whole for j, value in values.items() if j not in pivots and (whole := unit * round(value / unit))}
+    near = {
+        j: whole for j, value in values.items() if j not in pivots and (whole := unit * round(value / unit))
+    }
     for pivot, equation in reversed(equations.basis):
         if value := -dot(equation, as_point(near)):
             near[pivot] = value

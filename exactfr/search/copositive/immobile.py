@@ -131,7 +131,7 @@ class Regularizer:
     def _vanishing(
         self, rows: Sequence[Row], open_rows: Sequence[Row], known: Equations | None
     ) -> tuple[Weights, Vector]:
-        """A sum of rows that is 0 and has as many open ones as can be, and a point that has the rest positive.
+        """A zero sum of rows with as many open ones as can be, and a point that has the rest positive.
 
         With `known` equations, a row that follows from them and from the sum need not be in it.
         """

@@ -22,7 +22,10 @@ def _balanced(rows: list[list[fmpz]]) -> tuple[Array, list[int]]:
         limit = 16 << shift
         return max(-limit, min(limit, int(value))) / (1 << shift)
 
-    scaled = [[entry(a, s + t) for a, t in zip(row, shifts, strict=True)] for row, s in zip(rows, shifts, strict=True)]
+    scaled = [
+        [entry(a, s + t) for a, t in zip(row, shifts, strict=True)]
+        for row, s in zip(rows, shifts, strict=True)
+    ]
     return np.array(scaled), shifts
 
 

@@ -153,7 +153,10 @@ class _Planes:
         proofs, failures = self.cuts.separate(as_point(values))
         self._add(self.cuts.new(failures))
         if not failures:
-            self.upper, self.optimum = self._value(values), replace(self.optimum, point=Member(values, proofs))
+            self.upper, self.optimum = (
+                self._value(values),
+                replace(self.optimum, point=Member(values, proofs)),
+            )
         return not failures
 
     def _escapes(self) -> bool:
@@ -174,6 +177,8 @@ class _Planes:
         if 2 * lower.q.bit_length() > 8 - magnitude(self.upper - lower) + _SHORT // 2:
             return False
         level = Constraint("zero", 1, {0: added(self.program.objective, -lower, {CONSTANT: ONE})})
-        point = feasible_point(replace(self.program, constraints=(*self.program.constraints, level)), _SIDE_ROUNDS)
+        point = feasible_point(
+            replace(self.program, constraints=(*self.program.constraints, level)), _SIDE_ROUNDS
+        )
         self.optimum = replace(self.optimum, point=point or self.optimum.point)
         return point is not None
