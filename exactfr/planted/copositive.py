@@ -27,13 +27,15 @@ def with_immobile(
     """A chain of indices with disjoint supports of up to `width` entries, beside `spare` free coordinates.
 
     The first index is immobile outright. Each later one has the value x_k, where -x_k stands in
-    a row of A(x) at the one before, so it is found only once that one is known. All else is
+    a spare row of A(x) at the one before, so it is found only once that one is known. All else is
     definite with variables of its own. Unless `feasible`, the last index has the value x_k - 1.
 
     >>> planted = with_immobile(Random(0), 3)
     >>> len(planted.vertices)
     3
     """
+    if min(iterations, spare, width) < 1:
+        raise ValueError("iterations, spare and width must be at least 1")
     sizes = [rng.randint(1, width) for _ in range(iterations)]
     order = sum(sizes) + spare
     places = rng.sample(range(order), order)
@@ -59,7 +61,7 @@ def with_immobile(
 
     others = [k for k in range(order) if k not in heads]
     columns = [
-        matrix({(heads[k], heads[k]): 1, (heads[k - 1], heads[k]): -rng.randint(1, 3)})
+        matrix({(heads[k], heads[k]): 1, (heads[k - 1], rng.choice(places)): -rng.randint(1, 3)})
         for k in range(1, iterations)
     ]
     columns += [matrix({(i, j): rng.randint(-2, 2) for i in others for j in others}) for _ in range(2)]

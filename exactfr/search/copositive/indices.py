@@ -45,8 +45,8 @@ def shortened(index: Vector, matrix: SymmetricMatrix, level: fmpq) -> Vector:
 def limits(cuts: Sequence[tuple[fmpq, Vector]]) -> Iterator[Vector]:
     """Simple indices that some weighted cuts of one block may be converging to.
 
-    The zeros of a copositive matrix on one support fill a subspace there. So for each support and
-    each tolerance, round the range of the cuts' second moment, and move the cuts into it.
+    The zeros of a copositive matrix on one support fill a subspace there. So for each tolerance, and
+    for each support and for all at once, round the range of the cuts' second moment and move them into it.
     """
     weighted = []
     for weight, index in cuts:
@@ -57,24 +57,32 @@ def limits(cuts: Sequence[tuple[fmpq, Vector]]) -> Iterator[Vector]:
     while bits <= 2 * max(height(index) for _, index in cuts) + 4:
         tolerance = fmpq(1, 2**bits)
         trimmed = [(w, {k: v for k, v in point.items() if v > tolerance}) for w, point in weighted]
-        for support in dict.fromkeys(frozenset(point) for _, point in trimmed):
-            group = [(w, point) for w, point in trimmed if point.keys() == support]
-            if basis := _rounded_range(group, sorted(support), tolerance):
-                vectors = list(basis.values())
-                moved = [
-                    combination({n: point[k] for n, k in enumerate(basis)}, vectors) for _, point in group
-                ]
-                yield from (primitive(v) for v in (*vectors, *moved) if min(v.values()) > 0)
+        supports = dict.fromkeys(frozenset(point) for _, point in trimmed)
+        groups = [[(w, point) for w, point in trimmed if point.keys() == support] for support in supports]
+        for group in [*groups, trimmed] if len(groups) > 1 else groups:
+            if basis := _rounded_range(group, tolerance):
+                for _, point in group:
+                    yield from (primitive(v) for v in _within(basis, point) if v and min(v.values()) > 0)
         bits += 1 + bits // 3
 
 
-def _rounded_range(
-    points: Sequence[tuple[fmpq, Vector]], support: Sequence[int], tolerance: fmpq
-) -> dict[int, Vector] | None:
+def _within(basis: dict[int, Vector], point: Vector) -> list[Vector]:
+    """A basis of the members that have the point's support, and the one that is the point at the pivots."""
+    basis = dict(basis)
+    while stray := [(abs(v), pivot, k) for pivot in basis for k, v in basis[pivot].items() if k not in point]:
+        _, pivot, k = max(stray)
+        gone = basis.pop(pivot)
+        basis = {j: added(vector, -vector.get(k, ZERO) / gone[k], gone) for j, vector in basis.items()}
+    vectors = list(basis.values())
+    return [*vectors, combination({n: point[k] for n, k in enumerate(basis)}, vectors)]
+
+
+def _rounded_range(points: Sequence[tuple[fmpq, Vector]], tolerance: fmpq) -> dict[int, Vector] | None:
     """An echelon basis by its pivots, if it is simpler than chance would make it."""
+    support = sorted({k for _, point in points for k in point})
     size = len(support)
-    rows = fmpq_mat([[point[k] for k in support] for _, point in points])
-    moment = fmpq_mat([[weight * point[k] for weight, point in points] for k in support]) * rows
+    rows = fmpq_mat([[point.get(k, ZERO) for k in support] for _, point in points])
+    moment = fmpq_mat([[weight * point.get(k, ZERO) for weight, point in points] for k in support]) * rows
     rest, floor = moment, sum((weight for weight, _ in points), ZERO) * tolerance**2
     pivots: list[int] = []
     while rest[(k := max(range(size), key=lambda k: rest[k, k])), k] > floor:

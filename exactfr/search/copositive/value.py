@@ -31,6 +31,8 @@ _SHORT = 48
 """Bits within which a vertex or a bound may well be the exact optimum."""
 _SIDE_ROUNDS = 60
 _WIDENINGS = 7
+_PATIENCE = 40
+"""For each variable, the rounds in which the gap must halve."""
 _CURVE_ORDER = 6
 
 
@@ -64,6 +66,7 @@ class _Planes:
 
     def drafts(self, enough: Enough) -> Iterator[Optimum]:
         widenings, due, shown = 0, 4, self.optimum
+        record: tuple[fmpq, int] | None = None
         for number in count():
             vertex = self._vertex()
             is_near = enough(self._value(vertex), self.upper)
@@ -81,14 +84,17 @@ class _Planes:
                 if (widenings := widenings + 1) == 2 and self.lower is None and self._escapes():
                     break
                 if widenings > _WIDENINGS:
-                    if not is_near:
-                        self._probe(vertex)
-                        continue
                     break
                 self.reach *= self.reach
                 self.lp.widen(self.reach)
-            else:
-                self._probe(vertex)
+                record = None
+                continue
+            gap = self.upper - self._value(vertex)
+            if record is None or 2 * gap < record[0]:
+                record = gap, number
+            elif number - record[1] > _PATIENCE * (2 + len(self.program.variables)):
+                break
+            self._probe(vertex)
         yield self.optimum
         if self._attains():
             yield self.optimum
