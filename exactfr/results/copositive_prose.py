@@ -7,9 +7,9 @@ import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from exactfr.results.decimals import decimal_text
+from exactfr.results.decimals import decimal_text, enclosure_text, short_text
 from exactfr.results.matrix import listed, vector_text
-from exactfr.results.prose import MEANING, enclosure_text, indented, short_text
+from exactfr.results.prose import MEANING, indented
 from exactfr.text import counted
 
 if TYPE_CHECKING:

@@ -26,10 +26,7 @@ class Decide:
         return quietly({"primal": proof} for proof in matrix_proofs(problem))
 
     def conclude(self, result: Result) -> Result:
-        finding = result.sides[0].finding
-        if finding.status == "boundary" and not finding.complete:
-            return replace(result, reason="the list of minimal zeros is not proved complete")
-        return replace(result, reason="no proof was found" if finding.status == "undecided" else None)
+        return replace(result, reason=None if result.sides[0].is_classified else "no proof was found")
 
 
 def deciding(problem: object) -> Task:

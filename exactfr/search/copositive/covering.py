@@ -7,7 +7,9 @@ set that avoids the indices where its image is negative, so only those are branc
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
@@ -16,13 +18,17 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, scaled
 from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
 from exactfr.check.copositive.matrix import is_semidefinite, rivals
+from exactfr.formats.limits import Limit
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.search.copositive.integers import Integers, primitive
 from exactfr.search.progress import report
 
+if TYPE_CHECKING:
+    from exactfr.search.copositive.kernel import Kernel
+
 _SMALL = 9
 """Up to this order the tree is quicker than any guess in doubles."""
-_ZERO_NODES = 400_000
+ZERO_EFFORT = Limit("EXACTFR_ZERO_EFFORT", 30_000_000, "the branches times the order squared")
 """When to stop listing the zeros of a matrix that is already proved semidefinite."""
 _NOTHING = Gram((), ())
 
@@ -57,7 +63,7 @@ class Covering:
         self, held: list[int], free: list[int]
     ) -> Iterator[tuple[list[int], list[int]] | Vector | None]:
         self.visited += 1
-        if not self.visited % 4096:
+        if not self.visited % 256:
             report(f"covering: {self.visited} branches, {len(self.zeros)} minimal zeros")
         closing: Node = _NOTHING
         if not held:
@@ -73,7 +79,7 @@ class Covering:
         tried = self.visited
         for index in pending:
             # A split costs about as much as this many branches, so at most half the time is lost.
-            if self.visited - tried > 60 + (len(held) + len(free)) ** 2 // 6:
+            if not self.semidefinite and self.visited - tried > 60 + (len(held) + len(free)) ** 2 // 6:
                 tried = self.visited
                 if split := self.split(sorted(held + free)):
                     self.visited += 200
@@ -130,18 +136,14 @@ class Covering:
         return Leaf("descent", vector), _negatives(free, images[best])
 
     def _kernel(self, held: list[int], free: list[int]) -> tuple[Leaf, list[int]]:
-        """Zeros of a semidefinite matrix satisfy each row of its echelon form."""
-        size, allowed = len(held), held + free
-        echelon, scale, rank = self.integers.part(allowed, allowed).rref()
-        entries = (echelon if scale > 0 else -echelon).entries()
-        width = len(allowed)
-        rows = [entries[k * width : (k + 1) * width] for k in range(rank)]
-        basis = [allowed[next(j for j in range(k, width) if row[j])] for k, row in enumerate(rows)]
-        best = min(range(size), key=lambda k: sum(value < 0 for value in rows[k][size:]))
-        target = fmpq_mat(rank, 1)
-        target[best, 0] = 1
-        vector = fmpq_mat(self.integers.part(basis, basis)).solve(target).numer_denom()[0].entries()
-        return Leaf("kernel", _vector(basis, vector)), _negatives(allowed, rows[best])
+        image = self.matrix.times(vector := self.kernel.leaf(held, held + free))
+        return Leaf("kernel", vector), _negatives(free, [image.get(k, ZERO) for k in free])
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        from exactfr.search.copositive.kernel import Kernel
+
+        return Kernel(self.integers)
 
 
 @cache
@@ -153,7 +155,7 @@ def _vector(indices: Sequence[int], values: Iterable[fmpz]) -> Vector:
     return primitive({k: fmpq(value) for k, value in zip(indices, values, strict=True) if value})
 
 
-def _negatives(indices: Sequence[int], values: Sequence[fmpz]) -> list[int]:
+def _negatives(indices: Sequence[int], values: Sequence[fmpz] | Sequence[fmpq]) -> list[int]:
     return [k for value, k in sorted(zip(values, indices, strict=True)) if value < 0]
 
 
@@ -184,15 +186,17 @@ def matrix_proofs(matrix: SymmetricMatrix) -> Iterator[MatrixProof]:
         yield MatrixProof(primitive(negative))
         return
     search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
-    shown = 0
-    for negative in search.walk():
+    if search.semidefinite and (zero := search.kernel.some_zero()):
+        search.zeros[frozenset(zero)] = zero
+    shown, most = 0, ZERO_EFFORT.value // max(1, matrix.order**2)
+    for negative in chain([None], search.walk()):
         if negative is not None:
             yield MatrixProof(primitive(integers.descend(negative)))
             return
-        if search.semidefinite and search.visited > _ZERO_NODES:
+        if search.semidefinite and search.zeros and search.visited > most:
             yield search.proof(finished=False)
             return
-        if search.semidefinite and len(search.zeros) > 30 * shown:
+        if search.semidefinite and len(search.zeros) > 2 * shown:
             shown = len(search.zeros)
             yield search.proof(finished=False)
     yield search.proof(finished=True)

@@ -13,7 +13,7 @@ _LOOK = 8
 _BITS = 44
 
 
-def _balanced(rows: list[list[fmpz]]) -> tuple[Array, list[int]]:
+def balanced(rows: list[list[fmpz]]) -> tuple[Array, list[int]]:
     """D A D in doubles with a diagonal near 1, and the exponents of D's inverse."""
     shifts = [int(row[i].bit_length()) // 2 for i, row in enumerate(rows)]
 
@@ -37,7 +37,7 @@ def find_split(rows: list[list[fmpz]], unit: fmpq) -> Gram | None:
     """
     if any(row[i] <= 0 for i, row in enumerate(rows)):
         return None
-    matrix, shifts = _balanced(rows)
+    matrix, shifts = balanced(rows)
     root = np.sqrt(np.diag(matrix))
     target = matrix / np.outer(root, root)
     size = len(rows)
@@ -71,7 +71,7 @@ def _rounded(factor: Array, shifts: list[int], unit: fmpq, spare: float) -> Gram
 
 def low_supports(rows: list[list[fmpz]], count: int) -> list[list[int]]:
     """The supports of some local minima of the form on a simplex, the lowest first."""
-    matrix, _ = _balanced(rows)
+    matrix, _ = balanced(rows)
     size = len(rows)
     # The replicator dynamics climb a form with positive entries, and never leave the simplex.
     gain = np.minimum(matrix, 2).max() + 1e-9 - np.minimum(matrix, 2)

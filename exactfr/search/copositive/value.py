@@ -69,8 +69,7 @@ class _Planes:
         record: tuple[fmpq, int] | None = None
         for number in count():
             vertex = self._vertex()
-            is_near = enough(self._value(vertex), self.upper)
-            if is_near or number >= due:
+            if number >= due or enough(self._value(vertex), self.upper):
                 due = number + 2 + number // 4
                 self._add(self.cuts.limits(self._weights()))
                 vertex = self._vertex()
@@ -80,7 +79,7 @@ class _Planes:
                     yield (shown := self.optimum)
             if self.lower is not None and enough(self.lower, self.upper):
                 break
-            if is_near or self._is_box_in_the_way(vertex):
+            if enough(self._value(vertex), self.upper) or self._is_box_in_the_way(vertex):
                 if (widenings := widenings + 1) == 2 and self.lower is None and self._escapes():
                     break
                 if widenings > _WIDENINGS:
@@ -141,9 +140,10 @@ class _Planes:
         # Rounding must stay small beside the step in each variable, and keep the linear rows.
         bits = self.spare_bits - min(0, magnitude(max(map(abs, toward.values()))))
         bits = max(bits, self.spare_bits - magnitude(self._value(between) - self._value(vertex)))
+        start = self._value(self.inner)
         while True:
             near = rounded(between, self.equations, fmpq(2) ** -bits)
-            if self._value(near) < self.upper and all(dot(f, as_point(near)) > 0 for f in self.inequalities):
+            if self._value(near) < start and all(dot(f, as_point(near)) > 0 for f in self.inequalities):
                 break
             bits += 8
         known = len(self.added)
