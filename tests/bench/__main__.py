@@ -10,12 +10,12 @@ from pathlib import Path
 
 from tests.bench.driver import Bench
 from tests.bench.judge import SIDES, enclosure, figures, ranks, relative_width, status
-from tests.bench.suites import NEED_CSDP, SUITES
+from tests.bench.suites import PEERS, SUITES
 
 
 def parse():
     parser = argparse.ArgumentParser(prog="python -m tests.bench", description=__doc__)
-    parser.add_argument("corpus", type=Path, help="the folder with sdplib, liu_pataki, frlib and singular")
+    parser.add_argument("corpus", type=Path, help="the folder with sdplib and the other collections")
     parser.add_argument(
         "--cases", type=Path, help="the folder of model files (default: cases, beside the corpus)"
     )
@@ -30,16 +30,17 @@ def parse():
     options.cases = (options.cases or options.corpus.parent / "cases").resolve()
     if not options.corpus.is_dir():
         parser.error(f"{options.corpus} is not a folder")
-    if set(options.suites) & set(NEED_CSDP) and not shutil.which("csdp"):
-        parser.error(
-            f"the suites {' and '.join(NEED_CSDP)} need csdp; install it, or choose others with --suites"
-        )
+    for suite in options.suites:
+        if suite in PEERS and not shutil.which(PEERS[suite]):
+            parser.error(
+                f"the suite {suite} needs {PEERS[suite]}; install it, or choose others with --suites"
+            )
     return options
 
 
 def describe_side(row, side):
     words = f"{side} {status(row, side)} rank {sum(ranks(row, side))}"
-    if not row[side]["value"]:
+    if not row[side].get("value"):
         return words
     lower, upper = enclosure(row, side)
     width = "exact" if lower == upper else f"width {float(relative_width(lower, upper)):.0e}"
@@ -47,6 +48,9 @@ def describe_side(row, side):
 
 
 def describe(row):
+    """A line for a row. A suite whose rows are not calls of the command words them itself, as `line`."""
+    if "line" in row:
+        return f"{row['suite']:13} {row['file']:28} {row['line']}"
     fields = [f"{row['suite']:13} {row['file']:28} {row.get('call', ''):8}"]
     if "csdp" in row:
         fields.append(f"CSDP {row['csdp']:6.2f} s")
@@ -74,13 +78,15 @@ def main():
         )
         try:
             for suite, found in rows.items():
-                for row in SUITES[suite](bench):
+                for row in SUITES[suite][0](bench):
                     found.append({"suite": suite, "threads": options.threads} | row)
                     print(describe(found[-1]), flush=True)
                     print(json.dumps(found[-1]), file=saved, flush=True)
         except KeyboardInterrupt:
             is_whole = False
-    summary = [(suite, figure) for suite, found in rows.items() for figure in figures(suite, found)]
+    summary = [
+        (suite, figure) for suite, found in rows.items() for figure in figures(SUITES[suite][1], found)
+    ]
     print(f"\nTargets, on {options.threads} thread(s){'' if is_whole else ' and only the files above'}:")
     for suite, figure in summary:
         print(f"{'met' if figure.is_met else 'MISSED':6}  {suite:13} {figure.target}: {figure.found}")

@@ -2,6 +2,7 @@ import math
 from fractions import Fraction
 
 from tests.bench.judge import agrees, figures, relative_width
+from tests.bench.suites import SUITES
 
 
 def row(file="a", status="strictly_feasible", value=("1", "1"), **fields):
@@ -11,7 +12,7 @@ def row(file="a", status="strictly_feasible", value=("1", "1"), **fields):
 
 
 def missed(suite, rows):
-    return [figure.target for figure in figures(suite, rows) if not figure.is_met]
+    return [figure.target for figure in figures(SUITES[suite][1], rows) if not figure.is_met]
 
 
 def test_printed_bounds_are_good_to_half_a_unit_of_their_ninth_digit():
