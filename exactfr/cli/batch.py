@@ -5,10 +5,10 @@ from __future__ import annotations
 from argparse import Namespace
 from contextlib import closing
 
-from exactfr.cli import destinations
+from exactfr.batches import destinations
+from exactfr.batches.report import UNDECIDED, Report, worst
 from exactfr.cli.console import Console, complain
 from exactfr.cli.progress import Display
-from exactfr.cli.report import UNDECIDED, Report, worst
 from exactfr.errors import InputError
 from exactfr.run.channel import Job
 from exactfr.run.pool import Pool, Run
@@ -19,7 +19,7 @@ def run_batch(options: Namespace) -> int:
     """Do a command's problems, and give the exit status."""
     files, is_search = options.problems, options.command != "check"
     certificates = destinations.prepare(options)
-    function = "exactfr.cli.searching:work" if is_search else "exactfr.cli.checking:work"
+    function = "exactfr.batches.searching:work" if is_search else "exactfr.cli.checking:work"
     jobs = [
         Job(function, Namespace(**{**vars(options), "problems": [file], "destination": path}), is_search)
         for file, path in zip(files, certificates, strict=True)

@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from exactfr.cli.report import Report
+from exactfr.batches.report import Report
 from exactfr.errors import InputError, RejectedError
 from exactfr.run import arguments, certificates
 from exactfr.text import printable

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from contextlib import suppress
 
-from exactfr.cli.report import Report
+from exactfr.batches.report import Report
 from exactfr.text import printable, unfinished
 
 

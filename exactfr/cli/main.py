@@ -9,9 +9,9 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
+from exactfr.batches.report import BAD_INPUT, PROVED, UNDECIDED
 from exactfr.cli.console import Console, complain, print_json
 from exactfr.cli.options import parse
-from exactfr.cli.report import BAD_INPUT, PROVED, UNDECIDED
 from exactfr.errors import ExactfrError
 from exactfr.run.failure import INTERRUPTED, crashed
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import exactfr
-from exactfr.cli import destinations
+from exactfr.batches import destinations
 from exactfr.formats.problems import FORMATS
 
 GAP = "examples/duality_gap.toml"

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactfr.cli import searching
+from exactfr.batches import searching
 from exactfr.run import requests
 from exactfr.run.tasks import Reduce
 from exactfr.search.progress import report

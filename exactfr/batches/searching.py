@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 from contextlib import suppress
 
-from exactfr.cli.report import Report
-from exactfr.cli.solution import write_solution
+from exactfr.batches.report import Report
+from exactfr.batches.solution import write_solution
 from exactfr.errors import InputError
 from exactfr.formats import format_of
 from exactfr.results import Result
