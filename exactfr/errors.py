@@ -25,5 +25,9 @@ class InputError(ExactfrError, ValueError):
         return f"{', '.join(place)}: {self.cause}" if place else self.cause
 
 
+class ClusterError(ExactfrError):
+    """A cluster that cannot be used, or can no longer be."""
+
+
 class RejectedError(ExactfrError):
     """A certificate that does not prove what it says about the problem."""

@@ -7,6 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
+from exactfr.batches.order import inputs_of
 from exactfr.errors import InputError
 
 SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml")
@@ -42,11 +43,19 @@ def _stem(file: str) -> str:
 
 def prepare(options: Namespace) -> Sequence[str | None]:
     """Make sure that the outputs can be written, and give the path of each problem's certificate."""
-    inputs = [*options.problems, *filter(None, (options.point, options.answer))]
-    for path in filter(
-        None, (options.write, options.write and f"{options.write}.lift.json", options.solution)
-    ):
+    inputs = inputs_of(options)
+    lift = options.write and f"{options.write}.lift.json"
+    outputs = [path for path in (options.write, lift, options.solution, options.report) if path]
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        raise InputError("two outputs have this name", options.report)
+    # The report may lie in the folder of the certificates, so that is made first.
+    paths = _certificate_paths(options)
+    for path in outputs:
         _try_file(path, inputs)
+    return paths
+
+
+def _certificate_paths(options: Namespace) -> Sequence[str | None]:
     if (folder := options.certificates) is None:
         return [None] * len(options.problems)
     with _writing(folder):

@@ -4,44 +4,67 @@ from __future__ import annotations
 
 from argparse import Namespace
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
+from exactfr.batches.order import Order
 from exactfr.batches.report import Report
 from exactfr.batches.solution import write_solution
+from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError
 from exactfr.formats import format_of
 from exactfr.results import Result
 from exactfr.run import certificates, requests
 from exactfr.run.family import tasks_of
+from exactfr.run.outcome import Outcome
 from exactfr.run.worker import Link, Stopped
 from exactfr.text import printable
 
 
-def work(link: Link, options: Namespace) -> None:
-    """Search, and write the outputs. `batch` reads the parts that are saved here."""
-    if options.write is not None:
-        format_of(options.write)
+def work(link: Link, order: Order) -> None:
+    """Search, and write the outputs. `script` reads the parts that are saved here."""
+    with order.opened():
+        proof = request_of(order.options).begin()
+    deliver(link, order, link.pursue(proof, lambda result: _checkpoint(link, order, result)))
 
-    def checkpoint(result: Result) -> None:
-        certificate = result.certificate
-        parts: dict[str, object] = {"report": Report.of(result)}
-        if options.destination is not None:
-            # Pickled witnesses cost far less than a file, which is needed only if this process is killed.
-            parts |= {str(name): side for name, side in certificate.sides.items()}
-            parts["claims"] = (certificate.claims, certificate.snapped, certificate.kind)
-        link.save(parts)
 
-    proof = _request(options).begin()
-    result = link.pursue(proof, checkpoint)
-    is_saved = options.destination is None or _save(link, result, options.destination)
-    if not is_saved:
-        checkpoint(result)
-    report = Report.of(result)
+def deliver(link: Link, order: Order, result: Result) -> None:
+    """Write the certificate and the other outputs, and hand over the report."""
+    options, path = order.options, order.destination
+    is_saved = path is not None and not (order.is_guarded and result.reason) and _save(link, result, path)
+    parts = shown(order, result)
+    parts |= {"is_saved": True} if is_saved else _witnesses(order, result)
     if (target := options.write or options.solution) is not None:
+        report = parts["report"]
         unwritten = _noted(report, [], [f"Nothing was written to {target}."])
-        link.save({"report": unwritten._replace(reason=report.reason or "not written"), "is_saved": is_saved})
+        link.save(parts | {"report": unwritten._replace(reason=report.reason or "not written")})
         link.say(f"writing {target}")
-        report = _noted(report, *_write(result, options))
-    link.save({"report": report, "is_saved": is_saved})
+        parts["report"] = _noted(report, *_write(result, options))
+    link.save(parts)
+
+
+def shown(order: Order, result: Result) -> dict[str, Any]:
+    """The parts from which an `Entry` is made."""
+    report = Report.of(result, with_row=order.wants_result or order.options.report is not None)
+    return {"report": report} | ({"result": result} if order.wants_result else {})
+
+
+def certificate_in(outcome: Outcome) -> Certificate:
+    """The certificate of a job's last checkpoint."""
+    envelope: Certificate = outcome.part("envelope")
+    return replace(envelope, sides={name: outcome.part(name) for name in envelope.claims})
+
+
+def _checkpoint(link: Link, order: Order, result: Result) -> None:
+    link.save(shown(order, result) | _witnesses(order, result))
+
+
+def _witnesses(order: Order, result: Result) -> dict[str, Any]:
+    """Pickled, they cost far less than a file. They serve a client, or the parent of a killed process."""
+    if order.destination is None and order.options.scheduler is None:
+        return {}
+    sides = {str(name): side for name, side in result.certificate.sides.items()}
+    return sides | {"envelope": replace(result.certificate, sides={})}
 
 
 def _save(link: Link, result: Result, path: str) -> bool:
@@ -60,7 +83,9 @@ def _noted(report: Report, paths: list[str], notes: list[str]) -> Report:
     return report._replace(text=text, fields=report.fields | {"written": paths, "notes": notes})
 
 
-def _request(options: Namespace) -> requests.Request:
+def request_of(options: Namespace) -> requests.Request:
+    if options.write is not None:
+        format_of(options.write)
     if options.command == "copositive":
         return requests.Request.for_matrix(options.problems[0], options.snap)
     return requests.Request.of(options.problems[0], options.snap, _plan(options))
@@ -79,7 +104,7 @@ def _write(result: Result, options: Namespace) -> tuple[list[str], list[str]]:
     if options.solution is not None:
         write_solution(result, options.solution)
         return [options.solution], []
-    side = result.sides[0]
+    side = result.sides[-1 if options.side == "dual" else 0]
     if side.status not in ("strictly_feasible", "weakly_feasible"):
         why = "is infeasible" if side.status.endswith("infeasible") else "has no proved minimal face"
         return [], [f"Nothing was written to {options.write}: the {side.name} side {why}."]

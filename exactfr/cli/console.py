@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from contextlib import suppress
 
-from exactfr.batches.report import Report
+from exactfr.batches.entry import Entry
 from exactfr.text import printable, unfinished
 
 
@@ -29,15 +29,18 @@ class Console:
         self._as_json = as_json
         self._gap = ""
 
-    def show(self, file: str, report: Report, certificate: str | None = None) -> None:
-        if report.error is not None:
-            complain(report.error)
+    def show(self, entry: Entry) -> None:
+        if entry.error is not None:
+            complain(entry.error)
         if self._as_json:
-            fields = {"certificate": certificate, **report.fields} if report.fields else {}
-            notes = {"reason": report.reason, "error": report.error}
-            print_json({"file": file, **fields, **{key: note for key, note in notes.items() if note}})
-        elif report.fields:
-            lines = [self._gap + printable(file), report.text, report.reason and unfinished(report.reason)]
-            lines.append(certificate and f"Certificate: {printable(certificate)}")
+            print_json(entry.to_json())
+        elif entry.report.fields:
+            lines = [
+                self._gap + printable(entry.file),
+                entry.report.text,
+                entry.reason and unfinished(entry.reason),
+            ]
+            reuse = " (from an earlier run, and replayed)" if entry.is_reused else ""
+            lines.append(entry.certificate and f"Certificate: {printable(entry.certificate)}{reuse}")
             print("\n".join(filter(None, lines)), flush=True)
             self._gap = "\n"

@@ -9,6 +9,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
+from exactfr.batches.entry import Entry
 from exactfr.batches.report import BAD_INPUT, PROVED, UNDECIDED
 from exactfr.cli.console import Console, complain, print_json
 from exactfr.cli.options import parse
@@ -49,7 +50,7 @@ def _run(options: Namespace) -> int:
         from exactfr.cli.checking import checked
 
         report = checked(options)
-        Console(options.json).show(options.problems[0], report, options.certificate)
+        Console(options.json).show(Entry(0, options.problems[0], report, options.certificate))
         return report.status
     from exactfr.cli.batch import run_batch
 

@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from exactfr.run.pool import Run
+from exactfr.run.outcome import Activity
 from exactfr.text import printable
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _DELAY = 1.0
 _PERIOD = 0.1
+_MOST_LINES = 12
 
 
 class Display:
@@ -27,7 +28,7 @@ class Display:
         self._due = time.monotonic() + _DELAY
         self._live: Live | None = None
 
-    def update(self, runs: Sequence[Run]) -> None:
+    def update(self, runs: Sequence[Activity]) -> None:
         if not self._is_wanted or not runs or time.monotonic() < self._due:
             return
         from rich.console import Console
@@ -44,7 +45,9 @@ class Display:
                 redirect_stderr=False,
             )
             self._live.start()
-        lines = Text("\n".join(map(self._line, runs)), style="dim", no_wrap=True, overflow="ellipsis")
+        rest = [f"and {len(runs) - _MOST_LINES} more"] if runs[_MOST_LINES:] else []
+        text = "\n".join([*map(self._line, runs[:_MOST_LINES]), *rest])
+        lines = Text(text, style="dim", no_wrap=True, overflow="ellipsis")
         self._live.update(lines, refresh=True)
 
     def clear(self) -> None:
@@ -53,7 +56,7 @@ class Display:
             self._live.stop()
             self._live = None
 
-    def _line(self, run: Run) -> str:
-        place = f"[{run.index + 1}/{len(self._files)}] " if len(self._files) > 1 else ""
-        stage = "stopping" if run.interruption else run.stage
-        return printable(f"{place}{os.path.basename(self._files[run.index])}  {run.seconds:.0f} s  {stage}")
+    def _line(self, run: Activity) -> str:
+        place = f"[{run.number + 1}/{len(self._files)}] " if len(self._files) > 1 else ""
+        name = os.path.basename(self._files[run.number])
+        return printable(f"{place}{name}  {run.seconds:.0f} s  {run.stage}")

@@ -7,8 +7,9 @@ import gzip
 import io
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from itertools import chain
 
 from exactfr.errors import InputError
@@ -16,6 +17,7 @@ from exactfr.formats import limits
 
 FilePath = str | os.PathLike[str]
 
+_SUPPLIED: ContextVar[Mapping[str, bytes]] = ContextVar("supplied")
 _CHUNK = 2**20
 _GZIP = b"\x1f\x8b"
 _OTHER_PACKINGS = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
@@ -71,11 +73,28 @@ def line_of(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 
 
+@contextmanager
+def supplying(contents: Mapping[str, bytes]) -> Iterator[None]:
+    """A block in which these names stand for these bytes, whatever is on this machine's disk."""
+    token = _SUPPLIED.set(contents)
+    try:
+        yield
+    finally:
+        _SUPPLIED.reset(token)
+
+
+def read_stored(path: FilePath) -> bytes:
+    """The content of a file as it is stored."""
+    if (data := _SUPPLIED.get({}).get(os.fspath(path))) is not None:
+        return data
+    with naming(path), open(path, "rb") as stream:
+        return _read_within_limit(stream)
+
+
 def read_bytes(path: FilePath) -> bytes:
     """The content of a file, unpacked if it is gzipped, whatever its name."""
     with naming(path):
-        with open(path, "rb") as stream:
-            data = _read_within_limit(stream)
+        data = read_stored(path)
         if data.startswith(_GZIP):
             try:
                 data = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from exactfr.check.certificate import Certificate
@@ -34,6 +35,10 @@ class Verdict:
     """The solver's claim, in words."""
     explanation: str
     """What is true, and after a refutation why the solver may have gone wrong."""
+    claimed: Fraction | None = None
+    """The optimal value that was claimed, if one was."""
+    reach: Fraction = Fraction(0)
+    """How far from that the true value may be."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,6 +74,11 @@ class Result(Generic[P, S]):
 
     def __str__(self) -> str:
         return describe(self)
+
+    def _repr_html_(self) -> str:
+        from exactfr.reports import fragment, row_of_result
+
+        return fragment(row_of_result(self))
 
     @property
     def sides(self) -> list[S]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 
 from flint import fmpq
 
@@ -24,12 +25,17 @@ def judge_answer(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
     truth = _truth(primal)
     if answer.status == "dual_infeasible" and dual is not None:
         truth = f"{_truth(dual, 'the dual')} {truth}"
+    claimed = (
+        fraction(answer.objective) if answer.status == "optimal" and answer.objective is not None else None
+    )
+    reach = Fraction(0) if claimed is None else _reach(claimed, fraction(tolerance))
+    verdict = partial(Verdict, claimed=claimed, reach=reach)
     if holds is None:
-        return Verdict("undecided", said, f"The claim is neither proved nor refuted. {truth}")
+        return verdict("undecided", said, f"The claim is neither proved nor refuted. {truth}")
     if holds:
-        return Verdict("confirmed", said, truth)
+        return verdict("confirmed", said, truth)
     cause = "" if dual is None else f" {_cause(primal, dual, answer, fraction(tolerance))}"
-    return Verdict("refuted", said, truth + cause)
+    return verdict("refuted", said, truth + cause)
 
 
 def _is_feasible(side: Side | None) -> bool | None:
@@ -63,8 +69,12 @@ def _claim(primal: Side, dual: Side | None, answer: Answer, tolerance: Fraction)
     return f"the optimal value is {decimal_text(claimed)}", _is_near(primal.value, claimed, tolerance)
 
 
+def _reach(claimed: Fraction, tolerance: Fraction) -> Fraction:
+    return tolerance * max(Fraction(1), abs(claimed))
+
+
 def _is_near(value: Value | None, claimed: Fraction, tolerance: Fraction) -> bool | None:
-    reach = tolerance * max(Fraction(1), abs(claimed))
+    reach = _reach(claimed, tolerance)
     if value is None:
         return None
     if claimed - reach <= value.lower and value.upper <= claimed + reach:

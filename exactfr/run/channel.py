@@ -20,9 +20,16 @@ class Job(NamedTuple):
 
     function: str
     """`module:name` of a function of a `worker.Link` and the argument."""
-    argument: object
+    argument: Any
     searches: bool = True
     """Whether to load the numerical libraries before the clock starts."""
+    time_limit: float | None = None
+    is_local: bool = False
+    """For a job that checks what others found: it never goes to a cluster, and outlasts one Ctrl-C."""
+
+    def packed(self) -> Job:
+        """With the argument pickled, so that only the process that does the job needs its classes."""
+        return self._replace(argument=pickle.dumps(self.argument, pickle.HIGHEST_PROTOCOL))
 
 
 class Started(NamedTuple):
@@ -40,6 +47,7 @@ class Checkpoint(NamedTuple):
 
 
 class Ended(NamedTuple):
+    seconds: float
     failure: str | None = None
     """What cut the job short, if the parent did not."""
     error: ExactfrError | None = None

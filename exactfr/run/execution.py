@@ -17,7 +17,8 @@ from exactfr.run.requests import Request
 from exactfr.run.threads import limited_threads
 
 if TYPE_CHECKING:
-    from exactfr.run.pool import Pool, Run
+    from exactfr.run.outcome import Outcome
+    from exactfr.run.runner import Runner
     from exactfr.run.worker import Link
 
 # Linux ends a worker with the thread that started it, so each thread keeps its own.
@@ -57,25 +58,25 @@ def _in_worker(request: Request, time_limit: float) -> Result:
     if not isinstance(request.source, str):
         problem = request.begin().problem
         request = replace(request, source=problem, snap=None)
-    pool = _pool()
-    runs = list(pool.run([Job(f"{__name__}:work", request)], time_limit))
+    runner = _runner()
+    runs = [outcome for _, outcome in runner.run([Job(f"{__name__}:work", request, time_limit=time_limit)])]
     result = _assembled(request, runs[0]) if runs else None
-    if pool.interrupts:
+    if runner.interrupts:
         raise KeyboardInterrupt if result is None else Interrupted(result)
     if result is None:
         raise ExactfrError(f"{request.source}: {runs[0].interruption} before the problem was read")
     return result
 
 
-def _pool() -> Pool:
+def _runner() -> Runner:
     """The worker of the last call, unless it would see another folder or environment than the caller."""
-    from exactfr.run.pool import Pool
+    from exactfr.run.runner import Runner
 
     setting = (os.getpid(), os.getcwd(), dict(os.environ))
     if getattr(_kept, "setting", None) != setting:
-        _kept.setting, _kept.pool = setting, Pool()
-    pool: Pool = _kept.pool
-    return pool
+        _kept.setting, _kept.runner = setting, Runner()
+    runner: Runner = _kept.runner
+    return runner
 
 
 def work(link: Link, request: Request) -> None:
@@ -90,7 +91,7 @@ def work(link: Link, request: Request) -> None:
     save(link.pursue(proof, save))
 
 
-def _assembled(request: Request, run: Run) -> Result | None:
+def _assembled(request: Request, run: Outcome) -> Result | None:
     if run.error is not None:
         raise run.error
     if (conclusion := run.part("conclusion")) is None:

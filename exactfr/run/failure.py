@@ -12,15 +12,24 @@ def timed_out(limit: float) -> str:
     return f"the time limit of {limit:g} s was reached"
 
 
-def crashed(error: Exception) -> str:
+def crashed(error: BaseException) -> str:
     """The cause of an unexpected exception, with its place for a bug report."""
+    return _described(error, "an internal error occurred")
+
+
+def raised(error: Exception) -> str:
+    """The same for code that may be a user's."""
+    return _described(error, "an exception was raised")
+
+
+def _described(error: BaseException, event: str) -> str:
     if isinstance(error, MemoryError):
         return "memory ran out"
     trace, place = error.__traceback__, ""
     while trace is not None:
         place = f" in {os.path.basename(trace.tb_frame.f_code.co_filename)}, line {trace.tb_lineno}"
         trace = trace.tb_next
-    return f"an internal error occurred{place} ({type(error).__name__}: {error!s:.200})"
+    return f"{event}{place} ({type(error).__name__}: {error!s:.200})"
 
 
 def died(status: int) -> str:

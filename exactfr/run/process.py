@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import sys
 import weakref
@@ -35,7 +36,7 @@ class Process:
             os.close(jobs)
             os.close(answers)
         self.inbox = channel.Inbox(messages)
-        self._finalizer = weakref.finalize(self, _end, self._child, self._jobs, messages)
+        self._finalizer = weakref.finalize(self, _end, os.getpid(), self._child, self._jobs, messages)
 
     @property
     def is_alive(self) -> bool:
@@ -57,9 +58,13 @@ class Process:
         return self._child.returncode
 
 
-def _end(child: subprocess.Popen[bytes], *descriptors: int) -> None:
-    child.kill()
-    child.wait()
+def _end(owner: int, child: subprocess.Popen[bytes], *descriptors: int) -> None:
+    # After a fork, the worker still belongs to the process that started it.
+    if os.getpid() == owner:
+        # The worker leads its own group, which holds any solver that it has started.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()
     for descriptor in descriptors:
         os.close(descriptor)
 

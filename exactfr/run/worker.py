@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -16,7 +17,7 @@ from typing import TYPE_CHECKING
 from exactfr.errors import ExactfrError
 from exactfr.run import channel
 from exactfr.run.channel import Checkpoint, Ended, Job, Progress, Started
-from exactfr.run.failure import crashed
+from exactfr.run.failure import crashed, raised
 
 if TYPE_CHECKING:
     from exactfr.results import Result
@@ -92,22 +93,24 @@ class Link:
 
     def do(self, job: Job) -> None:
         """Make the job's call, and tell the parent how it went."""
-        error = None
+        error, start = None, time.monotonic()
         try:
-            module, name = job.function.split(":")
-            function = getattr(import_module(module), name)
-            if job.searches:
-                import_module("exactfr.search.conic.status")
+            with _loading():
+                module, name = job.function.split(":")
+                function, argument = getattr(import_module(module), name), pickle.loads(job.argument)
+                if job.searches:
+                    import_module("exactfr.search.conic.status")
             signal.signal(channel.STOP, self._on_stop)
             self._send(Started())
-            function(self, job.argument)
+            start = time.monotonic()
+            function(self, argument)
         except Stopped:
             pass
         except ExactfrError as refusal:
             error = refusal
         except Exception as crash:
             self.failure = crashed(crash)
-        self._send(Ended(self.failure, error))
+        self._send(Ended(time.monotonic() - start, self.failure, error))
 
     def _send(self, message: object) -> None:
         # Half a message would make nonsense of all that follow.
@@ -127,11 +130,40 @@ class Link:
             raise Stopped
 
 
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules live as long as the process, so the garbage collector need not search them again and again."""
+    count = len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > count:
+            gc.freeze()
+        gc.enable()
+
+
+def call(link: Link, argument: tuple[Callable[..., object], tuple[object, ...]]) -> None:
+    """The job of `jobs.call`."""
+    function, arguments = argument
+    try:
+        with link.stoppable():
+            value = function(*arguments)
+    except ExactfrError:
+        raise
+    except Exception as error:
+        link.failure = raised(error)
+    else:
+        link.save({"value": value})
+
+
 def serve(jobs: int, messages: int, parent: int) -> None:
     """Do the jobs that come down one pipe, and answer on the other."""
     # On other systems, an orphan ends at its next message.
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    for descriptor in (jobs, messages):
+        os.set_inheritable(descriptor, False)
     inbox = channel.Inbox(jobs)
     with suppress(EOFError):
         while os.getppid() == parent:

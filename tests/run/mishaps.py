@@ -5,6 +5,7 @@ import signal
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 from exactfr.batches import searching
 from exactfr.run import requests
@@ -74,7 +75,10 @@ def mishap(name):
     return Mishap(("primal", "dual"), name)
 
 
-def work(link, options):
-    """The command's job, with the mishap that the problem's file is named after."""
-    requests.reducing = lambda side: mishap(Path(options.problems[0]).stem)
-    searching.work(link, options)
+def work(link, order):
+    """The command's job, with the mishap that the problem's file is named after, if there is one."""
+    name = Path(order.options.problems[0]).stem
+    with patch.object(
+        requests, "reducing", (lambda *_: mishap(name)) if name in MISHAPS else requests.reducing
+    ):
+        searching.work(link, order)

@@ -12,10 +12,9 @@ from pathlib import Path
 import pytest
 
 import exactfr
-from exactfr.cli import batch
+from exactfr.batches import script
 from exactfr.cli.main import main
 from exactfr.run import threads
-from exactfr.run.channel import Job
 from exactfr.run.execution import execute
 from exactfr.run.requests import Request
 from tests.run.mishaps import mishap
@@ -48,7 +47,7 @@ def until(condition):
 @pytest.fixture
 def reduce_with(monkeypatch, capfd):
     """Runs the command on one copy of a problem for each mishap."""
-    monkeypatch.setattr(batch, "Job", lambda _, *rest: Job("tests.run.mishaps:work", *rest))
+    monkeypatch.setattr(script, "SEARCH", "tests.run.mishaps:work")
 
     def run(names, *options):
         files = [shutil.copy(GAP, f"{name}.toml") for name in names]

@@ -1,0 +1,128 @@
+"""Rows from the JSON contract, which every family keeps, with more detail where a result offers it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from exactfr.reports.row import Bounds, Claim, Face, Row, Side
+from exactfr.results.blocks import fraction
+from exactfr.results.prose import describe_findings
+from exactfr.text import counted
+
+if TYPE_CHECKING:
+    from exactfr.results import Result
+
+_SIDES = ("primal", "dual")
+_MOST_RANKS = 12
+_EMPTY = Face("\N{EMPTY SET}", Fraction(0), "no feasible point")
+
+
+def row_of_json(fields: Mapping[str, Any], detailed: Row | None = None) -> Row:
+    """The row for a line of `--json`. `detailed` is that of the same result, from `row_of_result`."""
+    shown = detailed or Row("", "", _sides(fields), _claims(fields))
+    notes = [fields.get("error"), fields.get("rejected")]
+    if (reason := fields.get("reason")) and reason != fields.get("explanation"):
+        notes.append(f"Not finished: {reason.rstrip('.')}.")
+    if "snap" in fields:
+        notes.append(f"The data were snapped to within {fields['snap']}.")
+    return replace(
+        shown,
+        name=fields.get("file", ""),
+        verdict=_verdict(fields),
+        note=" ".join(filter(None, notes)),
+        seconds=fields.get("seconds"),
+        certificate=fields.get("certificate"),
+    )
+
+
+def row_of_result(result: Result, name: str = "") -> Row:
+    """The row with every face of each chain, the claim's numbers, and the result in words."""
+    row = row_of_json(result.to_json() | {"file": name})
+    sides = tuple(_with_ranks(side, getattr(result, side.name, None)) for side in row.sides)
+    if (verdict := result.verdict) is not None:
+        bounds = sides[0].value if sides else None
+        said = f"The solver said: {verdict.said}."
+        claim = Claim(said, verdict.claim, verdict.explanation, verdict.claimed, verdict.reach, bounds)
+        row = replace(row, claims=(claim,))
+    return replace(row, sides=sides, text=describe_findings(result))
+
+
+def _verdict(fields: Mapping[str, Any]) -> str:
+    if "error" in fields:
+        return "bad input"
+    if "rejected" in fields or fields.get("claim") == "refuted":
+        return "refuted"
+    return "undecided" if "reason" in fields else str(fields.get("claim", "proved"))
+
+
+def _claims(fields: Mapping[str, Any]) -> tuple[Claim, ...]:
+    if "claim" not in fields:
+        return ()
+    return (Claim("The solver's answer.", fields["claim"], fields.get("explanation", "")),)
+
+
+def _sides(fields: Mapping[str, Any]) -> tuple[Side, ...]:
+    if "status" in fields:
+        return (Side("", str(fields["status"])),)
+    return tuple(_side(name, fields[name]) for name in _SIDES if fields.get(name))
+
+
+def _side(name: str, fields: Mapping[str, Any]) -> Side:
+    status, value = str(fields.get("status", "undecided")), fields.get("value") or {}
+    chain: list[Face] = []
+    if isinstance(steps := fields.get("steps"), int) and fields.get("face"):
+        chain = [Face("K", Fraction(1), "the whole cone"), *(Face("") for _ in range(steps))]
+        if steps:
+            chain[-1] = _last_face(fields["face"])
+    return Side(name, status, _ended(chain, status), _bounds(value), value.get("attained"))
+
+
+def _last_face(blocks: Sequence[Mapping[str, Any]]) -> Face:
+    if immobile := sum(len(block.get("immobile") or ()) for block in blocks):
+        return Face(
+            f"{immobile}\N{GREEK SMALL LETTER TAU}",
+            None,
+            counted(immobile, "immobile vertex", "immobile vertices"),
+        )
+    ranks = [block.get("rank") for block in blocks]
+    if all(isinstance(rank, int) for rank in ranks):
+        return _ranked([rank or 0 for rank in ranks], None)
+    return Face("F", None, "the last face")
+
+
+def _with_ranks(side: Side, source: object) -> Side:
+    try:
+        ranks = [face.ranks for face in attrgetter("finding.feasibility.chain.faces")(source)]
+    except AttributeError:
+        return side
+    return replace(side, chain=_ended([_ranked(face, sum(ranks[0])) for face in ranks], side.status))
+
+
+def _ranked(ranks: Sequence[int], whole: int | None) -> Face:
+    listed = " + ".join(map(str, ranks[:_MOST_RANKS])) + (" + ..." if ranks[_MOST_RANKS:] else "")
+    return Face(str(sum(ranks)), Fraction(sum(ranks), whole) if whole else None, f"rank {listed or 0}")
+
+
+def _ended(chain: list[Face], status: str) -> tuple[Face, ...]:
+    """The last step of a proof of infeasibility leaves no point at all."""
+    if chain and status.endswith("infeasible"):
+        return (*(chain[:-1] or chain), _EMPTY)
+    return tuple(chain)
+
+
+def _bounds(value: Mapping[str, Any]) -> Bounds | None:
+    try:
+        return _number(value["lower"]), _number(value["upper"])
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _number(text: str) -> Fraction | float:
+    # Python's own conversion refuses integers of over 4300 digits.
+    return float(text) if text in ("inf", "-inf") else fraction(fmpq(text))
