@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         solve,
         write,
     )
+    from exactfr.batches.calls import batch, write_report
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -78,6 +79,7 @@ __all__ = [
     "Value",
     "Verdict",
     "Zero",
+    "batch",
     "certify",
     "check",
     "copositive",
@@ -93,11 +95,13 @@ __all__ = [
     "save_certificate",
     "solve",
     "write",
+    "write_report",
 ]
 
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
+    "exactfr.batches.calls": "batch write_report",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",

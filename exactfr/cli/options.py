@@ -52,6 +52,13 @@ def _name(text: str) -> str:
     return text
 
 
+def _page(text: str) -> str:
+    # Otherwise `--report *.mat` would overwrite the first problem.
+    if not text.lower().endswith((".html", ".htm")):
+        raise argparse.ArgumentTypeError(f"expected a name that ends in .html, found {text!r:.40}")
+    return text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="exactfr",
@@ -62,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(
         side="both", jobs=1, certificates=None, write=None, solution=None, point=None, answer=None
     )
+    parser.set_defaults(scheduler=None, report=None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, count: int | str | None) -> argparse.ArgumentParser:
@@ -128,7 +136,7 @@ def _parser() -> argparse.ArgumentParser:
         help="times max(1, |value|) (default: 1e-6)",
     )
     option("--json", judges, action="store_true", help="print one JSON object a line for each problem")
-    option("--certificates", searches, metavar="DIR", type=_name, help="write DIR/NAME.cert.json.gz")
+    option("--certificates", searches, metavar="DIR", type=_name, help="write or reuse DIR/NAME.cert.json.gz")
     option(
         "--time-limit",
         judges,
@@ -144,6 +152,8 @@ def _parser() -> argparse.ArgumentParser:
         default=1,
         help="problems at a time (default: 1)",
     )
+    option("--scheduler", searches, metavar="ADDRESS", type=_name, help="search on this Dask cluster")
+    option("--report", searches, metavar="FILE.html", type=_page, help="write the results as one web page")
     option(
         "--snap",
         judges,
@@ -168,4 +178,6 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     for name in ("write", "solution", "point"):
         if getattr(options, name) is not None and len(options.problems) > 1:
             parser.error(f"--{name} goes with one problem, not {len(options.problems)}")
+    if options.point is not None and options.scheduler is not None:
+        parser.error("--point is judged on this machine; leave out --scheduler")
     return options
