@@ -58,8 +58,7 @@ def _can_recall(order: Order) -> bool:
 
 
 def _search(order: Order) -> Script[Outcome]:
-    limit = order.options.time_limit
-    return (yield Job(SEARCH, order, limit is not None, limit))
+    return (yield Job(SEARCH, order, time_limit=order.options.time_limit))
 
 
 def _search_remotely(order: Order) -> Script[Outcome]:

@@ -52,7 +52,7 @@ def _comparison(claim: Claim) -> Iterator[Markup]:
     if claim.claimed is None or claim.bounds is None:
         return
     reach = f" \N{PLUS-MINUS SIGN} {decimal_text(claim.reach, 3)}" if claim.reach else ""
-    words = f"claimed {decimal_text(claim.claimed, 20)}{reach}; proved {_enclosure(claim.bounds)}"
+    words = f"claimed {decimal_text(claim.claimed, 15)}{reach}; proved {_enclosure(claim.bounds)}"
     drawing = claim_drawing(claim.claimed, claim.reach, claim.bounds, words)
     yield tag("figure", drawing, tag("figcaption", words), class_=tone_of(claim.verdict))
 

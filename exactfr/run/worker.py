@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import gc
 import os
 import pickle
 import signal
@@ -18,6 +17,7 @@ from exactfr.errors import ExactfrError
 from exactfr.run import channel
 from exactfr.run.channel import Checkpoint, Ended, Job, Progress, Started
 from exactfr.run.failure import crashed, raised
+from exactfr.run.loading import load_numpy, loading
 
 if TYPE_CHECKING:
     from exactfr.results import Result
@@ -95,10 +95,11 @@ class Link:
         """Make the job's call, and tell the parent how it went."""
         error, start = None, time.monotonic()
         try:
-            with _loading():
+            with loading():
                 module, name = job.function.split(":")
                 function, argument = getattr(import_module(module), name), pickle.loads(job.argument)
                 if job.searches:
+                    load_numpy()
                     import_module("exactfr.search.conic.status")
             signal.signal(channel.STOP, self._on_stop)
             self._send(Started())
@@ -128,19 +129,6 @@ class Link:
         if self._must_stop and self._is_stoppable:
             self._is_stoppable = False
             raise Stopped
-
-
-@contextmanager
-def _loading() -> Iterator[None]:
-    """Modules live as long as the process, so the garbage collector need not search them again and again."""
-    count = len(sys.modules)
-    gc.disable()
-    try:
-        yield
-    finally:
-        if len(sys.modules) > count:
-            gc.freeze()
-        gc.enable()
 
 
 def call(link: Link, argument: tuple[Callable[..., object], tuple[object, ...]]) -> None:

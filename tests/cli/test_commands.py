@@ -162,6 +162,21 @@ def test_a_valid_certificate_that_proves_nothing(command, sides, limit):
     assert run.status == 3 and "Not finished: the certificate" in run.out
 
 
+@pytest.mark.parametrize(
+    ("kind", "file", "text"),
+    [
+        ("matrix", "m.txt", "1 0\n0 1\n"),
+        ("copositive", "p.toml", 'variables = ["x"]\nsubject_to = ["copositive([[x, 1], [1, x]])"]'),
+    ],
+)
+def test_no_family_passes_a_certificate_without_witnesses(command, kind, file, text):
+    Path(file).write_text(text)
+    header = {"format": "exactfr-certificate", "version": 1, "kind": kind, "field": "rational"}
+    for sides in ({}, {"primal": {}}):
+        Path("proof.json").write_text(json.dumps(header | sides))
+        assert command("check", file, "proof.json").status == 3
+
+
 @pytest.mark.parametrize(("tolerance", "status", "claim"), [("1e-6", 1, "refuted"), ("0.01", 0, "confirmed")])
 def test_certify(command, tolerance, status, claim):
     Path("answer.json").write_text('{"status": "optimal", "objective": 1.001}')
