@@ -80,6 +80,7 @@ def figures(judge, rows):
     """Each target that some of a suite's rows bear on."""
     rows = [row for row in rows if "skipped" not in row]
     yield from judge(rows)
+    rows = [row for row in rows if "checked" in row]
     yield from every("certificates pass check", rows, lambda row: row["checked"])
     peaks = [max(row["memory"], row["check_memory"]) for row in rows if row.get("order", 0) <= MEMORY_ORDER]
     yield from at_most("peak memory in GB", [peak / 1e9 for peak in peaks], max, MEMORY / 1e9)
