@@ -172,7 +172,7 @@ def test_a_valid_certificate_that_proves_nothing(command, sides, limit):
 def test_no_family_passes_a_certificate_without_witnesses(command, kind, file, text):
     Path(file).write_text(text)
     header = {"format": "exactfr-certificate", "version": 1, "kind": kind, "field": "rational"}
-    for sides in ({}, {"primal": {}}):
+    for sides in ({}, {"primal": {"method": "rlcop3"} if kind == "copositive" else {}}):
         Path("proof.json").write_text(json.dumps(header | sides))
         assert command("check", file, "proof.json").status == 3
 
