@@ -148,7 +148,8 @@ class Regularizer:
             weights += found
             if known is not None:
                 known = known.adding(*(row.form for row in used))
-                used |= {row for row in open_rows if row.form in known}
+                # Infeasibility needs y0 in the sum itself.
+                used |= {row for row in open_rows if row.function and row.form in known}
             rows = [*rows, *(row for row in open_rows if row in used)]
             open_rows = [row for row in open_rows if row not in used]
 
