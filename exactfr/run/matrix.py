@@ -21,7 +21,7 @@ class Decide:
     sides: tuple[SideName, ...] = ("primal",)
 
     def search(self, problem: SymmetricMatrix) -> Iterator[Draft]:
-        from exactfr.search.copositive.covering import matrix_proofs
+        from exactfr.search.copositive.decide import matrix_proofs
 
         return quietly({"primal": proof} for proof in matrix_proofs(problem))
 

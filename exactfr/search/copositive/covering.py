@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -17,35 +16,35 @@ from exactfr.arith.definite import Gram
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, scaled
 from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
-from exactfr.check.copositive.matrix import is_semidefinite, rivals
-from exactfr.formats.limits import Limit
+from exactfr.check.copositive.matrix import rivals
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.search.copositive.integers import Integers, primitive
+from exactfr.search.copositive.scaling import Scaling
 from exactfr.search.progress import report
 
 if TYPE_CHECKING:
     from exactfr.search.copositive.kernel import Kernel
 
-_SMALL = 9
-"""Up to this order the tree is quicker than any guess in doubles."""
-ZERO_EFFORT = Limit("EXACTFR_ZERO_EFFORT", 30_000_000, "the branches times the order squared")
-"""When to stop listing the zeros of a matrix that is already proved semidefinite."""
 _NOTHING = Gram((), ())
 
 
 class Covering:
-    """One search. `walk` yields the negative vectors, and None for each new zero."""
+    """One search, on the scaled matrix. `walk` yields its negative vectors, and None for each new zero."""
 
-    def __init__(self, integers: Integers, *, semidefinite: bool = False) -> None:
-        self.integers, self.matrix, self.semidefinite = integers, integers.matrix, semidefinite
+    def __init__(self, given: SymmetricMatrix) -> None:
+        self.scaling = Scaling.of(given)
+        self.matrix = self.scaling.matrix
+        self.integers = Integers.of(self.matrix)
+        self.semidefinite = False
         self.tree: list[Node] = []
         self.zeros: dict[frozenset[int], Vector] = {}
         self.visited = 0
         self._rivals = cache(lambda i: rivals(self.matrix, i))
 
     def proof(self, *, finished: bool) -> MatrixProof:
-        zeros = tuple(self.zeros.values())
-        return MatrixProof(None, zeros, self.semidefinite, tuple(self.tree) if finished else None)
+        """The witnesses so far, for the given matrix."""
+        zeros, tree = tuple(self.zeros.values()), tuple(self.tree) if finished else None
+        return self.scaling.proof(MatrixProof(None, zeros, self.semidefinite, tree))
 
     def walk(self) -> Iterator[Vector | None]:
         # A stack of generators, since the tree can be as deep as the order.
@@ -97,7 +96,8 @@ class Covering:
         allowed = set(indices)
         if any(support <= allowed for support in reversed(self.zeros)):
             return None
-        return find_split(self.integers.table(indices, indices), self.integers.unit)
+        gram = find_split(self.integers.table(indices, indices), self.integers.unit)
+        return gram and self.scaling.split(gram, indices)
 
     def _indefinite(self, held: list[int]) -> Iterator[Vector | None]:
         """The last index spoilt definiteness, and eliminating the others gives a vector that shows it."""
@@ -157,66 +157,3 @@ def _vector(indices: Sequence[int], values: Iterable[fmpz]) -> Vector:
 
 def _negatives(indices: Sequence[int], values: Sequence[fmpz] | Sequence[fmpq]) -> list[int]:
     return [k for value, k in sorted(zip(values, indices, strict=True)) if value < 0]
-
-
-def _guesses(integers: Integers, count: int) -> Iterator[Vector]:
-    """Negative vectors that descent in doubles leads to."""
-    from exactfr.search.copositive.split import low_supports
-
-    for support in low_supports(integers.rows, count):
-        start = integers.stationary(support)
-        if start and integers.matrix.square(point := integers.descend(start)) < 0:
-            yield point
-
-
-def _at_once(search: Covering) -> MatrixProof | None:
-    order = search.matrix.order
-    split = search.split(list(range(order))) if order > _SMALL else None
-    return None if split is None else MatrixProof(tree=(split,))
-
-
-def matrix_proofs(matrix: SymmetricMatrix) -> Iterator[MatrixProof]:
-    """Proofs of a matrix's status, each saying more than the last."""
-    integers = Integers.of(matrix)
-    search = Covering(integers)
-    if proof := _at_once(search):
-        yield proof
-        return
-    if matrix.order > _SMALL and (negative := next(_guesses(integers, 4), None)):
-        yield MatrixProof(primitive(negative))
-        return
-    search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
-    if search.semidefinite and (zero := search.kernel.some_zero()):
-        search.zeros[frozenset(zero)] = zero
-    shown, most = 0, ZERO_EFFORT.value // max(1, matrix.order**2)
-    for negative in chain([None], search.walk()):
-        if negative is not None:
-            yield MatrixProof(primitive(integers.descend(negative)))
-            return
-        if search.semidefinite and search.zeros and search.visited > most:
-            yield search.proof(finished=False)
-            return
-        if search.semidefinite and len(search.zeros) > 2 * shown:
-            shown = len(search.zeros)
-            yield search.proof(finished=False)
-    yield search.proof(finished=True)
-
-
-def separate(matrix: SymmetricMatrix, count: int) -> MatrixProof | list[Vector]:
-    """A complete proof of copositivity, or else up to `count` points of the simplex where it fails."""
-    integers = Integers.of(matrix)
-    search = Covering(integers)
-    if matrix.order > _SMALL and (found := list(_guesses(integers, count))):
-        return found
-    if proof := _at_once(search):
-        return proof
-    search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
-    points: dict[frozenset[int], Vector] = {}
-    negatives = 0
-    for negative in search.walk():
-        if negative is not None:
-            point = integers.descend(negative)
-            points[frozenset(point)] = point
-            if (negatives := negatives + 1) >= count:
-                break
-    return list(points.values()) or search.proof(finished=True)

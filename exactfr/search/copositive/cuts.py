@@ -13,7 +13,7 @@ from exactfr.arith.sparse import Vector, dot
 from exactfr.check.copositive.certificate import Combination, Function, MatrixProof
 from exactfr.check.copositive.program import Equations, form_of
 from exactfr.model.copositive import CopositiveProgram, Form, as_point, normalized
-from exactfr.search.copositive.covering import separate
+from exactfr.search.copositive.decide import separate
 from exactfr.search.copositive.indices import limits, reduced, shortened
 
 Immobile = Mapping[int, Sequence[Vector]]

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from flint import fmpq, fmpz, fmpz_mat
 
 from exactfr.arith.rational import ZERO
-from exactfr.arith.sparse import Vector, common_denominator, content, scaled
+from exactfr.arith.sparse import Vector, content, scaled
 from exactfr.model.copositive import SymmetricMatrix, normalized
 
 
 @dataclass(frozen=True)
 class Integers:
-    """A matrix that is `unit`, a square, times these rows."""
+    """A matrix that is `unit` times these rows."""
 
     matrix: SymmetricMatrix
     rows: list[list[fmpz]]
@@ -22,9 +22,9 @@ class Integers:
 
     @staticmethod
     def of(matrix: SymmetricMatrix) -> Integers:
-        scale = common_denominator(value for row in matrix.rows for value in row.values()) ** 2
-        rows = [[(row.get(j, ZERO) * scale).p for j in range(matrix.order)] for row in matrix.rows]
-        return Integers(matrix, rows, fmpq(1, scale))
+        unit = content(value for row in matrix.rows for value in row.values())
+        rows = [[(row.get(j, ZERO) / unit).p for j in range(matrix.order)] for row in matrix.rows]
+        return Integers(matrix, rows, unit)
 
     def table(self, rows: Sequence[int], columns: Sequence[int]) -> list[list[fmpz]]:
         return [[row[j] for j in columns] for row in map(self.rows.__getitem__, rows)]

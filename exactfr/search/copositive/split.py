@@ -37,7 +37,9 @@ def find_split(rows: list[list[fmpz]], unit: fmpq) -> Gram | None:
     """
     if any(row[i] <= 0 for i, row in enumerate(rows)):
         return None
-    matrix, shifts = balanced(rows)
+    # What is left of the unit is a square, so that its root can go into the scales.
+    whole = unit.p * unit.q
+    matrix, shifts = balanced([[whole * value for value in row] for row in rows])
     root = np.sqrt(np.diag(matrix))
     target = matrix / np.outer(root, root)
     size = len(rows)
@@ -49,7 +51,7 @@ def find_split(rows: list[list[fmpz]], unit: fmpq) -> Gram | None:
         factor = vectors[:, values > 0] * np.sqrt(values[values > 0])
         inside = factor @ factor.T
         if (spare := (target - inside).min()) > 2.0**-_BITS * 16 * size:
-            return _rounded(factor * root[:, None], shifts, unit, spare)
+            return _rounded(factor * root[:, None], shifts, fmpq(1, unit.q), spare)
         if count % _LOOK == _LOOK - 1:
             # A doubly nonnegative matrix on which A is negative shows that there is no split.
             normal = inside - state
@@ -61,10 +63,8 @@ def find_split(rows: list[list[fmpz]], unit: fmpq) -> Gram | None:
     return None
 
 
-def _rounded(factor: Array, shifts: list[int], unit: fmpq, spare: float) -> Gram:
+def _rounded(factor: Array, shifts: list[int], side: fmpq, spare: float) -> Gram:
     bits = int(np.ceil(np.log2(8 * np.sqrt(len(factor)) / spare)))
-    # The unit is a square, so that it can go into the scales.
-    side = fmpq(unit.p.isqrt(), unit.q.isqrt())
     rows = np.rint(np.ldexp(factor, bits)).astype(np.int64).tolist()
     return Gram(tuple(side * fmpq(2) ** (shift - bits) for shift in shifts), tuple(rows))
 
@@ -73,6 +73,8 @@ def low_supports(rows: list[list[fmpz]], count: int) -> list[list[int]]:
     """The supports of some local minima of the form on a simplex, the lowest first."""
     matrix, _ = balanced(rows)
     size = len(rows)
+    root = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), 1))
+    matrix /= np.outer(root, root)
     # The replicator dynamics climb a form with positive entries, and never leave the simplex.
     gain = np.minimum(matrix, 2).max() + 1e-9 - np.minimum(matrix, 2)
     points = np.random.default_rng(0).exponential(size=(size, 2 * size)) ** 3
