@@ -76,7 +76,7 @@ class Covering:
                 self._kernel(held, free) if self.semidefinite else self._descent(held, free, square)
             )
         tried = self.visited
-        for index in pending:
+        while pending:
             # A split costs about as much as this many branches, so at most half the time is lost.
             if not self.semidefinite and self.visited - tried > 60 + (len(held) + len(free)) ** 2 // 6:
                 tried = self.visited
@@ -84,6 +84,9 @@ class Covering:
                     self.visited += 200
                     self.tree.append(split)
                     return
+            # Indices with few rivals lie in most zeros. Once they are gone, a split closes the rest.
+            index = min(pending, key=lambda i: len(self._rivals(i).intersection(free)))
+            pending.remove(index)
             self.tree.append(index)
             free = [j for j in free if j != index]
             excluded = self._rivals(index)
