@@ -36,8 +36,8 @@ class Bench:
         (row,) = self.prove_all(verb, [path], *options, limit=limit, snap=snap)
         return row
 
-    def prove_all(self, verb, paths, *options, limit, snap=()):
-        """A row for each file of one call. `wall` and `memory` are those of the whole call."""
+    def prove_all(self, verb, paths, *options, limit, snap=(), fields=("primal", "dual")):
+        """A row for each file of one call, with the proved `fields`. `wall` and `memory` are the call's."""
         limit = self.time_limit or limit
         common = ["--json", "--certificates", self.scratch, "--time-limit", limit, *snap]
         call = self.run(_exactfr(verb, *paths, *options, *common), limit * len(paths))
@@ -49,18 +49,18 @@ class Bench:
                 "wall": call.wall,
                 "memory": call.memory,
                 "reason": report.get("error") or report.get("reason"),
-                **{key: report.get(key) for key in ("seconds", "primal", "dual", "claim")},
-                **self._check(path, report, limit, snap),
+                **{key: report.get(key) for key in ("seconds", *fields, "claim")},
+                **self._check(path, report, limit, snap, fields),
             }
 
-    def _check(self, path, report, limit, snap):
+    def _check(self, path, report, limit, snap, fields):
         """A certificate passes if it is accepted and proves just what was reported."""
         if not (certificate := report.get("certificate")):
             return {"checked": False, "check_wall": None, "check_memory": 0}
         call = self.run(_exactfr("check", path, certificate, "--json", *snap), limit)
         Path(certificate).unlink(missing_ok=True)
         proved = next(_reports(call), {})
-        agrees = all(proved.get(side) == report[side] for side in ("primal", "dual"))
+        agrees = all(proved.get(key) == report[key] for key in fields)
         return {
             "checked": call.status in (0, 3) and agrees,
             "check_wall": call.wall,
