@@ -81,6 +81,11 @@ def _plain(text: str, numerals: Numerals) -> tuple[list[Vector], dict[int, int]]
     ORDER.check(order)
     for number, words in lines:
         with at_line(number):
+            if number == lines[0][0] and re.match(r"[^\W\d_]", words[0]):
+                raise InputError(
+                    f"{words[0]!r:.40} is not a finite number; the file must hold the rows of a matrix "
+                    "and nothing else, so start a title or header with #"
+                )
             if "" in words:
                 raise InputError(f"entry {words.index('') + 1} of this row is empty; write 0 for a zero")
             rows.append(sparse([numerals[word] for word in words]))

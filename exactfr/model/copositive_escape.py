@@ -1,8 +1,9 @@
-"""Programs whose feasible points show that a copositive program is unbounded."""
+"""Programs whose feasible points are paths to infinity in a copositive program, and its sublevel sets."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count
 
 from flint import fmpq
@@ -12,6 +13,9 @@ from exactfr.arith.sparse import added, scaled
 from exactfr.arith.symmetric import entry_index
 from exactfr.model.copositive import Constraint, CopositiveProgram, Form
 from exactfr.model.expression_conic import CONSTANT
+
+Quadratic = tuple[Form, Form, Form]
+"""The coefficients of 1, s and s^2."""
 
 
 def rays(program: CopositiveProgram) -> CopositiveProgram:
@@ -25,17 +29,30 @@ def rays(program: CopositiveProgram) -> CopositiveProgram:
 
 
 def curves(program: CopositiveProgram) -> CopositiveProgram:
-    """Its points start with x, d and e such that x + s d + s^2 e is feasible for s >= 0 and falls by s.
+    """Its points start with x, d and e such that x + s d + s^2 e is feasible for s >= 0 and falls by s."""
+    n = len(program.variables)
+    falls = {0: _slope(program.objective, n) | {CONSTANT: ONE}, 1: _slope(program.objective, 2 * n)}
+    return _paths(program, lambda form: (form, _slope(form, n), _slope(form, 2 * n)), falls)
 
-    The form of A(x + s d + s^2 e) at t is that of [[A(x), D/2 + K], [D/2 - K, E]] at (t, s t), where
-    D and E are the slopes of A along d and e, and the further variables make any skew matrix K.
+
+def asymptotes(program: CopositiveProgram) -> CopositiveProgram:
+    """Its points start with x, d and e such that x + s d + e / (1 + s) is feasible for s >= 0.
+
+    The objective is constant along d, so it tends to its value at x.
     """
     n = len(program.variables)
-    fresh = count(3 * n)
-    blocks = [_along_curve(block, n, fresh) for block in program.constraints]
-    falls = {0: _slope(program.objective, n) | {CONSTANT: ONE}, 1: _slope(program.objective, 2 * n)}
-    names = tuple(f"v{j}" for j in range(next(fresh)))
-    return CopositiveProgram(names, {}, (*blocks, Constraint("zero", 2, falls)))
+
+    def times_one_plus_s(form: Form) -> Quadratic:
+        along = _slope(form, n)
+        return form | _slope(form, 2 * n), form | along, along
+
+    return _paths(program, times_one_plus_s, {0: _slope(program.objective, n)})
+
+
+def sublevel(program: CopositiveProgram, bound: fmpq) -> CopositiveProgram:
+    """The program with one more constraint: its objective is at most the bound."""
+    slack = added(scaled(program.objective, -ONE), bound, {CONSTANT: ONE})
+    return replace(program, constraints=(*program.constraints, Constraint("nonnegative", 1, {0: slack})))
 
 
 def _slope(form: Form, first: int) -> Form:
@@ -43,19 +60,33 @@ def _slope(form: Form, first: int) -> Form:
     return {first + j: value for j, value in form.items() if j != CONSTANT}
 
 
-def _along_curve(block: Constraint, n: int, fresh: Iterator[int]) -> Constraint:
+def _paths(
+    program: CopositiveProgram, expand: Callable[[Form], Quadratic], equations: dict[int, Form]
+) -> CopositiveProgram:
+    fresh = count(3 * len(program.variables))
+    blocks = [_for_all_s(block, expand, fresh) for block in program.constraints]
+    names = tuple(f"v{j}" for j in range(next(fresh)))
+    return CopositiveProgram(names, {}, (*blocks, Constraint("zero", len(equations), equations)))
+
+
+def _for_all_s(block: Constraint, expand: Callable[[Form], Quadratic], fresh: Iterator[int]) -> Constraint:
+    """A constraint that keeps P + s Q + s^2 R in the block's cone for all s >= 0.
+
+    The form of that matrix at t is the form of [[P, Q/2 + K], [Q/2 - K, R]] at (t, s t), for any
+    skew K. Fresh variables make K.
+    """
     size = block.size
     entries: dict[int, Form] = {}
     if block.cone != "copositive":
         for k, form in block.entries.items():
-            entries |= {k: form, size + k: _slope(form, n), 2 * size + k: _slope(form, 2 * n)}
+            entries |= {power * size + k: part for power, part in enumerate(expand(form))}
         return Constraint(block.cone, 3 * size, entries)
     for i in range(size):
         for j in range(i, size):
-            form = block.entries.get(i * size + j, {})
-            half, skew = scaled(_slope(form, n), fmpq(1, 2)), {next(fresh): ONE} if i < j else {}
-            entries[entry_index(2 * size, i, j)] = form
+            first, middle, last = expand(block.entries.get(i * size + j, {}))
+            half, skew = scaled(middle, fmpq(1, 2)), {next(fresh): ONE} if i < j else {}
+            entries[entry_index(2 * size, i, j)] = first
             entries[entry_index(2 * size, i, size + j)] = added(half, ONE, skew)
             entries[entry_index(2 * size, j, size + i)] = added(half, -ONE, skew)
-            entries[entry_index(2 * size, size + i, size + j)] = _slope(form, 2 * n)
+            entries[entry_index(2 * size, size + i, size + j)] = last
     return Constraint("copositive", 2 * size, entries)

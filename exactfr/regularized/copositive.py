@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactfr.arith.sparse import Vector
+from exactfr.arith.sparse import Vector, content, scaled
 from exactfr.arith.symmetric import entry_index
 from exactfr.check.copositive.program_claims import equal_rows, open_rows
+from exactfr.check.copositive.steps import Equations
 from exactfr.errors import InputError
 from exactfr.formats.copositive import write_program
 from exactfr.formats.files import FilePath
 from exactfr.model.copositive import Constraint, CopositiveProgram, Form
+from exactfr.model.expression_conic import CONSTANT
 from exactfr.results.copositive import ProgramSide
 
 _MOST_BLOCKS = 2000
@@ -58,10 +60,23 @@ def regularize(side: ProgramSide) -> RegularizedProgram:
         else:
             loose = open_rows(block, side.finding)
             rows += ((form, k not in loose) for k, form in block.entries.items())
-        for position, (form, is_equation) in enumerate(rows):
-            if form and (form, is_equation) not in rows[:position]:
-                constraints.append(Constraint("zero" if is_equation else "nonnegative", 1, {0: form}))
+        constraints += _distinct(rows)
     return RegularizedProgram(replace(side.problem, constraints=tuple(constraints)), point.x)
+
+
+def _distinct(rows: Sequence[tuple[Form, bool]]) -> Iterator[Constraint]:
+    """Independent equations, and each inequality once. Constant rows hold, since there is a point."""
+    equations, seen = Equations(), []
+    for form, is_equation in rows:
+        if not form.keys() - {CONSTANT}:
+            continue
+        whole = scaled(form, 1 / content(form.values()))
+        if is_equation and whole not in equations:
+            equations = equations.adding(whole)
+            yield Constraint("zero", 1, {0: whole})
+        elif not is_equation and whole not in seen:
+            seen.append(whole)
+            yield Constraint("nonnegative", 1, {0: whole})
 
 
 def _supports(size: int, vertices: Sequence[Vector]) -> Iterator[list[int]]:

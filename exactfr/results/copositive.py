@@ -14,58 +14,12 @@ from exactfr.check.copositive.program import ProgramFinding, Status
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import CopositiveProgram, Method, as_point
 from exactfr.results.blocks import extended, fraction, fractions
+from exactfr.results.copositive_parts import ConstraintFace, MethodCone, ProgramPoint, Term
 from exactfr.results.copositive_prose import describe_program
 from exactfr.results.matrix import gap, remarks
 from exactfr.results.side import Value
 
 __all__ = ["gap", "remarks", "side_result"]
-
-
-@dataclass(frozen=True)
-class ProgramPoint:
-    """An exact feasible point."""
-
-    x: list[Fraction]
-    by_name: dict[str, Fraction]
-    objective: Fraction
-
-
-@dataclass(frozen=True)
-class Term:
-    """A weight on a row of a linear constraint, on t'A(x)t for an index t, or on a row of A(x)t."""
-
-    weight: Fraction
-    block: int
-    index: list[Fraction] | None
-    row: int | None
-
-
-@dataclass(frozen=True)
-class ConstraintFace:
-    """One constraint's part of a face. A linear one has a `rank`, and a copositive one the other two."""
-
-    cone: str
-    size: int
-    label: str | None
-    rank: int | None = None
-    immobile: list[list[Fraction]] | None = None
-    """The vertices of the hull of the immobile indices, if the face is minimal."""
-    L: list[list[int]] | None = None
-    """For each of those, the rows of A(x) tau that vanish at every feasible point."""
-
-
-@dataclass(frozen=True)
-class MethodCone:
-    """The copositive D with D tau >= 0 for each of the `indices`, and with equality in its `equal` rows."""
-
-    block: int
-    indices: list[list[Fraction]]
-    equal: list[list[int]]
-
-    @property
-    def sigma(self) -> Fraction | None:
-        """How far, in the 1-norm, the regularized problem's indices keep from the hull of these."""
-        return min((value for index in self.indices for value in index if value), default=None)
 
 
 @dataclass(frozen=True, repr=False)
@@ -170,13 +124,23 @@ class ProgramSide:
         optimum, n = self.finding.certificate.optimum, len(self.problem.variables)
         if optimum and optimum.ray and self.point:
             return [self.point.x, fractions(optimum.ray.values, n)]
-        if optimum and optimum.curve:
-            values = fractions(optimum.curve.values, 3 * n)
-            return [values[:n], values[n : 2 * n], values[2 * n :]]
-        return None
+        return self._path(optimum.curve if optimum else None)
+
+    @property
+    def asymptote(self) -> list[list[Fraction]] | None:
+        """If the value is not attained: x, d and e such that x + s d + e / (1 + s) tends to it, feasibly."""
+        optimum = self.finding.certificate.optimum
+        return self._path(optimum.asymptote if optimum else None)
 
     def to_json(self) -> dict[str, Any]:
         return claims.summary(self.problem, self.name, self.finding)
+
+    def _path(self, member: Member | None) -> list[list[Fraction]] | None:
+        if member is None:
+            return None
+        n = len(self.problem.variables)
+        values = fractions(member.values, 3 * n)
+        return [values[:n], values[n : 2 * n], values[2 * n :]]
 
     def _point(self, member: Member | None) -> ProgramPoint | None:
         if member is None:

@@ -13,7 +13,8 @@ from exactfr.results.prose import MEANING, indented
 from exactfr.text import counted
 
 if TYPE_CHECKING:
-    from exactfr.results.copositive import ProgramPoint, ProgramSide
+    from exactfr.results.copositive import ProgramSide
+    from exactfr.results.copositive_parts import ProgramPoint, Term
     from exactfr.results.side import Value
 
 _MOST_VARIABLES = 12
@@ -26,15 +27,47 @@ _CONES = {
 
 def describe_program(side: ProgramSide) -> str:
     steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
-    lines = [f"Primal: {side.status.replace('_', ' ')}{steps}.", indented(MEANING[side.status]), *_face(side)]
+    lines = [f"Primal: {side.status.replace('_', ' ')}{steps}."]
+    if side.status.endswith("infeasible"):
+        return "\n".join([*lines, *_contradiction(side)])
+    lines += [indented(MEANING[side.status]), *_face(side)]
     if side.finding.is_minimal and (count := sum(len(cone.indices) for cone in side.cones)):
         found = f"{counted(count, 'index', 'indices')} tau in {counted(side.iterations, 'iteration')}"
         lines.append(indented(f"With {found}, {_CONES[side.method]}."))
-    if side.value is None:
-        lines += _point("Slater-type point", side.interior_point)
-    elif not side.status.endswith("infeasible"):
+    if side.value is not None:
         lines += _optimum(side, side.value)
+    else:
+        lines += [*_regularized(side), *_point("Slater-type point", side.interior_point)]
     return "\n".join(lines)
+
+
+def _contradiction(side: ProgramSide) -> Iterator[str]:
+    if side.status == "strongly_infeasible":
+        yield indented(MEANING[side.status])
+    elif side.iterations:
+        yield indented("There is no feasible point. One would have A(x)t >= 0 for each immobile t.")
+    else:
+        yield indented("There is no feasible point.")
+    yield indented("These terms would be nonnegative, yet their sum is a negative constant:")
+    yield from listed([_term(side, term) for term in side.chain[-1]], "the certificate")
+
+
+def _term(side: ProgramSide, term: Term) -> str:
+    what = "the slack" if term.index is None else "t'A(x)t" if term.row is None else "A(x)t"
+    if term.row is not None and (term.index or side.face[term.block].size > 1):
+        what = f"row {term.row + 1} of {what}"
+    where = f" of constraint {term.block + 1}" if len(side.face) > 1 else ""
+    index = f" at t = {vector_text(term.index)}" if term.index else ""
+    weight = short_text(term.weight) or f"about {decimal_text(term.weight, 6)}"
+    return f"{weight} times {what}{where}{index}"
+
+
+def _regularized(side: ProgramSide) -> Iterator[str]:
+    if side.finding.is_minimal and (sigmas := [str(cone.sigma) for cone in side.cones if cone.sigma]):
+        yield indented(
+            "The regularized problem keeps the rows of A(x) tau as linear constraints, and "
+            f"t'A(x)t >= 0 only for t at least {', '.join(sigmas)} from the hull of the tau in the 1-norm."
+        )
 
 
 def _face(side: ProgramSide) -> Iterator[str]:
@@ -57,10 +90,17 @@ def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
         powers = zip(("", " + s ", " + s^2 "), side.escape, strict=False)
         path = "".join(f"{power}{vector_text(vector)}" for power, vector in powers)
         yield indented(f"Unbounded: the objective goes to {value.lower} along {path}.")
+    elif side.asymptote is not None and value.attained is False:
+        limit, direction, rest = map(vector_text, side.asymptote)
+        yield indented(f"Optimal value: {enclosure_text(value.lower, value.upper)}, not attained.")
+        yield indented(f"The objective tends to it along {limit} + s {direction} + {rest} / (1 + s).")
     elif value.lower > -math.inf or value.upper < math.inf:
         attained = ", attained" if value.attained else ""
         yield indented(f"Optimal value: {enclosure_text(value.lower, value.upper)}{attained}.")
         yield from _point("Optimal point" if value.attained else "Best feasible point found", side.point)
+    if terms := side.multiplier:
+        bound = "lower" if side.minimizes else "upper"
+        yield indented(f"A multiplier of {counted(len(terms), 'term')} proves the {bound} bound.")
 
 
 def _point(title: str, point: ProgramPoint | None) -> Iterator[str]:

@@ -13,7 +13,7 @@ from exactfr.check.copositive.matrix_claims import NO_WITNESSES, summary
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.results.blocks import fraction, fractions
-from exactfr.results.decimals import decimal_text
+from exactfr.results.decimals import decimal_text, short_text
 from exactfr.results.prose import indented
 from exactfr.results.result import Result
 from exactfr.text import counted
@@ -46,9 +46,10 @@ class MatrixSide:
     def _lines(self) -> Iterator[str]:
         found, order = self.finding, self.problem.order
         if found.negative is not None:
-            value = decimal_text(fraction(self.problem.square(found.negative)), 6)
+            least = fraction(self.problem.square(found.negative))
+            value = short_text(least) or f"about {decimal_text(least, 6)}"
             yield "Not copositive."
-            yield indented(f"t'At is about {value} at t = {vector_text(fractions(found.negative, order))}.")
+            yield indented(f"t'At is {value} at t = {vector_text(fractions(found.negative, order))}.")
         elif found.status == "boundary":
             yield "Copositive, on the boundary of the cone."
             zeros = counted(len(found.zeros), "minimal zero")
@@ -118,8 +119,8 @@ def vector_text(vector: Sequence[Fraction]) -> str:
     return " + ".join(f"{rational(value)} e{k + 1}" for k, value in enumerate(vector) if value)
 
 
-def listed(items: Sequence[str]) -> Iterator[str]:
+def listed(items: Sequence[str], source: str = "--json") -> Iterator[str]:
     """The first few of some lines."""
     yield from (indented(item, "    ") for item in items[:_MOST_VECTORS])
     if rest := len(items[_MOST_VECTORS:]):
-        yield f"    and {rest} more, which --json lists"
+        yield f"    and {rest} more, which {source} lists"

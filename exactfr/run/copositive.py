@@ -126,6 +126,7 @@ def solution(result: Result[CopositiveProgram, ProgramSide]) -> dict[str, Any]:
     side = result.sides[0]
     details = {
         "escape": side.escape,
+        "asymptote": side.asymptote,
         "exposing": [[vars(term) for term in step] for step in side.chain],
         "multiplier": None if side.multiplier is None else [vars(term) for term in side.multiplier],
     }

@@ -63,6 +63,17 @@ def test_a_change_far_below_doubles_decides(rows, sign, status):
     assert exactfr.copositive([[a + Fraction(sign, 10**60) for a in row] for row in rows]).status == status
 
 
+@quick(3)
+@given(seeds)
+def test_a_diagonal_scaling_leaves_the_tree_as_small(rng):
+    closed = np.array(graph(rng, 14, 0.2))
+    rows = (len(largest_stable_sets(closed)[0]) * closed - 1).astype(object)
+    scale = np.array([Fraction(rng.randint(1, 10**4), rng.randint(1, 10**4)) for _ in rows])
+    plain, scaled = (exactfr.copositive(data.tolist()) for data in (rows, rows * np.outer(scale, scale)))
+    assert len(scaled.zeros) == len(plain.zeros)
+    assert len(scaled.certificate.sides["primal"].tree) <= 2 * len(plain.certificate.sides["primal"].tree)
+
+
 def test_a_split_needs_no_branching():
     factor = np.random.default_rng(0).integers(-3, 4, (40, 25))
     result = exactfr.copositive(factor @ factor.T + 3 * np.array(graph(Random(0), 40, 0.5)))

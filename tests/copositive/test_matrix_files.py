@@ -67,7 +67,7 @@ def test_snapping_comes_before_the_test_of_symmetry(path):
         ("1 2\n2", 2, "must be square"),
         ("1;0,5\n0,5;1", 1, "decimals with a point"),
         ("1,,2\n0,1,0\n2,0,1", 1, "entry 2 of this row is empty"),
-        ("a b\n1 2\n2 1", 1, "'a' is not a finite number"),
+        ("a b\n1 2\n2 1", 1, "'a' is not a finite number.*title or header"),
         ("2#1,-1,1", 1, "not a finite number"),
         (MARKET + "coordinate complex hermitian\n1 1 0", 1, "expected %%MatrixMarket"),
         (MARKET + "coordinate real general\n2 2 1\n1 2 1", 3, "not symmetric"),

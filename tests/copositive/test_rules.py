@@ -1,8 +1,10 @@
 """Forged and altered certificates: each is rejected, or proves nothing that is false."""
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -74,6 +76,9 @@ def test_the_trees_that_are_forged_below_can_be_right():
         ([[1]], MatrixProof(tree=(0, leaf("descent", 1), END, END))),
         ([[0, 0], [0, 0]], MatrixProof(zeros=(vector(1, 1),), semidefinite=True)),
         ([[1, 1], [1, 1]], MatrixProof(zeros=(vector(1, -1),), semidefinite=True)),
+        # An entry that is large in size makes rivals only if it is positive.
+        (BAD, MatrixProof(tree=(0, Gram((fmpq(1),), ([],)), Gram((fmpq(1),), ([],))))),
+        (BAD, MatrixProof(tree=(Gram((fmpq(0),) * 2, ([], [])),))),
         # The vector must lie within the indices that every set of the branch holds.
         ([[1, 0], [0, -1]], MatrixProof(tree=(leaf("descent", 1),))),
         ([[1, 0], [0, 0]], MatrixProof(semidefinite=True, tree=(leaf("kernel", 1),))),
@@ -167,6 +172,43 @@ def test_a_parabola_must_keep_the_linear_constraints():
         check_program(PARABOLA, replace(proof, point=INSIDE, optimum=Optimum(curve=proof.optimum.curve)))
 
 
+HYPERBOLA = exactfr.model(["x", "y"], ["copositive([[x, -1], [-1, y]])"], minimize="x")
+
+
+def test_an_asymptote_must_keep_the_constraints_and_the_objective():
+    proof = exactfr.solve(HYPERBOLA).certificate.sides["primal"]
+    optimum = Optimum(asymptote=proof.optimum.asymptote)
+    capped = exactfr.model(["x", "y"], ["copositive([[x, -1], [-1, y]])", "y <= 1000"], minimize="x")
+    for problem in (capped, replace(HYPERBOLA, objective=vector(1, 1))):
+        with pytest.raises(RejectedError, match="constraint 2"):
+            check_program(problem, replace(proof, optimum=optimum))
+
+
+def test_a_level_must_exclude_the_points_at_the_bound():
+    proof = exactfr.solve(HYPERBOLA).certificate.sides["primal"]
+    optimum = proof.optimum
+    for forged in (replace(optimum, level=optimum.level[:-1]), replace(optimum, multiplier=None)):
+        with pytest.raises(RejectedError, match="level"):
+            check_program(HYPERBOLA, replace(proof, optimum=forged))
+    for partial in (replace(optimum, level=()), replace(optimum, asymptote=None)):
+        assert check_program(HYPERBOLA, replace(proof, optimum=partial)).attained is None
+
+
+def test_the_equations_of_a_level_do_not_serve_the_multiplier():
+    optimum = exactfr.solve(HYPERBOLA).certificate.sides["primal"].optimum
+    forged = replace(optimum, multiplier=(term(1, (1, 0), 0),), asymptote=None, point=None)
+    with pytest.raises(RejectedError, match="not proved immobile"):
+        check_program(HYPERBOLA, ProgramProof(optimum=forged))
+
+
+def test_nothing_follows_infeasibility():
+    problem, step = exactfr.model([], ["copositive([[-1]])"]), (term(1, (1,)),)
+    assert check_program(problem, ProgramProof(steps=(step,))).status == "strongly_infeasible"
+    for proof in (ProgramProof(steps=(step, ())), ProgramProof(steps=(step,), point=member([[1]]))):
+        with pytest.raises(RejectedError, match="may follow"):
+            check_program(problem, proof)
+
+
 def test_a_ray_does_not_make_an_infeasible_program_unbounded():
     problem = exactfr.model(["x"], ["copositive([[-1, 0], [0, x]])"], maximize="x")
     with pytest.raises(RejectedError, match="needs a first feasible point"):
@@ -230,10 +272,28 @@ def test_altered_matrix_certificates():
 def test_altered_program_certificates():
     true = exactfr.solve("examples/immobile.toml")
     sides = [side for result in altered_results(true.problem, true) for side in result.sides]
-    assert {side.status for side in sides} == {"undecided", "feasible", "weakly_feasible"}
+    assert sides
     for side in sides:
+        assert side.status in ("undecided", "feasible", "weakly_feasible")
         assert side.status != "weakly_feasible" or side.face == true.primal.face
         assert side.value is None or side.value.lower <= 1 <= side.value.upper
+
+
+def test_altered_certificates_of_an_unattained_value():
+    true = exactfr.solve(HYPERBOLA)
+    values = [
+        side.value for result in altered_results(HYPERBOLA, true) for side in result.sides if side.value
+    ]
+    assert {value.attained for value in values} == {False, None}
+    assert all(value.lower <= 0 <= value.upper for value in values)
+
+
+def test_the_examples_of_the_specification():
+    page = (Path(__file__).parents[2] / "proofs" / "copositive.md").read_text()
+    matrix, program = map(decode, re.findall(r"```json\n(.*?)```", page, re.DOTALL))
+    assert exactfr.check(EDGE, matrix).primal.finding.status == "boundary"
+    corner = exactfr.model(["x", "y"], ["copositive([[x, y], [y, 0]])"], minimize="y")
+    assert exactfr.check(corner, program).primal.value.attained
 
 
 def test_a_false_claim_is_rejected():

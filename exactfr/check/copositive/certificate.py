@@ -69,7 +69,10 @@ class Optimum:
     multiplier: Combination | None = None
     ray: Member | None = None
     curve: Member | None = None
-    """These two are points of the programs in `model.copositive_escape`."""
+    asymptote: Member | None = None
+    """These three are points of the programs in `model.copositive_escape`."""
+    level: tuple[Combination, ...] = ()
+    """Steps that prove that no feasible point reaches the multiplier's bound."""
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ from exactfr.check.stored import (
 )
 from exactfr.model.copositive import METHODS
 
+_MEMBERS = ("point", "ray", "curve", "asymptote")
+
 
 def write_matrix_proof(proof: MatrixProof) -> dict[str, Any]:
     return present(
@@ -94,16 +96,19 @@ def read_program_proof(value: Any) -> ProgramProof:
 
 
 def _write_optimum(optimum: Optimum) -> dict[str, Any]:
-    members = {key: maybe(_write_member, getattr(optimum, key)) for key in ("point", "ray", "curve")}
+    members = {key: maybe(_write_member, getattr(optimum, key)) for key in _MEMBERS}
     # A multiplier with no terms is a proof too: that of a constant objective.
     terms = {} if optimum.multiplier is None else {"multiplier": _write_combination(optimum.multiplier)}
-    return present(**members) | terms
+    return present(**members, level=list(map(_write_combination, optimum.level))) | terms
 
 
 def _read_optimum(value: Any) -> Optimum:
-    fields = read_object(value, "point", "multiplier", "ray", "curve")
-    point, ray, curve = (maybe(_read_member, fields.get(key)) for key in ("point", "ray", "curve"))
-    return Optimum(point, maybe(_read_combination, fields.get("multiplier")), ray, curve)
+    fields = read_object(value, *_MEMBERS, "multiplier", "level")
+    return Optimum(
+        multiplier=maybe(_read_combination, fields.get("multiplier")),
+        level=each(_read_combination, fields, "level"),
+        **{key: maybe(_read_member, fields.get(key)) for key in _MEMBERS},
+    )
 
 
 def _write_combination(terms: Combination) -> list[dict[str, Any]]:

@@ -9,7 +9,8 @@ from exactfr.arith.sparse import Vector
 from exactfr.check.copositive.certificate import ProgramProof
 from exactfr.check.copositive.encoding import read_program_proof, write_program_proof
 from exactfr.check.copositive.matrix_claims import texts
-from exactfr.check.copositive.program import ProgramFinding, check_program, step_indices
+from exactfr.check.copositive.program import ProgramFinding, check_program
+from exactfr.check.copositive.steps import step_indices
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import Constraint, CopositiveProgram, Method
 
@@ -88,4 +89,5 @@ def _cone(block: Constraint, indices: list[Vector], finding: ProgramFinding) -> 
     return {
         "indices": [texts(index, block.size) for index in indices],
         "equal": [equal_rows(block, index, finding, finding.certificate.method) for index in indices],
+        "sigma": str(min(value for index in indices for value in index.values())) if indices else None,
     }

@@ -158,5 +158,6 @@ def _vector(indices: Sequence[int], values: Iterable[fmpz]) -> Vector:
     return primitive({k: fmpq(value) for k, value in zip(indices, values, strict=True) if value})
 
 
-def _negatives(indices: Sequence[int], values: Sequence[fmpz] | Sequence[fmpq]) -> list[int]:
-    return [k for value, k in sorted(zip(values, indices, strict=True)) if value < 0]
+def _negatives(indices: Sequence[int], values: Sequence[fmpz | fmpq]) -> list[int]:
+    pairs = [(value, k) for value, k in zip(values, indices, strict=True) if value < 0]
+    return [k for _, k in sorted(pairs)]

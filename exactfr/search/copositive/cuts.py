@@ -11,7 +11,7 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, dot
 from exactfr.check.copositive.certificate import Combination, Function, MatrixProof
-from exactfr.check.copositive.program import Equations, form_of
+from exactfr.check.copositive.steps import Equations, form_of
 from exactfr.model.copositive import CopositiveProgram, Form, as_point, normalized
 from exactfr.search.copositive.decide import separate
 from exactfr.search.copositive.indices import limits, reduced, shortened

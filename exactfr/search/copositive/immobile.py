@@ -16,7 +16,7 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, added, content, dot, scaled
 from exactfr.check.copositive.certificate import Function, Member, ProgramProof
-from exactfr.check.copositive.program import Equations, after_step, stated_equations, step_indices
+from exactfr.check.copositive.steps import Equations, after_step, stated_equations, step_indices
 from exactfr.model.copositive import CopositiveProgram, Form, Method, as_point
 from exactfr.model.expression_conic import CONSTANT
 from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
@@ -193,9 +193,3 @@ class Regularizer:
             if simpler := found if near == found.values else member(near):
                 return simpler
         return found
-
-
-def feasible_point(program: CopositiveProgram, rounds: int) -> Member | None:
-    """A feasible point, if that many rounds of cuts find one."""
-    search = Regularizer(program, "rlcop3", rounds)
-    return next((draft.point for draft in search.drafts() if draft.point), None)

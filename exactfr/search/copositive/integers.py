@@ -37,7 +37,8 @@ class Integers:
         """A stationary point of the form within a face of the simplex, on these indices or fewer."""
         while support:
             size = len(support)
-            bordered = [[*row, 1] for row in self.table(support, support)] + [[1] * size + [0]]
+            bordered: list[list[fmpz | int]] = [[*row, 1] for row in self.table(support, support)]
+            bordered.append([*[1] * size, 0])
             try:
                 solution = fmpz_mat(bordered).solve(fmpz_mat(size + 1, 1, [0] * size + [1])).entries()
             except ZeroDivisionError:

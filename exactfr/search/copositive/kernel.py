@@ -48,7 +48,7 @@ class Kernel:
             if residual < _NOISE:
                 return None
             start = {k: ONE / 2 ** self._shifts[k] for k in held}
-            support = [allowed[k] for k in np.flatnonzero(weights > 0)]
+            support = [allowed[k] for k in np.flatnonzero(weights > 0).tolist()]
             slopes = self._integers.matrix.times(start)
             target = fmpq_mat(len(support), 1, [slopes.get(k, 0) for k in support])
             step = fmpq_mat(self._integers.part(support, support)).solve(target).entries()

@@ -15,11 +15,10 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, added, dot, scaled
 from exactfr.check.copositive.certificate import Member, Optimum, ProgramProof
-from exactfr.model.copositive import Constraint, CopositiveProgram, Method, as_point
-from exactfr.model.copositive_escape import curves, rays
-from exactfr.model.expression_conic import CONSTANT
+from exactfr.model.copositive import CopositiveProgram, Method, as_point
 from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
-from exactfr.search.copositive.immobile import Regularizer, feasible_point
+from exactfr.search.copositive.ends import at_bound, unbounded
+from exactfr.search.copositive.immobile import Regularizer
 from exactfr.search.copositive.indices import height
 from exactfr.search.copositive.simplex import Simplex
 from exactfr.search.progress import report
@@ -29,11 +28,9 @@ Enough = Callable[[fmpq, fmpq], bool]
 
 _SHORT = 48
 """Bits within which a vertex or a bound may well be the exact optimum."""
-_SIDE_ROUNDS = 60
 _WIDENINGS = 7
 _PATIENCE = 40
 """For each variable, the rounds in which the gap must halve."""
-_CURVE_ORDER = 6
 
 
 def solution_drafts(program: CopositiveProgram, method: Method, enough: Enough) -> Iterator[ProgramProof]:
@@ -95,8 +92,8 @@ class _Planes:
                 break
             self._probe(vertex)
         yield self.optimum
-        if self._attains():
-            yield self.optimum
+        if self.lower is not None and self._may_be_exact(self.lower):
+            yield from at_bound(self.program, self.optimum, self.lower)
 
     def _value(self, values: Vector) -> fmpq:
         return dot(self.program.objective, as_point(values))
@@ -166,25 +163,11 @@ class _Planes:
         return not failures
 
     def _escapes(self) -> bool:
-        """Look for a ray, and then for a parabola, along which the objective falls without end."""
-        if ray := feasible_point(rays(self.program), 4 * _SIDE_ROUNDS):
-            self.optimum = replace(self.optimum, ray=ray)
-        elif all(block.size <= _CURVE_ORDER for block in self.program.matrices.values()) and (
-            curve := feasible_point(curves(self.program), _SIDE_ROUNDS)
-        ):
-            self.optimum = replace(self.optimum, curve=curve)
-        return bool(self.optimum.ray or self.optimum.curve)
+        found = unbounded(self.program, self.optimum)
+        self.optimum = found or self.optimum
+        return found is not None
 
-    def _attains(self) -> bool:
-        """Look for a point at the lower bound, if that is short enough to be the value itself."""
-        lower = self.lower
-        if lower is None or lower == self.upper:
-            return False
-        if 2 * lower.q.bit_length() > 8 - magnitude(self.upper - lower) + _SHORT // 2:
-            return False
-        level = Constraint("zero", 1, {0: added(self.program.objective, -lower, {CONSTANT: ONE})})
-        point = feasible_point(
-            replace(self.program, constraints=(*self.program.constraints, level)), _SIDE_ROUNDS
-        )
-        self.optimum = replace(self.optimum, point=point or self.optimum.point)
-        return point is not None
+    def _may_be_exact(self, lower: fmpq) -> bool:
+        """Whether the lower bound is too short to be so near the value by chance."""
+        gap = self.upper - lower
+        return gap > 0 and 2 * lower.q.bit_length() <= 8 - magnitude(gap) + _SHORT // 2

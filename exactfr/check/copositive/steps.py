@@ -1,0 +1,108 @@
+"""The rule for a step: functions that are nonnegative and sum to 0 vanish at every feasible point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from exactfr.arith.rational import ZERO
+from exactfr.arith.sparse import Vector, accumulate, added, scaled
+from exactfr.check.copositive.certificate import Combination, Function
+from exactfr.check.copositive.matrix import is_index
+from exactfr.errors import RejectedError
+from exactfr.model.copositive import CopositiveProgram, Form, normalized
+from exactfr.model.expression_conic import CONSTANT
+
+
+@dataclass(frozen=True)
+class Equations:
+    """A span of affine functions that vanish at every feasible point."""
+
+    basis: tuple[tuple[int, Form], ...] = ()
+    """Pivots, each with a function that is 1 there and 0 at the earlier ones."""
+
+    def residue(self, form: Form) -> Form:
+        """The function less a member of the span. It is 0 at every pivot."""
+        for pivot, equation in self.basis:
+            if pivot in form:
+                form = added(form, -form[pivot], equation)
+        return form
+
+    def __contains__(self, form: Form) -> bool:
+        return not self.residue(form)
+
+    def adding(self, *forms: Form) -> Equations:
+        result = self
+        for form in forms:
+            if rest := result.residue(form):
+                pivot = max(rest)
+                result = Equations((*result.basis, (pivot, scaled(rest, 1 / rest[pivot]))))
+        return result
+
+
+def form_of(program: CopositiveProgram, function: Function) -> Form:
+    """The coefficients of a function."""
+    index, row = function.index, function.row
+    if type(function.block) is int and 0 <= function.block < len(program.constraints):
+        block = program.constraints[function.block]
+        has_row = type(row) is int and 0 <= row < block.size
+        if block.cone != "copositive":
+            if index is None and row is not None and has_row:
+                return block.entries.get(row, {})
+        elif index is not None and is_index(index, block.size) and (row is None or has_row):
+            return block.square(index) if row is None else block.row(index, row)
+    raise RejectedError("a term does not fit the problem's constraints")
+
+
+def stated_equations(program: CopositiveProgram) -> Equations:
+    """The equations among the constraints."""
+    blocks = (block for block in program.constraints if block.cone == "zero")
+    return Equations().adding(*(form for block in blocks for form in block.entries.values()))
+
+
+def combined(program: CopositiveProgram, equations: Equations, terms: Combination) -> Form:
+    """The sum of the terms, each of which is proved nonnegative at every feasible point."""
+    total: Form = {}
+    for weight, function in terms:
+        form = form_of(program, function)
+        if type(weight) is not fmpq or not (weight > 0 or form in equations):
+            raise RejectedError("a term that is not proved to vanish needs a positive weight")
+        needs_immobility = function.index is not None and function.row is not None
+        if needs_immobility and form_of(program, Function(function.block, function.index)) not in equations:
+            raise RejectedError("a term uses a row of A(x)t, but t is not proved immobile")
+        accumulate(total, weight, form)
+    return total
+
+
+def after_step(program: CopositiveProgram, equations: Equations, step: Combination) -> Equations | None:
+    """The equations that hold after a step, or None if it proves that nothing is feasible."""
+    total = combined(program, equations, step)
+    if total.keys() - {CONSTANT} or total.get(CONSTANT, ZERO) > 0:
+        raise RejectedError("the terms of a step must sum to 0 or to a negative constant")
+    if total:
+        return None
+    for _, function in step:
+        equations = equations.adding(form_of(program, function))
+        if (index := function.index) is not None:
+            equations = equations.adding(*(program.constraints[function.block].row(index, k) for k in index))
+    return equations
+
+
+def after_chain(program: CopositiveProgram, steps: tuple[Combination, ...]) -> Equations | None:
+    """The same for steps in turn, from the stated equations."""
+    equations: Equations | None = stated_equations(program)
+    for step in steps:
+        if equations is None:
+            raise RejectedError("no step may follow a proof of infeasibility")
+        equations = after_step(program, equations, step)
+    return equations
+
+
+def step_indices(program: CopositiveProgram, steps: tuple[Combination, ...]) -> dict[int, tuple[Vector, ...]]:
+    """By block, the distinct indices in some steps, scaled to sum to 1."""
+    found: dict[int, list[Vector]] = {number: [] for number in program.matrices}
+    for _, function in (term for step in steps for term in step):
+        if function.index is not None and (index := normalized(function.index)) not in found[function.block]:
+            found[function.block].append(index)
+    return {number: tuple(indices) for number, indices in found.items()}
