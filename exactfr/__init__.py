@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         solve,
         write,
     )
+    from exactfr.arith.algebraic import Algebraic
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PSD",
+    "Algebraic",
     "Answer",
     "BlockFace",
     "BlockMultiplier",
@@ -98,6 +100,7 @@ __all__ = [
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
+    "exactfr.arith.algebraic": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",

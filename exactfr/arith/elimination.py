@@ -6,10 +6,11 @@ import heapq
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
+from exactfr.arith.algebraic import Algebraic, are_rational
 from exactfr.arith.dense_core import DenseCore
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, accumulate, combination, dot
 
 # A pivot is at most this many bits below its row's largest entry, so that solutions stay small.
@@ -33,6 +34,7 @@ class Elimination:
     def __init__(self, rows: Sequence[Vector], avoid: Collection[int] = ()) -> None:
         self._count = len(rows)
         self._avoid = avoid
+        self._is_rational = are_rational(rows)
         self._active = {i: dict(row) for i, row in enumerate(rows)}
         self._columns: dict[int, set[int]] = {}
         for i, row in self._active.items():
@@ -76,10 +78,22 @@ class Elimination:
         for target, factor, source in self._operations:
             if value := targets.get(source):
                 targets[target] = targets.get(target, ZERO) + factor * value
-        solution = self._core.solve(targets)
+        solution = self._solve_core(targets)
         for row, column, entries in reversed(self._pivots):
             if value := targets.get(row, ZERO) - dot(entries, solution):
                 solution[column] = value / entries[column]
+        return solution
+
+    def _solve_core(self, targets: Vector) -> Vector:
+        if not self._core.rows or are_rational([targets]):
+            return self._core.solve(targets)
+        # The matrix is rational, so each power of the field's generator is solved for on its own.
+        field = max((v.field for v in targets.values() if isinstance(v, Algebraic)), key=lambda f: f.degree)
+        terms = {row: field.express(value) or fmpq_poly() for row, value in targets.items()}
+        solution: Vector = {}
+        for k in range(field.degree):
+            part = self._core.solve({row: polynomial[k] for row, polynomial in terms.items()})
+            accumulate(solution, field.number([0] * k + [1]), part)
         return solution
 
     def _eliminate(self) -> None:
@@ -100,7 +114,7 @@ class Elimination:
             if not length:
                 self._vanished.append(i)
                 del active[i]
-            elif min(length, len(active)) > _DENSE_ROWS and self._is_dense():
+            elif min(length, len(active)) > _DENSE_ROWS and self._is_rational and self._is_dense():
                 return
             else:
                 self._pivot(i, self._choose(i))
@@ -115,7 +129,7 @@ class Elimination:
         candidates = [column for column in row if column not in self._avoid] or list(row)
         if len(candidates) == 1:
             return candidates[0]
-        sizes = {column: row[column].p.bit_length() - row[column].q.bit_length() for column in candidates}
+        sizes = {column: magnitude(row[column]) for column in candidates}
         largest = max(sizes.values())
         return min(
             (count, -size, column)

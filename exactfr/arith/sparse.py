@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq, fmpz
 
+from exactfr.arith.algebraic import Algebraic
 from exactfr.arith.rational import ZERO
 
 Vector = dict[int, fmpq]
@@ -20,7 +21,8 @@ def are_integers(values: Iterable[object]) -> bool:
 
 def is_vector(vector: Vector) -> bool:
     """Whether the indices are integers, and the values exact and not zero."""
-    return are_integers(vector) and set(map(type, vector.values())) <= {fmpq} and all(vector.values())
+    values = vector.values()
+    return are_integers(vector) and set(map(type, values)) <= {fmpq, Algebraic} and all(values)
 
 
 def sparse(values: Iterable[fmpq]) -> Vector:
@@ -87,7 +89,7 @@ def _apart_from_long(vector: Vector) -> tuple[Vector, Vector, fmpq] | None:
 
     The solution of a dense system is like that, and each sum of its entries would cost a long gcd.
     """
-    long = {index: value for index, value in vector.items() if value.q.bit_length() > _LONG}
+    long = {i: value for i, value in vector.items() if type(value) is fmpq and value.q.bit_length() > _LONG}
     limit, denominator = 2 * max((value.q.bit_length() for value in long.values()), default=0), fmpz(1)
     for value in long.values():
         if (denominator := denominator.lcm(value.q)).bit_length() > limit:
@@ -120,8 +122,9 @@ def common_denominator(values: Iterable[fmpq]) -> fmpz:
 
 
 def content(values: Iterable[fmpq]) -> fmpq:
-    """The largest rational of which each value is an integer multiple; 1 if all are zero."""
+    """The largest rational that divides each value, or its coefficients; 1 if all are zero."""
     numerator, denominator = fmpz(0), fmpz(1)
     for value in values:
-        numerator, denominator = numerator.gcd(value.p), denominator.lcm(value.q)
+        for term in value.terms.coeffs() if isinstance(value, Algebraic) else (value,):
+            numerator, denominator = numerator.gcd(term.p), denominator.lcm(term.q)
     return fmpq(numerator or 1, denominator)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from exactfr.arith.rational import ONE
-from exactfr.arith.sparse import Vector, are_integers, combination, is_vector, transposed
+from exactfr.arith.sparse import Vector, accumulate, are_integers, combination, is_vector, scaled, transposed
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,23 @@ class Subspace:
     def of_axes(cls, size: int, axes: Iterable[int]) -> Subspace:
         """The span of some unit vectors."""
         return cls(size, tuple(sorted(axes)))
+
+    @classmethod
+    def spanned_by(cls, size: int, vectors: Iterable[Vector]) -> Subspace:
+        """The span of some vectors, over any field."""
+        tails: dict[int, Vector] = {}
+        for vector in vectors:
+            rest = {index: value for index, value in vector.items() if index not in tails}
+            for pivot in vector.keys() & tails.keys():
+                accumulate(rest, -vector[pivot], tails[pivot])
+            if rest:
+                pivot = min(rest)
+                rest = scaled(rest, 1 / rest.pop(pivot))
+                for tail in tails.values():
+                    if pivot in tail:
+                        accumulate(tail, -tail.pop(pivot), rest)
+                tails[pivot] = rest
+        return cls(size, tuple(sorted(tails)), {pivot: tail for pivot, tail in tails.items() if tail})
 
     @property
     def dimension(self) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from flint import fmpq_mat
 
+from exactfr.arith.algebraic import are_rational
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, accumulate
 
@@ -27,6 +28,15 @@ def to_matrix(order: int, entries: Vector) -> fmpq_mat:
     return matrix
 
 
+def to_columns(order: int, entries: Vector) -> list[Vector]:
+    """The full matrix, sparsely and over any field."""
+    columns: list[Vector] = [{} for _ in range(order)]
+    for index, value in entries.items():
+        i, j = divmod(index, order)
+        columns[i][j] = columns[j][i] = value
+    return columns
+
+
 def congruence(entries: Vector, rows: Sequence[Vector], order: int) -> Vector:
     """The matrix R' M R, where M has these entries and R these rows and `order` columns."""
     size = len(rows)
@@ -35,7 +45,8 @@ def congruence(entries: Vector, rows: Sequence[Vector], order: int) -> Vector:
     if len(entries) > size:
         fill = sum(map(len, rows)) / size
         sparse_cost = fill * (2 * len(entries) + size * min(order, 2 * fill * len(entries) / size))
-        if sparse_cost > size * order * (size + order) / _NATIVE_SPEEDUP + size * size:
+        dense_cost = size * order * (size + order) / _NATIVE_SPEEDUP + size * size
+        if sparse_cost > dense_cost and are_rational([entries, *rows]):
             return _dense_congruence(entries, rows, order)
     product: dict[int, Vector] = {}
     for index, value in entries.items():

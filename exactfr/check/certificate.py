@@ -12,6 +12,8 @@ from exactfr.arith.sparse import Vector
 from exactfr.arith.subspace import Subspace
 from exactfr.model.conic import SideName
 
+DIGITS, MAX_DIGITS = 20, 20_000
+
 
 @dataclass(frozen=True)
 class Witness:
@@ -51,6 +53,12 @@ class Optimum:
     multiplier: Witness | None = None
     recession: Approach | None = None
     level: Level | None = None
+    digits: int = DIGITS
+    """To how many an irrational bound is rounded."""
+
+    def __post_init__(self) -> None:
+        if not DIGITS <= self.digits <= MAX_DIGITS:
+            raise ValueError(f"digits must be from {DIGITS} to {MAX_DIGITS}")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from exactfr.arith.bound import Bound, shortened
+from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.bound import Bound, rationalised, shortened
 from exactfr.check.certificate import Optimum, SideCertificate
 from exactfr.check.conic_encoding import read_side, write_side
 from exactfr.check.feasibility import Feasibility, check_feasibility
@@ -65,9 +66,14 @@ def user_value(problem: ConicProblem, form: Form, objective: Bound) -> Bound:
     return value if problem.sign > 0 else -value
 
 
-def user_bounds(problem: ConicProblem, form: Form, enclosure: Enclosure) -> tuple[Bound, Bound]:
-    """The lower and upper bound that the user sees."""
-    return shortened(*sorted(user_value(problem, form, end) for end in (enclosure.lower, enclosure.upper)))
+def user_bounds(problem: ConicProblem, form: Form, finding: Finding) -> tuple[Bound, Bound, Algebraic | None]:
+    """The lower and upper bound that the user sees, and the value itself if it is known and irrational."""
+    enclosure, optimum = finding.enclosure, finding.certificate.optimum or Optimum()
+    lower, upper = sorted(user_value(problem, form, end) for end in (enclosure.lower, enclosure.upper))
+    low, high = rationalised(lower, upper, optimum.digits)
+    if isinstance(lower.number, Algebraic) and lower == upper:
+        return low, high, lower.number
+    return *shortened(low, high), None
 
 
 def summary(problem: ConicProblem, name: SideName, finding: Finding) -> dict[str, Any]:
@@ -82,8 +88,10 @@ def summary(problem: ConicProblem, name: SideName, finding: Finding) -> dict[str
         "value": None,
     }
     if finding.certificate.optimum is not None:
-        lower, upper = user_bounds(problem, problem.form(name), finding.enclosure)
+        lower, upper, irrational = user_bounds(problem, problem.form(name), finding)
         fields["value"] = {"lower": str(lower), "upper": str(upper), "attained": finding.enclosure.attained}
+        if irrational is not None:
+            fields["value"]["polynomial"] = list(map(str, irrational.polynomial.coeffs()))
     if (judgement := finding.judgement) is not None:
         fields["point"] = {
             "feasible": judgement.feasible,

@@ -10,16 +10,19 @@ from flint import fmpz
 from exactfr.arith.definite import Factor, Gram
 from exactfr.arith.sparse import are_integers
 from exactfr.arith.subspace import Subspace
-from exactfr.check.certificate import Approach, Level, Optimum, Query, SideCertificate, Witness
+from exactfr.check.certificate import DIGITS, Approach, Level, Optimum, Query, SideCertificate, Witness
+from exactfr.check.field_encoding import read_field, write_field
 from exactfr.check.stored import (
     each,
     maybe,
     present,
     read_integer,
     read_list,
+    read_number,
     read_object,
     read_rational,
     read_vector,
+    write_number,
     write_vector,
 )
 
@@ -31,7 +34,7 @@ T = TypeVar("T")
 
 def write_side(side: SideCertificate) -> dict[str, Any]:
     optimum, query = side.optimum, side.query
-    return present(
+    fields = present(
         steps=list(map(_write_witness, side.steps)),
         point=maybe(_write_witness, side.point),
         approach=maybe(_write_approach, side.approach),
@@ -41,14 +44,16 @@ def write_side(side: SideCertificate) -> dict[str, Any]:
             multiplier=maybe(_write_witness, optimum.multiplier),
             recession=maybe(_write_approach, optimum.recession),
             level=maybe(_write_level, optimum.level),
+            digits=None if optimum.digits == DIGITS else optimum.digits,
         ),
         query=query
         and present(point=_write_witness(query.point), separator=maybe(_write_witness, query.separator)),
     )
+    return write_field(fields)
 
 
 def _write_level(level: Level) -> dict[str, Any]:
-    return present(value=str(level.value), steps=list(map(_write_witness, level.steps)))
+    return present(value=write_number(level.value), steps=list(map(_write_witness, level.steps)))
 
 
 def _write_approach(approach: Approach) -> dict[str, Any]:
@@ -140,16 +145,17 @@ def _read_approach(value: Any) -> Approach:
 
 def _read_level(value: Any) -> Level:
     fields = read_object(value, "value", "steps")
-    return Level(read_rational(fields.get("value")), each(_read_witness, fields, "steps"))
+    return Level(read_number(fields.get("value")), each(_read_witness, fields, "steps"))
 
 
 def _read_optimum(value: Any) -> Optimum:
-    fields = read_object(value, "point", "multiplier", "recession", "level")
+    fields = read_object(value, "point", "multiplier", "recession", "level", "digits")
     return Optimum(
         maybe(_read_witness, fields.get("point")),
         maybe(_read_witness, fields.get("multiplier")),
         maybe(_read_approach, fields.get("recession")),
         maybe(_read_level, fields.get("level")),
+        read_integer(fields.get("digits", DIGITS)),
     )
 
 
@@ -159,7 +165,7 @@ def _read_query(value: Any) -> Query:
 
 
 def read_side(value: Any) -> SideCertificate:
-    fields = read_object(value, "steps", "point", "approach", "optimum", "query")
+    fields = read_object(read_field(value), "steps", "point", "approach", "optimum", "query")
     return SideCertificate(
         each(_read_witness, fields, "steps"),
         maybe(_read_witness, fields.get("point")),

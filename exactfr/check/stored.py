@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from flint import fmpq, fmpz
 
+from exactfr.arith.algebraic import Algebraic
 from exactfr.arith.sparse import Vector
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
@@ -25,9 +26,14 @@ def present(**fields: Any) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value not in (None, [])}
 
 
+def write_number(number: fmpq) -> Any:
+    """An irrational number is left for `field_encoding`."""
+    return number if isinstance(number, Algebraic) else str(number)
+
+
 def write_vector(vector: Vector) -> dict[str, Any]:
     indices = sorted(vector)
-    return {"at": indices, "is": [str(vector[index]) for index in indices]}
+    return {"at": indices, "is": [write_number(vector[index]) for index in indices]}
 
 
 def read_object(value: Any, *keys: str) -> dict[Any, Any]:
@@ -49,7 +55,7 @@ def each(read: Callable[[Any], T], fields: dict[str, Any], key: str) -> tuple[T,
 
 
 def describe(value: Any) -> str:
-    return "a list or object" if isinstance(value, list | dict) else f"{json.dumps(value):.40}"
+    return "a list or object" if isinstance(value, list | dict | Algebraic) else f"{json.dumps(value):.40}"
 
 
 def read_integer(value: Any) -> int:
@@ -64,9 +70,13 @@ def read_rational(value: Any) -> fmpq:
     return fmpq(fmpz(match[1]), fmpz(match[2] or 1))
 
 
+def read_number(value: Any) -> fmpq:
+    return value if isinstance(value, Algebraic) else read_rational(value)
+
+
 def read_vector(value: Any) -> Vector:
     fields = read_object(value, "at", "is")
-    indices, numbers = each(read_integer, fields, "at"), each(read_rational, fields, "is")
+    indices, numbers = each(read_integer, fields, "at"), each(read_number, fields, "is")
     if not len(set(indices)) == len(indices) == len(numbers) or not all(numbers):
         raise ValueError("a vector needs distinct indices and one nonzero number for each")
     return dict(zip(indices, numbers, strict=True))

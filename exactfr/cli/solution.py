@@ -9,10 +9,14 @@ import json
 from fractions import Fraction
 from typing import Any
 
-from exactfr.arith.rational import rational
+from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.rational import fraction, rational
 from exactfr.formats.files import write_atomically
 from exactfr.results import Result
+from exactfr.results.decimals import decimal_text
 from exactfr.run.family import tasks_of
+
+_IRRATIONAL_DIGITS = 60
 
 
 def write_solution(result: Result, path: str) -> None:
@@ -20,7 +24,10 @@ def write_solution(result: Result, path: str) -> None:
     write_atomically(path, f"{json.dumps(document, default=_text)}\n".encode())
 
 
-def _text(number: Fraction) -> str:
+def _text(number: Fraction | Algebraic) -> str:
+    if isinstance(number, Algebraic):
+        # The certificate has it exactly. This is for readers that take plain numbers.
+        return decimal_text(fraction(number), _IRRATIONAL_DIGITS)
     # Python's own conversion refuses integers of over 4300 digits.
     return str(rational(number))
 

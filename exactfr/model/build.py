@@ -16,7 +16,7 @@ from typing import Any
 from flint import fmpq
 
 from exactfr.arith import rational as rationals
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import ONE, ZERO, fraction
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
@@ -168,7 +168,7 @@ def cone_blocks(cone: Product, vector: Vector) -> Blocks:
     parts, zero = cone.split(vector), Fraction(0)
     blocks: Blocks = []
     for number, block in enumerate(cone):
-        part = {index: Fraction(int(v.p), int(v.q)) for index, v in parts.get(number, {}).items()}
+        part = {index: fraction(v) for index, v in parts.get(number, {}).items()}
         span = range(block.size)
         if isinstance(block, PSD):
             blocks.append([[part.get(entry_index(block.size, i, j), zero) for j in span] for i in span])

@@ -10,6 +10,7 @@ Every function takes its choices from a `random.Random`, so a seed names a probl
 """
 
 from exactfr.planted.answer import FORMS, STATUSES, Planted, PlantedValue
+from exactfr.planted.irrational import with_field
 from exactfr.planted.scrambles import SCRAMBLES, scrambled
 from exactfr.planted.staircase import CONES, with_status
 from exactfr.planted.values import VALUE_KINDS, with_value
@@ -23,6 +24,7 @@ __all__ = [
     "Planted",
     "PlantedValue",
     "scrambled",
+    "with_field",
     "with_status",
     "with_value",
 ]

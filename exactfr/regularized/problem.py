@@ -96,4 +96,9 @@ def regularize(side: SideResult) -> Regularized:
         status = side.status.replace("_", " ")
         cause = f"is {status}" if feasibility.chain.infeasible else "has no proved minimal face"
         raise InputError(f"the {side.name} side {cause}, so it has no regularized problem")
+    if not side.is_rational:
+        raise InputError(
+            f"the minimal face of the {side.name} side is irrational, so the regularized problem has data "
+            "that no file can hold exactly"
+        )
     return Regularized(side.problem, side.name, on_face(side.problem, side.form, feasibility.chain.face))

@@ -7,18 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from flint import fmpq
-
 from exactfr.arith.bound import Bound
+from exactfr.arith.rational import fraction as fraction
 from exactfr.arith.sparse import Vector, dense
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face
 
 Matrix = list[list[Fraction]]
-
-
-def fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
 
 
 def fractions(vector: Vector, length: int) -> list[Fraction]:

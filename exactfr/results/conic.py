@@ -8,8 +8,9 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from exactfr.arith.bound import INFINITY, Bound, finite, shortened
+from exactfr.arith.bound import INFINITY, Bound, finite, rationalised, shortened
 from exactfr.arith.rational import ZERO, snap
+from exactfr.check.certificate import DIGITS
 from exactfr.model.conic import ConicProblem
 from exactfr.results.blocks import extended
 from exactfr.results.decimals import enclosure_text
@@ -35,8 +36,9 @@ def gap(result: Result[ConicProblem, SideResult]) -> Gap | None:
     first, second = (side.finding.enclosure for side in result.sides)
     if first.lower == first.upper == -second.lower == -second.upper:
         return Fraction(0), Fraction(0)
-    least = max(finite(ZERO), _sum(first.lower, second.lower, -INFINITY))
-    least, most = shortened(least, _sum(first.upper, second.upper, INFINITY))
+    # The sides may have unrelated number fields.
+    (a, b), (c, d) = (rationalised(side.lower, side.upper, DIGITS) for side in (first, second))
+    least, most = shortened(max(finite(ZERO), _sum(a, c, -INFINITY)), _sum(b, d, INFINITY))
     return extended(least), extended(most)
 
 

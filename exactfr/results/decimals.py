@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from typing import cast
 
-from exactfr.arith.rational import rational
+from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.rational import fraction, rational, round_decimal
 
 _LONGEST_FRACTION = 30
+_LONGEST_POLYNOMIAL = 120
 
 
 def decimal_text(value: Fraction, digits: int = 12, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -17,9 +21,11 @@ def decimal_text(value: Fraction, digits: int = 12, rounding: str = ROUND_HALF_E
     >>> decimal_text(Fraction(-2, 3), 4), decimal_text(Fraction(2500))
     ('-0.6667', '2500')
     """
+    if isinstance(number := cast("object", value), Algebraic):
+        value = fraction(round_decimal(number, digits + 5, up=rounding == ROUND_CEILING))
     context = Context(prec=digits, rounding=rounding, Emax=10**9, Emin=-(10**9))
-    number = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
-    return format(number, "f" if -7 < number.adjusted() < 16 else "e")
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
+    return format(rounded, "f" if -7 < rounded.adjusted() < 16 else "e")
 
 
 def interval_text(lower: Fraction, upper: Fraction, digits: int = 12) -> str:
@@ -42,8 +48,37 @@ def enclosure_text(lower: Fraction | float, upper: Fraction | float) -> str:
     return f"exactly {exact}" if "/" not in exact else f"exactly {exact} (about {decimal_text(lower)})"
 
 
+def algebraic_text(number: Algebraic) -> str:
+    """An irrational number, as the words that follow "the value is"."""
+    near = decimal_text(fraction(number))
+    if surd := _surd_text(number):
+        return f"exactly {surd} (about {near})"
+    if len(polynomial := str(number.polynomial.numer()).replace("+ (-", "- (")) > _LONGEST_POLYNOMIAL:
+        return (
+            f"about {near}, and known exactly as an algebraic number of degree {number.polynomial.degree()}"
+        )
+    return f"exactly the root near {near} of {re.sub(r'[()]', '', polynomial)}"
+
+
+def _surd_text(number: Algebraic) -> str | None:
+    """A short number of degree 2, as a + b*sqrt(c)."""
+    if number.polynomial.degree() != 2 or number.polynomial.numer().height_bits() > 30:
+        return None
+    c, b, a = number.polynomial.coeffs()
+    centre, discriminant = -b / (2 * a), (b * b - 4 * a * c).p
+    square = math.prod(prime ** (power // 2) for prime, power in discriminant.factor())
+    weight = square / (2 * a)
+    root = f"{'' if weight.p == 1 else f'{weight.p}*'}sqrt({discriminant // square**2})"
+    root += "" if weight.q == 1 else f"/{weight.q}"
+    if not centre:
+        return root if number > 0 else f"-{root}"
+    return f"{centre} {'+' if number > centre else '-'} {root}"
+
+
 def short_text(number: Fraction) -> str | None:
     """The very number, as a decimal or a fraction, if it can be read at a glance."""
+    if isinstance(irrational := cast("object", number), Algebraic):
+        return _surd_text(irrational)
     if Fraction(text := decimal_text(number)) == number:
         return text
     return text if len(text := str(rational(number))) <= _LONGEST_FRACTION else None

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
-from exactfr.arith.sparse import Vector
+from exactfr.arith.algebraic import are_rational
+from exactfr.arith.elimination import Elimination
+from exactfr.arith.rational import ONE
+from exactfr.arith.sparse import Vector, added, combination, dense, dots, scaled, sparse, transposed
 from exactfr.arith.subspace import Subspace
-from exactfr.arith.symmetric import to_matrix
+from exactfr.arith.symmetric import congruence, to_columns
 from exactfr.model.cones import PSD, Face
-from exactfr.results.blocks import Matrix, fraction, fractions
+from exactfr.results.blocks import Matrix, fractions
 
 if TYPE_CHECKING:
     from exactfr.results.side import Point
@@ -55,25 +59,37 @@ class Multiplier:
 
 
 def _split(space: Subspace, entries: Vector) -> BlockMultiplier:
-    matrix = to_matrix(space.size, entries)
+    size, immobile = space.size, space.complement()
+    matrix = to_columns(size, entries)
     if space.is_whole:
-        return BlockMultiplier(_fractions(matrix), [[] for _ in range(space.size)])
-    (basis, inverse), (immobile, immobile_inverse) = _with_inverse(space), _with_inverse(space.complement())
-    pi = inverse * matrix * inverse.transpose()
-    rest = matrix - basis * pi * basis.transpose()
-    gamma = (2 * rest - immobile * immobile_inverse * rest) * immobile_inverse.transpose()
-    return BlockMultiplier(_fractions(pi), _fractions(gamma))
+        return BlockMultiplier([fractions(row, size) for row in matrix], [[] for _ in range(size)])
+    inverse, immobile_inverse = _pseudo_inverse(space), _pseudo_inverse(immobile)
+    pi = congruence(entries, _rows(inverse, size), space.dimension)
+    rest = to_columns(size, added(entries, -ONE, PSD(size).embed(space, pi)))
+    gamma = []
+    for row in immobile_inverse:
+        image = combination(row, rest)
+        inside = combination(sparse(dots(immobile_inverse, image)), immobile.basis)
+        gamma.append(added(scaled(image, fmpq(2)), -ONE, inside))
+    return BlockMultiplier(
+        [fractions(row, space.dimension) for row in to_columns(space.dimension, pi)],
+        [fractions(row, immobile.dimension) for row in _rows(gamma, size)],
+    )
 
 
-def _with_inverse(space: Subspace) -> tuple[fmpq_mat, fmpq_mat]:
-    """The basis matrix and its pseudo-inverse."""
-    basis = fmpq_mat(space.size, space.dimension)
-    for j, column in enumerate(space.basis):
-        for i, value in column.items():
-            basis[i, j] = value
-    transpose = basis.transpose()
-    return basis, (transpose * basis).solve(transpose) if space.dimension else transpose
+def _pseudo_inverse(space: Subspace) -> list[Vector]:
+    """The rows of the pseudo-inverse of the basis matrix B, which solve (B'B) X = B'."""
+    gram = [combination(vector, space.rows) for vector in space.basis]
+    count = space.dimension
+    if are_rational(gram):
+        inverse = fmpq_mat(count, count, [entry for row in gram for entry in dense(row, count)]).inv()
+        weights = list(map(sparse, inverse.tolist()))
+    else:
+        elimination = Elimination(gram)
+        weights = [elimination.solve({a: ONE}) for a in range(count)]
+    return [combination(row, space.basis) for row in weights]
 
 
-def _fractions(matrix: fmpq_mat) -> Matrix:
-    return [list(map(fraction, row)) for row in matrix.tolist()]
+def _rows(columns: Sequence[Vector], size: int) -> list[Vector]:
+    found = transposed(columns)
+    return [found.get(i, {}) for i in range(size)]

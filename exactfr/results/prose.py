@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from exactfr.results.blocks import BlockFace, fraction
-from exactfr.results.decimals import decimal_text, enclosure_text, short_text
+from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
 from exactfr.results.family import presentation_of
 from exactfr.text import counted, printable, unfinished
 
@@ -98,6 +98,8 @@ def _face(side: SideResult) -> Iterator[str]:
     if rest := shrunk[_MOST_BLOCKS:]:
         lost = sum(whole[number] - side.face[number].rank for number in rest)
         yield f"  and {len(rest)} more, whose ranks fall by {lost} in all"
+    if not side.is_rational:
+        yield "This face is irrational: rounding the data or a point, however finely, can lose feasibility."
 
 
 def _block_name(side: SideResult, number: int) -> str:
@@ -133,12 +135,12 @@ def _optimum(side: SideResult, value: Value) -> Iterator[str]:
     if value.lower == -math.inf and value.upper == math.inf:
         return
     attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
-    yield f"Optimal value: {enclosure_text(value.lower, value.upper)}{attained}."
+    where = algebraic_text(value.algebraic) if value.algebraic else enclosure_text(value.lower, value.upper)
+    yield f"Optimal value: {where}{attained}."
     if value.attained is False:
         yield "Points come arbitrarily near this value only by growing without bound, as a solver's will."
-    if side.point is not None and (coordinates := _coordinates(side.point)):
-        is_optimal = value.is_exact and side.point.objective == value.lower
-        yield f"{'Optimal point' if is_optimal else 'Best feasible point found'}: {coordinates}."
+    if (point := side.optimal_point or side.point) is not None and (coordinates := _coordinates(point)):
+        yield f"{'Optimal point' if side.optimal_point else 'Best feasible point found'}: {coordinates}."
 
 
 def _coordinates(point: Point) -> str | None:

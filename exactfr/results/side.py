@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from exactfr.arith.algebraic import Algebraic, are_rational
 from exactfr.arith.bound import finite
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added
@@ -78,6 +79,12 @@ class Value:
     lower: Fraction | float
     upper: Fraction | float
     attained: bool | None
+    algebraic: Algebraic | None = None
+    """The value itself, if it is known and irrational. The ends are then close to it."""
+
+    def __repr__(self) -> str:
+        more = f", algebraic={self.algebraic}" if self.algebraic else ""
+        return f"Value(lower={self.lower!r}, upper={self.upper!r}, attained={self.attained}{more})"
 
     @property
     def is_exact(self) -> bool:
@@ -169,8 +176,8 @@ class SideResult:
         """The optimal value, if it was asked for."""
         if self.finding.certificate.optimum is None:
             return None
-        lower, upper = user_bounds(self.problem, self.form, self.finding.enclosure)
-        return Value(extended(lower), extended(upper), self.finding.enclosure.attained)
+        lower, upper, algebraic = user_bounds(self.problem, self.form, self.finding)
+        return Value(extended(lower), extended(upper), self.finding.enclosure.attained, algebraic)
 
     @property
     def interior_point(self) -> Point | None:
@@ -180,8 +187,25 @@ class SideResult:
 
     @cached_property
     def point(self) -> Point | None:
-        """The best feasible point."""
-        return self._point(self.finding.enclosure.point)
+        """The best feasible point, and the best rational one if there is any."""
+        members = [
+            member for member in (self.finding.enclosure.point, self.finding.feasibility.point) if member
+        ]
+        return self._point(
+            min(members, key=lambda member: not are_rational([member.witness.values]), default=None)
+        )
+
+    @property
+    def optimal_point(self) -> Point | None:
+        """A point that is proved optimal. Its entries may be irrational."""
+        enclosure = self.finding.enclosure
+        is_optimal = enclosure.point is not None and finite(enclosure.point.objective) == enclosure.lower
+        return self._point(enclosure.point) if is_optimal else None
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether the face has a rational basis."""
+        return self.finding.feasibility.chain.face.is_rational
 
     @property
     def ray(self) -> Point | None:

@@ -44,11 +44,12 @@ class Solve:
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
         from exactfr.search.conic.query import judge_point
         from exactfr.search.conic.solve import Solver
+        from exactfr.search.conic.tower import Tower
 
         width = fmpq(10) ** -self.digits
         if self.point is not None:
             return quietly(judge_point(problem, self.sides[0], self.point, width))
-        return quietly(Solver(problem, self.sides, width).drafts())
+        return quietly(Solver(problem, self.sides, width, tower=Tower()).drafts())
 
     def conclude(self, result: Result) -> Result:
         reasons = [open_status(side) or self._open_value(side) for side in result.sides]
@@ -102,7 +103,7 @@ def quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
 def open_status(side: SideResult) -> str | None:
     """What is left open about a side's status."""
     open_questions = {
-        "undecided": "no further step and no feasible point was found; the face may be irrational",
+        "undecided": "no further step and no feasible point was found",
         "feasible": "the face is not proved minimal",
         "infeasible": "weak and strong infeasibility were not told apart",
     }

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
+from exactfr.arith.algebraic import are_rational
 from exactfr.arith.definite import Factor, Gram
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added
@@ -116,6 +117,10 @@ class Face:
     @cached_property
     def is_whole(self) -> bool:
         return self.ranks == self.cone.whole().ranks
+
+    @property
+    def is_rational(self) -> bool:
+        return are_rational([tail for space in self.spaces for tail in space.tails.values()])
 
     def conjugate(self) -> Face:
         """The face of the dual cone that is orthogonal to this one."""

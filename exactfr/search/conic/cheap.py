@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq
 
+from exactfr.arith.algebraic import are_rational
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector
 from exactfr.arith.subspace import Subspace
-from exactfr.arith.symmetric import to_matrix
+from exactfr.arith.symmetric import to_columns, to_matrix
 from exactfr.model.cones import PSD, Cone, Face, Free, Nonnegative, Product, Zero
 from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.factors import interior_factors
@@ -112,6 +113,8 @@ def _range(order: int, entries: Vector) -> Subspace:
     support = Subspace.of_axes(order, {i for pair in pairs for i in pair})
     if all(i == j for i, j in pairs):
         return support
+    if not are_rational([entries]):
+        return Subspace.spanned_by(order, to_columns(order, entries))
     size = support.dimension
     echelon, rank = to_matrix(size, PSD(order).coordinates(support, entries)).rref()
     rows = [{j: value for j in range(size) if (value := echelon[i, j])} for i in range(rank)]

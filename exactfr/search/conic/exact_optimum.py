@@ -10,11 +10,12 @@ from exactfr.arith.sparse import dot
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.model.conic import ConicProblem, Form, opposite
-from exactfr.search.conic.guess import guess_faces
+from exactfr.search.conic.guess import at_precision, guess_faces
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
 from exactfr.search.conic.system import Element, System
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import affine_part, without_tau
 from exactfr.search.progress import report
 
@@ -22,21 +23,26 @@ _GUESS_WIDTH = 3000
 """The widest numerical space in which optimal faces are guessed, unless it is polyhedral."""
 _DEEP_WIDTH = 300
 """The widest in which the path is followed further for a better guess."""
+_IRRATIONAL_WIDTHS = {30: 150, 100: 25}
+"""By how many digits it is followed further, the widest in which irrational faces are guessed."""
 
 
-def exact_optimum(optimiser: Optimiser, accuracy: Accuracy) -> Pair | None:
-    """An optimal pair, where the optimal faces are rational and the problem is small or linear."""
+def exact_optimum(optimiser: Optimiser, accuracy: Accuracy, tower: Tower | None = None) -> Pair | None:
+    """An optimal pair, where the problem is small or linear. With a `tower`, it may be irrational."""
     problem, width = optimiser.problem, optimiser.layout.space.width
     linear = all(cone.polyhedral or cone.size == 1 for cone in problem.cone)
     if width > _GUESS_WIDTH and not linear:
         return None
     report("looking for an exact optimum")
     deeper = (20, 40, 100, 300) if linear else (30,) if width <= _DEEP_WIDTH else ()
+    stages: list[tuple[int, Tower | None]] = [(digits, None) for digits in (0, *deeper)]
+    if tower is not None and not linear:
+        stages += [(digits, tower) for digits, widest in _IRRATIONAL_WIDTHS.items() if width <= widest]
     tried: list[Face] = []
-    for digits in (0, *deeper):
+    for digits, numbers in stages:
         if digits:
             optimiser.solve(Accuracy(accuracy.relative * fmpq(10) ** -digits), certain=True)
-        for form, face in _guesses(optimiser):
+        for form, face in _guesses(optimiser, numbers):
             if face not in tried or not any(face.ranks) or face.is_whole:
                 tried.append(face)
                 if pair := _complementary(problem, form, face, 64 * bool(digits)):
@@ -44,10 +50,11 @@ def exact_optimum(optimiser: Optimiser, accuracy: Accuracy) -> Pair | None:
     return None
 
 
-def _guesses(optimiser: Optimiser) -> Iterator[tuple[Form, Face]]:
+def _guesses(optimiser: Optimiser, tower: Tower | None) -> Iterator[tuple[Form, Face]]:
     cone, snapshot = optimiser.problem.cone, optimiser.snapshot
-    origin = Face(cone, tuple(Subspace(block.size, ()) for block in cone))
-    yield from (("equation", origin), ("inequality", origin))
+    if tower is None:
+        origin = Face(cone, tuple(Subspace(block.size, ()) for block in cone))
+        yield from (("equation", origin), ("inequality", origin))
     if snapshot is None:
         return
     padded = Product((*cone, Nonnegative(0)))
@@ -55,8 +62,10 @@ def _guesses(optimiser: Optimiser) -> Iterator[tuple[Form, Face]]:
     for form in forms:
         with ctx.workprec(snapshot.bits):
             point = snapshot.x if form == "equation" else snapshot.s
-            faces = list(guess_faces(optimiser.layout, padded, point, snapshot.bits, dual=form == "equation"))
-        yield from ((form, without_tau(face)) for face in faces)
+        faces = guess_faces(
+            optimiser.layout, padded, point, snapshot.bits, dual=form == "equation", tower=tower
+        )
+        yield from ((form, without_tau(face)) for face in at_precision(snapshot.bits, faces))
 
 
 def _complementary(problem: ConicProblem, form: Form, face: Face, depth: float) -> Pair | None:

@@ -1,7 +1,7 @@
 """Guess the face that a sequence of interior points tends to.
 
 The range of the limit is rounded, and not its entries: the range is the same for every limit
-of maximal rank, so it is rational far more often.
+of maximal rank, so it is rational, or of low degree, far more often.
 """
 
 from __future__ import annotations
@@ -9,20 +9,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import ctx, fmpq
 
+from exactfr.arith.algebraic import Algebraic
 from exactfr.arith.rational import ONE, ZERO, magnitude, rational
 from exactfr.arith.sparse import Vector, dot, sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Product, RotatedSecondOrder
 from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.layout import Layout, Piece
-from exactfr.search.conic.recognise import Rows, assemble, recognise
+from exactfr.search.conic.recognise import Recogniser, Rows, assemble, in_tower, recognise
+from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.groups import Lorentzes, Matrices
 from exactfr.search.numeric.path import Reals
 
@@ -33,12 +35,12 @@ _NOISE = 12
 
 
 def log2(value: Any) -> float:
-    """The logarithm of a double or an arf; minus infinity unless it is positive."""
+    """The logarithm of a number of any kind; minus infinity unless it is positive."""
     if not value > 0:
         return -math.inf
     if isinstance(value, float):
         return math.log2(value)
-    size = magnitude(exact := rational(value))
+    size = magnitude(exact := value if isinstance(value, Algebraic) else rational(value))
     return size + math.log2(float(exact * fmpq(2) ** -size))
 
 
@@ -97,11 +99,16 @@ class _Part:
         return [max(log2(value), self.floor) for value in values]
 
 
-def guess_faces(layout: Layout, cone: Product, point: Reals, bits: int, *, dual: bool) -> Iterator[Face]:
+def guess_faces(
+    layout: Layout, cone: Product, point: Reals, bits: int, *, dual: bool, tower: Tower | None = None
+) -> Iterator[Face]:
     """Faces of `cone` that may hold the limit: one or more for each wide gap among the pivots.
 
     `dual` says that the point is scaled as a member of the layout's dual space. The face keeps
     tau, which an exact step then settles, since data that were rounded can make it tiny.
+
+    With a `tower`, the faces are those that need irrational numbers. Its field holds a face until
+    the next one is asked for, which is taken to mean that the last was of no use.
     """
     floor = log2(point[np.flatnonzero(layout.space.identity)].max()) - bits + _NOISE
     parts = [_Part(piece, point[piece.span], floor) for piece in layout.pieces if piece.block < len(cone)]
@@ -116,8 +123,23 @@ def guess_faces(layout: Layout, cone: Product, point: Reals, bits: int, *, dual:
         # The range is off by between the gap and its root, or more on a long chain.
         for share in (0.85, 0.45, 0.22):
             tolerance = fmpq(2) ** -max(2, int(share * gap))
-            if face := _face(layout, cone, parts, ranks, least, tolerance, 1 if dual else -1):
+            build = partial(_face, layout, cone, parts, ranks, least, tolerance, 1 if dual else -1)
+            if tower is None:
+                yield from filter(None, [build(recognise)])
+                continue
+            field = tower.field
+            if (face := build(partial(in_tower, tower))) and not face.is_rational:
                 yield face
+            tower.field = field
+
+
+def at_precision(bits: int, faces: Iterator[Face]) -> Iterator[Face]:
+    """Make each guess at a precision, which is global and must not hold while the guess is tried."""
+    while True:
+        with ctx.workprec(bits):
+            if (face := next(faces, None)) is None:
+                return
+        yield face
 
 
 def _face(
@@ -128,6 +150,7 @@ def _face(
     least: float,
     tolerance: fmpq,
     sign: int,
+    recogniser: Recogniser,
 ) -> Face | None:
     found: dict[int, list[tuple[list[int], Rows]]] = {}
     rays: dict[int, Subspace] = {}
@@ -139,12 +162,12 @@ def _face(
             order = part.pivoted.order
             shifts = (sign * layout.member_shifts(piece)[order]).tolist()
             tails = [list(map(rational, row)) for row in part.pivoted.tails(rank)]
-            if (recognised := recognise(tails, shifts, tolerance)) is None:
+            if (recognised := recogniser(tails, shifts, tolerance)) is None:
                 return None
             members, rows = piece.members[order].tolist(), recognised
         elif piece.kind is Lorentzes and rank == 1:
             assert isinstance(block, Lorentz)
-            if (ray := _ray(block, part.values, tolerance, dual=sign > 0)) is None:
+            if (ray := _ray(block, part.values, tolerance, recogniser, dual=sign > 0)) is None:
                 return None
             rays[piece.block] = ray
         elif piece.kind not in (Matrices, Lorentzes):
@@ -158,15 +181,17 @@ def _face(
     return Face(cone, tuple(spaces)) if face.is_whole else face
 
 
-def _ray(cone: Lorentz, values: Reals, tolerance: fmpq, *, dual: bool) -> Subspace | None:
-    """A rational boundary ray near a vector of the numerical cone."""
+def _ray(
+    cone: Lorentz, values: Reals, tolerance: fmpq, recogniser: Recogniser, *, dual: bool
+) -> Subspace | None:
+    """An exact boundary ray near a vector of the numerical cone."""
     entries = [rational(value) for value in values]
     if isinstance(cone, RotatedSecondOrder):
         total, difference = entries[0] + entries[1], entries[0] - entries[1]
         entries[:2] = (total, difference / 2) if dual else (total / 2, difference)
     pivot = max(cone.axis(), key=entries.__getitem__)
     others = [index for index in range(cone.size) if index != pivot]
-    tails = recognise([[entries[index] / entries[pivot] for index in others]], [0] * cone.size, tolerance)
+    tails = recogniser([[entries[index] / entries[pivot] for index in others]], [0] * cone.size, tolerance)
     if tails is None:
         return None
     ray: Vector = {pivot: ONE} | {others[b]: value for b, value in sparse(tails[0]).items()}

@@ -28,6 +28,7 @@ from exactfr.search.conic.guess import guess_faces, log2
 from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.rounding import REFINED_BITS, Equations, round_coefficients
 from exactfr.search.conic.system import Element, Restriction, System
+from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.ipm import Iterate
 from exactfr.search.numeric.path import Goal, Reals, Snapshot, trace
 
@@ -135,8 +136,8 @@ class Probe:
                     yield element
         yield self.equations.refined(x, max(snapshot.bits, REFINED_BITS), 0, correction)
 
-    def faces(self, snapshot: Snapshot) -> Iterator[Face]:
+    def faces(self, snapshot: Snapshot, tower: Tower | None = None) -> Iterator[Face]:
         """Guesses at the least face that holds the alternative's members."""
         dual = self.system.spanned
         point = snapshot.x if dual else snapshot.s
-        return guess_faces(self.layout, self.system.cone, point, snapshot.bits, dual=dual)
+        return guess_faces(self.layout, self.system.cone, point, snapshot.bits, dual=dual, tower=tower)

@@ -17,6 +17,7 @@ from exactfr.search.conic.multipliers import slack_of
 from exactfr.search.conic.separate import separator
 from exactfr.search.conic.solve import Draft, Solver
 from exactfr.search.conic.system import placed_in
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.value import ValueSearch, other_name
 from exactfr.search.conic.witnesses import proved
 
@@ -27,7 +28,7 @@ def judge_point(problem: ConicProblem, name: SideName, values: Vector, width: fm
     """Witnesses for both sides, with the query on the named one."""
     form = problem.form(name)
     query, feasible = _query(problem, form, values)
-    solver = Solver(problem, (name, other_name(name)), width)
+    solver = Solver(problem, (name, other_name(name)), width, tower=Tower())
 
     def drafts() -> Iterator[Draft]:
         yield solver.draft

@@ -1,18 +1,20 @@
-"""Recognise a rational subspace from an approximation of its echelon form."""
+"""Recognise an exact subspace from an approximation of its echelon form."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactfr.arith.rational import ZERO, magnitude, simplest_between
 from exactfr.arith.sparse import sparse
 from exactfr.arith.subspace import Subspace
+from exactfr.search.conic.tower import Tower
 
 _HALF = fmpq(1, 2)
 _LATTICE_ORDER = 40
 Rows = list[list[fmpq]]
+Recogniser = Callable[[Rows, Sequence[int], fmpq], Rows | None]
 
 
 def _surprise(tolerance: fmpq) -> int:
@@ -80,6 +82,20 @@ def recognise(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | Non
     if found is None and magnitude(tolerance) < -4:
         return by_lattice(tails, shifts, tolerance)
     return found
+
+
+def in_tower(tower: Tower, tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | None:
+    """Algebraic tails, for which the tower's field grows as needed."""
+    if (found := by_fractions(tails, shifts, tolerance)) is not None:
+        return found
+    result: Rows = [[] for _ in tails]
+    for a, row in enumerate(tails):
+        for b, value in enumerate(row):
+            scale = fmpq(2) ** (shifts[len(tails) + b] - shifts[a])
+            if (number := tower.identify(value * scale, tolerance * scale)) is None:
+                return None
+            result[a].append(number)
+    return result
 
 
 def assemble(size: int, parts: Sequence[tuple[Sequence[int], Rows]]) -> Subspace:

@@ -17,9 +17,11 @@ from exactfr.arith.sparse import combination
 from exactfr.model.cones import Face
 from exactfr.search.conic.cheap import evident_member, placed
 from exactfr.search.conic.diagonal import diagonal_part
+from exactfr.search.conic.guess import at_precision
 from exactfr.search.conic.probe import Point, Probe, normalised
 from exactfr.search.conic.push import push
 from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
+from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.progress import report
 
@@ -32,6 +34,9 @@ _EAGER_GENERATORS = 1200
 _SUM_POWER = 2000
 _PATIENCE = 16
 """The depth at which an interior point is given up as the quick answer, and guessing starts."""
+_IRRATIONAL_DEPTH = 120.0
+_IRRATIONAL_GROWTH = 1.4
+"""Irrational faces are guessed from that depth on, each time that it has grown by this factor."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,8 @@ class Effort:
     patience: float = _PATIENCE
     compact: bool = False
     """Whether a point may have Gram terms."""
+    tower: Tower | None = None
+    """Without one, only rational faces are found."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +77,7 @@ def descend(system: System, effort: Effort, face: Face | None = None) -> Iterato
     face = face or system.cone.whole()
     while True:
         restriction = Restriction(system, face)
-        found = _advance(restriction, effort)
+        found = _advance(restriction, effort if face.is_rational else replace(effort, compact=False))
         if found is None:
             return
         if isinstance(found, Point):
@@ -100,14 +107,14 @@ def _advance(restriction: Restriction, effort: Effort) -> _Found | Point | None:
     if effort.cheap and lp_first and (found := _diagonal_step(system)):
         return found
     eager = effort.cheap and lp_first and len(system.generators) >= _EAGER_GENERATORS
-    if eager and (indirect := _through_alternative(system, effort.depth)):
+    if eager and (indirect := _through_alternative(system, effort)):
         return indirect
-    probe, tried = Probe(restriction), _Tried()
+    probe, tried, irrational_depth = Probe(restriction), _Tried(effort.tower), _IRRATIONAL_DEPTH
     detours: list[Callable[[System], _Found | Point | None]] = (
         [_diagonal_step] if effort.cheap and not lp_first else []
     )
     if effort.cheap and not eager and not probe.scaled.program.is_small:
-        detours.append(partial(_through_alternative, depth=effort.depth))
+        detours.append(partial(_through_alternative, effort=effort))
     for snapshot in probe.path(effort.depth):
         report(depth=snapshot.depth)
         with ctx.workprec(snapshot.bits):
@@ -121,6 +128,11 @@ def _advance(restriction: Restriction, effort: Effort) -> _Found | Point | None:
         for guess in guesses:
             if found := tried.attempt(system.alternative, guess, snapshot.depth):
                 return found
+        if effort.tower is not None and snapshot.depth >= irrational_depth:
+            irrational_depth = _IRRATIONAL_GROWTH * snapshot.depth
+            for guess in at_precision(snapshot.bits, probe.faces(snapshot, effort.tower)):
+                if found := tried.attempt(system.alternative, guess, snapshot.depth):
+                    return found
     return _first(detours, system)
 
 
@@ -134,7 +146,7 @@ def _first(
     return None
 
 
-def _through_alternative(system: System, depth: float) -> _Found | Point | None:
+def _through_alternative(system: System, effort: Effort) -> _Found | Point | None:
     """If cheap steps shrink the alternative, reduce that instead, on its smaller cones.
 
     It ends in a nonzero member, which is a step here, or at the origin. Then its own steps add up
@@ -144,7 +156,7 @@ def _through_alternative(system: System, depth: float) -> _Found | Point | None:
     if (first := _evident_step(alternative) or _diagonal_step(alternative)) is None:
         return None
     steps, face = [(face, first.element)], first.place.conjugate()
-    for found in descend(alternative, Effort(depth), face):
+    for found in descend(alternative, Effort(effort.depth, tower=effort.tower), face):
         if isinstance(found, Point):
             return _Found(found.element, face, maximal=True) if any(face.ranks) else _summed(system, steps)
         steps.append((face, found.element))
@@ -194,14 +206,16 @@ def _diagonal_step(system: System) -> _Found | None:
 class _Tried:
     """The guesses so far, each with the depth from which it is worth another attempt."""
 
-    def __init__(self) -> None:
+    def __init__(self, tower: Tower | None) -> None:
+        self._tower = tower
         self._again: list[tuple[Face, float]] = []
 
     def attempt(self, alternative: System, guess: Face, depth: float) -> _Found | None:
         if guess.is_whole or any(face == guess and depth < again for face, again in self._again):
             return None
         face, again = guess, 2 * depth
-        for found in descend(alternative, Effort(depth if depth > 2 * _PATIENCE + 8 else 0), guess):
+        effort = Effort(depth if depth > 2 * _PATIENCE + 8 else 0, tower=self._tower)
+        for found in descend(alternative, effort, guess):
             if isinstance(found, Step):
                 face = found.face
             elif any(face.ranks):

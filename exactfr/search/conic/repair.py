@@ -21,6 +21,7 @@ from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.solve import Draft, Solver
 from exactfr.search.conic.status import Chain
 from exactfr.search.conic.system import Element
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.value import ValueSearch
 from exactfr.search.numeric.groups import Indices, Scaling
 from exactfr.search.numeric.ipm import Iterate, Program
@@ -35,7 +36,7 @@ _PATIENCE = 6
 def certify_drafts(problem: ConicProblem, answer: Answer, tolerance: fmpq) -> Iterator[Draft]:
     """Witnesses that enclose the value so closely that the claim is either within tolerance or not."""
     width = tolerance / 2 if tolerance else fmpq(10) ** -20
-    solver = Solver(problem, SIDES, width, partial(_repair, answer))
+    solver = Solver(problem, SIDES, width, partial(_repair, answer), Tower())
     answer = stated(problem, answer)
     if answer.status in ("infeasible", "dual_infeasible", "unbounded"):
         name: SideName = "primal" if answer.status == "infeasible" else "dual"

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from exactfr.arith.algebraic import are_rational
 from exactfr.arith.elimination import Elimination
 from exactfr.arith.rational import ONE, ZERO, magnitude
-from exactfr.arith.sparse import Vector, accumulate, added, sparse
+from exactfr.arith.sparse import Vector, accumulate, added, dots, sparse
 from exactfr.model.cones import Product
 from exactfr.search.conic.gram import GRAM_ORDER, Root, exact_gram, split_off_root
 from exactfr.search.conic.layout import Layout
@@ -141,6 +142,10 @@ class Equations:
         return layout.dual_vector({index: value for index, value in pairs if value})
 
     @cached_property
+    def _is_rational(self) -> bool:
+        return are_rational(self.rows)
+
+    @cached_property
     def _integer_rows(self) -> list[tuple[list[int], int]]:
         return [_over_common_denominator(list(row.values())) for row in self.rows]
 
@@ -152,6 +157,9 @@ class Equations:
     def _missing(self, element: Element) -> list[fmpq]:
         """The residual. Integers spare the greatest common divisor of each of many products."""
         seen = self.cone.with_grams(element.values, element.grams, [self._used])
+        if not (self._is_rational and are_rational([seen])):
+            products = dots(self.rows, self.cone.weighted(seen))
+            return [self.targets.get(i, ZERO) - product for i, product in enumerate(products)]
         numerators, unit = _over_common_denominator([w * seen.get(i, ZERO) for i, w in self._used.items()])
         entry = dict(zip(self._used, numerators, strict=True)).__getitem__
         return [

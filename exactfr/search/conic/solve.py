@@ -8,12 +8,15 @@ from typing import Any
 
 from flint import fmpq
 
-from exactfr.check.certificate import Optimum, SideCertificate
+from exactfr.arith.algebraic import are_rational
+from exactfr.arith.rational import magnitude
+from exactfr.check.certificate import DIGITS, MAX_DIGITS, Optimum, SideCertificate
 from exactfr.model.conic import ConicProblem, SideName
 from exactfr.search.conic.optimise import Accuracy, Optimiser, Pair
 from exactfr.search.conic.reduction import MAX_DEPTH
 from exactfr.search.conic.regularization import EmptySpanError
 from exactfr.search.conic.status import StatusSearch, take_turns
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.value import ValueSearch, other_name, settle_level
 from exactfr.search.conic.witnesses import without_tau
 from exactfr.search.progress import report
@@ -40,11 +43,18 @@ class Solver:
     """The state of one search. `width` is the relative width that is wanted."""
 
     def __init__(
-        self, problem: ConicProblem, sides: Sequence[SideName], width: fmpq, repair: Repair | None = None
+        self,
+        problem: ConicProblem,
+        sides: Sequence[SideName],
+        width: fmpq,
+        repair: Repair | None = None,
+        tower: Tower | None = None,
     ) -> None:
         self.problem, self.width, self.repair = problem, width, repair
-        self.statuses = {name: StatusSearch(problem, name) for name in sides}
-        self.draft: Draft = {name: SideCertificate(optimum=Optimum()) for name in sides}
+        self.tower = tower
+        self.statuses = {name: StatusSearch(problem, name, tower=tower) for name in sides}
+        digits = min(max(DIGITS, 5 - magnitude(width) * 31 // 100), MAX_DIGITS)
+        self.draft: Draft = {name: SideCertificate(optimum=Optimum(digits=digits)) for name in sides}
         self.bounds: dict[SideName, tuple[fmpq, fmpq]] = {}
         """The enclosures of each side's own f that the draft is meant to prove."""
         self._solved: dict[SideName, _Solved] = {}
@@ -162,14 +172,25 @@ class Solver:
 
     def _exact(self, solved: _Solved) -> Iterator[Draft]:
         name, search = solved.name, solved.search
-        if (pair := search.exact_pair(self._accuracy(search.optimiser))) is None:
+        if (
+            pair := search.exact_pair(self._accuracy(search.optimiser), irrational=self.repair is None)
+        ) is None:
             return
+        if not are_rational([located.element.values for located in pair.values()]):
+            self._keep_rational_points(solved)
         yield self._record(solved, pair)
         value = search.bounds(pair)[0]
         if search.inner is not None and not pair[search.form].place.is_whole:
             yield self.settle(name, value)
         if solved.shared and search.chain.steps and not pair[search.other].place.is_whole:
             yield self.settle(other_name(name), -value)
+
+    def _keep_rational_points(self, solved: _Solved) -> None:
+        """Users want the nearly optimal points too. They are interior, so they can stand for the status."""
+        for name in (solved.name, other_name(solved.name))[: 1 + solved.shared]:
+            point = (self.draft[name].optimum or Optimum()).point
+            if point and all(space.is_whole for space in point.face):
+                self._set(name, point=point)
 
     def tighten(self, name: SideName, is_open: Callable[[fmpq, fmpq], bool]) -> Iterator[Draft]:
         """Narrow a side's enclosure for as long as it leaves some question open."""
@@ -188,5 +209,6 @@ class Solver:
         face = without_tau(self.statuses[name].chain.faces[-1])
         optimum = self.draft[name].optimum or Optimum()
         return self._set(
-            name, optimum=settle_level(self.problem, self.problem.form(name), face, level, optimum)
+            name,
+            optimum=settle_level(self.problem, self.problem.form(name), face, level, optimum, self.tower),
         )

@@ -11,6 +11,7 @@ from exactfr.model.conic import ConicProblem, SideName
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import MAX_DEPTH, Effort, Step, descend
 from exactfr.search.conic.system import System, placed_in
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import point_witness, step_witness
 from exactfr.search.progress import report
 
@@ -25,8 +26,8 @@ _THOROUGH = Effort(300, cheap=False, patience=80)
 class Chain:
     """The reduction of a system so far. It ends when tau vanishes or a point is found."""
 
-    def __init__(self, system: System, stage: str) -> None:
-        self.system, self.stage = system, stage
+    def __init__(self, system: System, stage: str, tower: Tower | None = None) -> None:
+        self.system, self.stage, self.tower = system, stage, tower
         self.faces: list[Face] = [system.cone.whole()]
         self.steps: list[Step] = []
         self.witnesses: list[Witness] = []
@@ -42,7 +43,7 @@ class Chain:
 
     def extend(self, effort: Effort) -> Iterator[None]:
         """Go on, pausing after each step and after the point."""
-        search = descend(self.system, effort, self.faces[-1])
+        search = descend(self.system, replace(effort, tower=self.tower), self.faces[-1])
         while not self.finished:
             report(f"{self.stage}: step {len(self.steps) + 1}")
             if (found := next(search, None)) is None:
@@ -71,12 +72,14 @@ class Chain:
 class StatusSearch:
     """One side's chain and, if that ends in infeasibility, the chain of its Farkas system."""
 
-    def __init__(self, problem: ConicProblem, name: SideName, stage: str | None = None) -> None:
+    def __init__(
+        self, problem: ConicProblem, name: SideName, stage: str | None = None, tower: Tower | None = None
+    ) -> None:
         stage = stage or f"{name} side"
-        self.chain = Chain(System.of(problem, problem.form(name)), stage)
+        self.chain = Chain(System.of(problem, problem.form(name)), stage, tower)
         self.certificate = SideCertificate()
         self.finished = False
-        self._farkas = Chain(self.chain.system.alternative, f"{stage}, Farkas system")
+        self._farkas = Chain(self.chain.system.alternative, f"{stage}, Farkas system", tower)
 
     def take_evident_step(self) -> None:
         """One round only: looking for a second would cost as much again, and seldom finds one."""
@@ -114,7 +117,7 @@ class StatusSearch:
         chain = self.chain
         if all(step.maximal for step in chain.steps[:-1]) or chain.system.cone.width > _SHORTEN_WIDTH:
             return False
-        shorter = Chain(chain.system, f"{chain.stage}, shortening the chain")
+        shorter = Chain(chain.system, f"{chain.stage}, shortening the chain", chain.tower)
         for _ in shorter.extend(_THOROUGH):
             if len(shorter.steps) == len(chain.steps):
                 return False
@@ -128,7 +131,7 @@ def find_statuses(
     problem: ConicProblem, sides: Sequence[SideName]
 ) -> Iterator[dict[SideName, SideCertificate]]:
     """Witnesses for the status of some sides, each set proving more than the last."""
-    return take_turns({name: StatusSearch(problem, name) for name in sides})
+    return take_turns({name: StatusSearch(problem, name, tower=Tower()) for name in sides})
 
 
 def take_turns(searches: dict[SideName, StatusSearch]) -> Iterator[dict[SideName, SideCertificate]]:

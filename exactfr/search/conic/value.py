@@ -25,6 +25,7 @@ from exactfr.search.conic.reduction import Effort
 from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.status import Chain, StatusSearch
 from exactfr.search.conic.system import Element, System, placed_in
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import affine_part, proved, without_tau
 
 _LEVEL_DEPTH = 600
@@ -49,7 +50,9 @@ class ValueSearch:
         self.other: Form = opposite(self.form)
         self.face = without_tau(chain.faces[-1])
         self.outer = Regularization(problem, self.form, self.face)
-        self.dual = StatusSearch(self.outer.problem, other_name(name), f"multipliers of the {name} side")
+        self.dual = StatusSearch(
+            self.outer.problem, other_name(name), f"multipliers of the {name} side", chain.tower
+        )
 
     @cached_property
     def inner(self) -> Regularization | None:
@@ -64,15 +67,16 @@ class ValueSearch:
         last = self.inner or self.outer
         # A point that steps are added to must be given entry by entry.
         pushed = self.chain if self.form == "inequality" else self.dual.chain
-        return Optimiser(last, compact=not pushed.steps) if last.problem.cone.width else None
+        compact = not pushed.steps and self.face.is_rational and self.dual.chain.faces[-1].is_rational
+        return Optimiser(last, compact=compact) if last.problem.cone.width else None
 
     @property
     def has_line(self) -> bool:
         return (self.inner or self.outer).has_line
 
-    def exact_pair(self, accuracy: Accuracy) -> Pair | None:
+    def exact_pair(self, accuracy: Accuracy, *, irrational: bool = False) -> Pair | None:
         if self.optimiser is not None:
-            return exact_optimum(self.optimiser, accuracy)
+            return exact_optimum(self.optimiser, accuracy, self.chain.tower if irrational else None)
         nothing = Located(Element({}), (self.inner or self.outer).problem.cone.whole(), {}, ZERO)
         return {"inequality": nothing, "equation": nothing}
 
@@ -147,10 +151,12 @@ def _depth(pair: Pair) -> int:
     return 12 + (max(0, magnitude(abs(pair["inequality"].objective) + 1) - magnitude(gap)) if gap else 0)
 
 
-def settle_level(problem: ConicProblem, form: Form, face: Face, level: fmpq, optimum: Optimum) -> Optimum:
+def settle_level(
+    problem: ConicProblem, form: Form, face: Face, level: fmpq, optimum: Optimum, tower: Tower | None
+) -> Optimum:
     """Add a feasible point whose f is at most `level`, or the proof that there is none."""
     system = System.of(problem.at_level(form, level), form)
-    chain = Chain(system, "attainment").run(Effort(_LEVEL_DEPTH))
+    chain = Chain(system, "attainment", tower).run(Effort(_LEVEL_DEPTH))
     if chain.infeasible:
         return replace(optimum, level=Level(level, tuple(chain.witnesses)))
     if chain.point is None:
