@@ -110,6 +110,8 @@ class Equations:
         """
         units = self._units(x) - bits if x.dtype != object else np.full(len(x), exponents(x).max() - bits)
         values, sizes = self._exact(x, units, shift), []
+        # Where the optimum is degenerate, a correction magnifies the last one's rounding by up to 1/gap.
+        fine = units - bits if x.dtype == object else units
         scales = [fmpq(2) ** power for power in (self.row_shifts[: len(self.rows)] - shift).tolist()]
         for _ in range(bits // 12):
             missing = self._missing(Element(values))
@@ -118,7 +120,10 @@ class Equations:
             sizes.append(max(map(magnitude, residual.values())))
             if sizes[-1] < units.max() + 8 or (len(sizes) > 3 and sizes[-1] > sizes[-3] - 2):
                 break
-            accumulate(values, ONE, self._exact(correction(residual), units, shift))
+            accumulate(values, ONE, self._exact(correction(residual), fine, shift))
+        if x.dtype == object:
+            unit = fmpq(2) ** int(units.max() + self.layout.shifts.min() + shift - 2)
+            values = {i: unit * count for i, value in values.items() if (count := (value / unit).floor())}
         return self._corrected(Element(values))
 
     def _units(self, x: Reals) -> Indices:
