@@ -26,7 +26,6 @@ if TYPE_CHECKING:
         solve,
         write,
     )
-    from exactfr.arith.algebraic import Algebraic
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -35,6 +34,7 @@ if TYPE_CHECKING:
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
+    from exactfr.model.numbers import Algebraic
     from exactfr.regularized import Regularized
     from exactfr.results import (
         BlockFace,
@@ -100,7 +100,7 @@ __all__ = [
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
-    "exactfr.arith.algebraic": "Algebraic",
+    "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",

@@ -46,6 +46,5 @@ def test_links_lead_somewhere(page):
 def test_the_example_script(capsys):
     runpy.run_path(str(ROOT / "examples" / "max_cut.py"))
     printed = capsys.readouterr().out
-    # (25 + 5 sqrt(5)) / 8
-    assert "[4.5225424859373685602" in printed
+    assert "exactly 25/8 + 5*sqrt(5)/8" in printed
     assert "No cut has more than 4 edges." in printed

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ZERO, magnitude, round_decimal
 from exactfr.arith.real_root import is_steep
 
@@ -39,10 +39,10 @@ def rationalised(lower: Bound, upper: Bound, digits: int) -> tuple[Bound, Bound]
     """Round irrational ends outward. If they are equal, until they isolate that root of its polynomial."""
     while True:
         low, high = (
-            finite(round_decimal(end.number, digits, up=up)) if isinstance(end.number, Algebraic) else end
+            finite(round_decimal(end.number, digits, up=up)) if isinstance(end.number, Irrational) else end
             for end, up in ((lower, False), (upper, True))
         )
-        if not isinstance(lower.number, Algebraic) or lower != upper:
+        if not isinstance(lower.number, Irrational) or lower != upper:
             return low, high
         if is_steep(lower.number.polynomial, low.number, high.number):
             return low, high

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from flint import fmpq, fmpq_poly
 
-from exactfr.arith.algebraic import Algebraic, are_rational
 from exactfr.arith.dense_core import DenseCore
+from exactfr.arith.number_field import Irrational, are_rational
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, accumulate, combination, dot
 
@@ -88,7 +88,7 @@ class Elimination:
         if not self._core.rows or are_rational([targets]):
             return self._core.solve(targets)
         # The matrix is rational, so each power of the field's generator is solved for on its own.
-        field = max((v.field for v in targets.values() if isinstance(v, Algebraic)), key=lambda f: f.degree)
+        field = max((v.field for v in targets.values() if isinstance(v, Irrational)), key=lambda f: f.degree)
         terms = {row: field.express(value) or fmpq_poly() for row, value in targets.items()}
         solution: Vector = {}
         for k in range(field.degree):

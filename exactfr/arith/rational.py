@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from flint import fmpq, fmpz
 
-from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.number_field import Irrational
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
@@ -71,14 +70,9 @@ def rational(value: Any) -> fmpq:
     raise ValueError(f"{value!r} is not a rational number")
 
 
-def fraction(value: fmpq) -> Fraction:
-    """The number as users get it. An irrational one stays an `Algebraic`, which mixes with Fractions."""
-    return cast("Fraction", value) if isinstance(value, Algebraic) else Fraction(int(value.p), int(value.q))
-
-
 def magnitude(value: fmpq) -> int:
     """The base-2 logarithm of a nonzero number's size, to within 1."""
-    if isinstance(value, Algebraic):
+    if isinstance(value, Irrational):
         value = value.ball(8).mid().fmpq()
     return int(value.p.bit_length()) - int(value.q.bit_length())
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq, fmpz
 
-from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ZERO
 
 Vector = dict[int, fmpq]
@@ -22,7 +22,7 @@ def are_integers(values: Iterable[object]) -> bool:
 def is_vector(vector: Vector) -> bool:
     """Whether the indices are integers, and the values exact and not zero."""
     values = vector.values()
-    return are_integers(vector) and set(map(type, values)) <= {fmpq, Algebraic} and all(values)
+    return are_integers(vector) and set(map(type, values)) <= {fmpq, Irrational} and all(values)
 
 
 def sparse(values: Iterable[fmpq]) -> Vector:
@@ -125,6 +125,6 @@ def content(values: Iterable[fmpq]) -> fmpq:
     """The largest rational that divides each value, or its coefficients; 1 if all are zero."""
     numerator, denominator = fmpz(0), fmpz(1)
     for value in values:
-        for term in value.terms.coeffs() if isinstance(value, Algebraic) else (value,):
+        for term in value.terms.coeffs() if isinstance(value, Irrational) else (value,):
             numerator, denominator = numerator.gcd(term.p), denominator.lcm(term.q)
     return fmpq(numerator or 1, denominator)

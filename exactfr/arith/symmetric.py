@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from flint import fmpq_mat
 
-from exactfr.arith.algebraic import are_rational
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, accumulate
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from exactfr.arith.algebraic import Algebraic
 from exactfr.arith.bound import Bound, rationalised, shortened
+from exactfr.arith.number_field import Irrational
 from exactfr.check.certificate import Optimum, SideCertificate
 from exactfr.check.conic_encoding import read_side, write_side
 from exactfr.check.feasibility import Feasibility, check_feasibility
@@ -66,12 +66,14 @@ def user_value(problem: ConicProblem, form: Form, objective: Bound) -> Bound:
     return value if problem.sign > 0 else -value
 
 
-def user_bounds(problem: ConicProblem, form: Form, finding: Finding) -> tuple[Bound, Bound, Algebraic | None]:
+def user_bounds(
+    problem: ConicProblem, form: Form, finding: Finding
+) -> tuple[Bound, Bound, Irrational | None]:
     """The lower and upper bound that the user sees, and the value itself if it is known and irrational."""
     enclosure, optimum = finding.enclosure, finding.certificate.optimum or Optimum()
     lower, upper = sorted(user_value(problem, form, end) for end in (enclosure.lower, enclosure.upper))
     low, high = rationalised(lower, upper, optimum.digits)
-    if isinstance(lower.number, Algebraic) and lower == upper:
+    if isinstance(lower.number, Irrational) and lower == upper:
         return low, high, lower.number
     return *shortened(low, high), None
 

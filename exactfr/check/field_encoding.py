@@ -1,6 +1,6 @@
 """Irrational numbers in a side's JSON. `proofs/fields.md` is the specification.
 
-The readers and writers of witnesses pass an `Algebraic` through as it is. This module exchanges
+The readers and writers of witnesses pass an `Irrational` through as it is. This module exchanges
 it for its coefficients in the one field that the side names.
 """
 
@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from exactfr.arith.algebraic import Algebraic, NumberField
+from exactfr.arith.number_field import Irrational, NumberField
 from exactfr.check.stored import each, read_object, read_rational
 
 
@@ -30,12 +30,12 @@ def _with_numbers(value: Any, convert: Callable[[Any], Any]) -> Any:
 def write_field(side: dict[str, Any]) -> dict[str, Any]:
     numbers: list[Any] = []
     _with_numbers(side, numbers.append)
-    if not (fields := [number.field for number in numbers if isinstance(number, Algebraic)]):
+    if not (fields := [number.field for number in numbers if isinstance(number, Irrational)]):
         return side
     field = max(fields, key=lambda field: field.degree)
 
     def written(number: Any) -> Any:
-        if not isinstance(number, Algebraic):
+        if not isinstance(number, Irrational):
             return number
         if (terms := field.express(number)) is None:
             raise ValueError("the witnesses of a side must lie in one number field")
@@ -59,4 +59,7 @@ def read_field(side: Any) -> Any:
             raise ValueError(f"an irrational number needs 2 to {field.degree} coefficients, the last not 0")
         return field.number(list(map(read_rational, number)))
 
-    return _with_numbers({key: value for key, value in side.items() if key != "field"}, read)
+    try:
+        return _with_numbers({key: value for key, value in side.items() if key != "field"}, read)
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from flint import fmpq, fmpz
 
-from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.sparse import Vector
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
@@ -28,7 +28,7 @@ def present(**fields: Any) -> dict[str, Any]:
 
 def write_number(number: fmpq) -> Any:
     """An irrational number is left for `field_encoding`."""
-    return number if isinstance(number, Algebraic) else str(number)
+    return number if isinstance(number, Irrational) else str(number)
 
 
 def write_vector(vector: Vector) -> dict[str, Any]:
@@ -55,7 +55,7 @@ def each(read: Callable[[Any], T], fields: dict[str, Any], key: str) -> tuple[T,
 
 
 def describe(value: Any) -> str:
-    return "a list or object" if isinstance(value, list | dict | Algebraic) else f"{json.dumps(value):.40}"
+    return "a list or object" if isinstance(value, list | dict | Irrational) else f"{json.dumps(value):.40}"
 
 
 def read_integer(value: Any) -> int:
@@ -71,7 +71,7 @@ def read_rational(value: Any) -> fmpq:
 
 
 def read_number(value: Any) -> fmpq:
-    return value if isinstance(value, Algebraic) else read_rational(value)
+    return value if isinstance(value, Irrational) else read_rational(value)
 
 
 def read_vector(value: Any) -> Vector:

@@ -9,9 +9,9 @@ import json
 from fractions import Fraction
 from typing import Any
 
-from exactfr.arith.algebraic import Algebraic
-from exactfr.arith.rational import fraction, rational
+from exactfr.arith.rational import rational
 from exactfr.formats.files import write_atomically
+from exactfr.model.numbers import Algebraic
 from exactfr.results import Result
 from exactfr.results.decimals import decimal_text
 from exactfr.run.family import tasks_of
@@ -27,7 +27,7 @@ def write_solution(result: Result, path: str) -> None:
 def _text(number: Fraction | Algebraic) -> str:
     if isinstance(number, Algebraic):
         # The certificate has it exactly. This is for readers that take plain numbers.
-        return decimal_text(fraction(number), _IRRATIONAL_DIGITS)
+        return decimal_text(number, _IRRATIONAL_DIGITS)
     # Python's own conversion refuses integers of over 4300 digits.
     return str(rational(number))
 

@@ -16,13 +16,14 @@ from typing import Any
 from flint import fmpq
 
 from exactfr.arith import rational as rationals
-from exactfr.arith.rational import ONE, ZERO, fraction
+from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import LITERALLY
+from exactfr.model.numbers import fraction
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
 

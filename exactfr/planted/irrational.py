@@ -7,12 +7,13 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from exactfr.arith.algebraic import NumberField, ends
+from exactfr.arith.number_field import NumberField, ends
 from exactfr.arith.rational import ONE, ZERO, simplest_between
 from exactfr.arith.real_root import isolates
 from exactfr.arith.sparse import Vector, sparse
 from exactfr.model.cones import PSD, Nonnegative, Product
 from exactfr.model.conic import ConicProblem
+from exactfr.model.numbers import fraction
 from exactfr.planted.answer import Planted, PlantedValue
 
 
@@ -22,7 +23,8 @@ def random_field(rng: Random, degree: int) -> NumberField:
         polynomial = fmpq_poly([*(rng.randint(-3, 3) for _ in range(degree)), 1])
         if [factor.degree() for factor, _ in polynomial.factor()[1]] != [degree]:
             continue
-        if roots := [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]:
+        every: Any = polynomial.complex_roots()
+        if roots := [root.real for root, _ in every if root.imag.is_zero()]:
             break
     (near, far), radius = ends(rng.choice(roots)), fmpq(1, 4)
     while True:
@@ -55,5 +57,5 @@ def with_field(rng: Random, degree: int) -> Planted:
     moments[1][last] = -ONE
     cost = [ZERO, *(fmpq(rng.randint(-3, 3)) for _ in range(degree - 2)), ONE]
     problem = ConicProblem(cone, (*moments[1:], {last: ONE}), moments[0], sparse(cost))
-    value: Any = field.number([0, 1, *cost[1:-1]])
-    return Planted(problem, "weakly_feasible", 1, (1, 1, 1), PlantedValue(value, True, None))
+    optimum = fraction(field.number([0, 1, *cost[1:-1]]))
+    return Planted(problem, "weakly_feasible", 1, (1, 1, 1), PlantedValue(optimum, True, None))

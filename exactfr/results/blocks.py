@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from exactfr.arith.bound import Bound
-from exactfr.arith.rational import fraction as fraction
 from exactfr.arith.sparse import Vector, dense
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face
+from exactfr.model.numbers import fraction as fraction
 
 Matrix = list[list[Fraction]]
 

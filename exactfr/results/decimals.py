@@ -6,23 +6,23 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
-from typing import cast
 
-from exactfr.arith.algebraic import Algebraic
-from exactfr.arith.rational import fraction, rational, round_decimal
+from exactfr.arith.number_field import Irrational
+from exactfr.arith.rational import rational, round_decimal
+from exactfr.model.numbers import Algebraic, fraction
 
 _LONGEST_FRACTION = 30
 _LONGEST_POLYNOMIAL = 120
 
 
-def decimal_text(value: Fraction, digits: int = 12, rounding: str = ROUND_HALF_EVEN) -> str:
+def decimal_text(value: Fraction | Algebraic, digits: int = 12, rounding: str = ROUND_HALF_EVEN) -> str:
     """A number to some significant digits.
 
     >>> decimal_text(Fraction(-2, 3), 4), decimal_text(Fraction(2500))
     ('-0.6667', '2500')
     """
-    if isinstance(number := cast("object", value), Algebraic):
-        value = fraction(round_decimal(number, digits + 5, up=rounding == ROUND_CEILING))
+    if isinstance(value, Algebraic):
+        value = fraction(round_decimal(value.number, digits + 5, up=rounding == ROUND_CEILING))
     context = Context(prec=digits, rounding=rounding, Emax=10**9, Emin=-(10**9))
     rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
     return format(rounded, "f" if -7 < rounded.adjusted() < 16 else "e")
@@ -50,17 +50,17 @@ def enclosure_text(lower: Fraction | float, upper: Fraction | float) -> str:
 
 def algebraic_text(number: Algebraic) -> str:
     """An irrational number, as the words that follow "the value is"."""
-    near = decimal_text(fraction(number))
-    if surd := _surd_text(number):
+    near = decimal_text(number)
+    if surd := _surd_text(number.number):
         return f"exactly {surd} (about {near})"
-    if len(polynomial := str(number.polynomial.numer()).replace("+ (-", "- (")) > _LONGEST_POLYNOMIAL:
+    if len(polynomial := str(number.number.polynomial.numer()).replace("+ (-", "- (")) > _LONGEST_POLYNOMIAL:
         return (
-            f"about {near}, and known exactly as an algebraic number of degree {number.polynomial.degree()}"
+            f"about {near}, and known exactly as an algebraic number of degree {len(number.polynomial) - 1}"
         )
     return f"exactly the root near {near} of {re.sub(r'[()]', '', polynomial)}"
 
 
-def _surd_text(number: Algebraic) -> str | None:
+def _surd_text(number: Irrational) -> str | None:
     """A short number of degree 2, as a + b*sqrt(c)."""
     if number.polynomial.degree() != 2 or number.polynomial.numer().height_bits() > 30:
         return None
@@ -75,10 +75,10 @@ def _surd_text(number: Algebraic) -> str | None:
     return f"{centre} {'+' if number > centre else '-'} {root}"
 
 
-def short_text(number: Fraction) -> str | None:
+def short_text(number: Fraction | Algebraic) -> str | None:
     """The very number, as a decimal or a fraction, if it can be read at a glance."""
-    if isinstance(irrational := cast("object", number), Algebraic):
-        return _surd_text(irrational)
+    if isinstance(number, Algebraic):
+        return _surd_text(number.number)
     if Fraction(text := decimal_text(number)) == number:
         return text
     return text if len(text := str(rational(number))) <= _LONGEST_FRACTION else None

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat
 
-from exactfr.arith.algebraic import are_rational
 from exactfr.arith.elimination import Elimination
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added, combination, dense, dots, scaled, sparse, transposed
 from exactfr.arith.subspace import Subspace

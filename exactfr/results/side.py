@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactfr.arith.algebraic import Algebraic, are_rational
 from exactfr.arith.bound import finite
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added
 from exactfr.check.conic import Finding, summary, user_bounds, user_value
@@ -16,6 +16,7 @@ from exactfr.check.feasibility import Status
 from exactfr.check.side import Member
 from exactfr.model.build import Blocks, cone_blocks
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite
+from exactfr.model.numbers import Algebraic
 from exactfr.results.blocks import BlockFace, block_faces, extended, fraction, fractions
 from exactfr.results.multiplier import Multiplier
 from exactfr.results.prose import describe_side
@@ -176,7 +177,8 @@ class SideResult:
         """The optimal value, if it was asked for."""
         if self.finding.certificate.optimum is None:
             return None
-        lower, upper, algebraic = user_bounds(self.problem, self.form, self.finding)
+        lower, upper, irrational = user_bounds(self.problem, self.form, self.finding)
+        algebraic = None if irrational is None else Algebraic(irrational)
         return Value(extended(lower), extended(upper), self.finding.enclosure.attained, algebraic)
 
     @property

@@ -148,3 +148,14 @@ def test_a_claim_across_a_duality_gap_is_explained():
     verdict = prove(problem, Certify(Answer("optimal", fmpq(-1)), TOLERANCE)).verdict
     assert verdict.claim == "refuted" and "exactly 0" in verdict.explanation
     assert "duality gap" in verdict.explanation
+
+
+def test_a_degenerate_optimum_gets_all_its_digits():
+    # More constraints meet at the optimum than it needs, so the last corrections are ill-conditioned.
+    edges = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (0, 2)]
+    entry = {frozenset(edge): f"e{number}" for number, edge in enumerate(edges)}
+    rows = [
+        [entry.get(frozenset((i, j)), "t - 1/3" if i == j else "-1/3") for j in range(5)] for i in range(5)
+    ]
+    problem = model(["t", *entry.values()], [f"psd({rows})".replace("'", "")], minimize="t")
+    assert prove(problem, Solve(BOTH, 120)).primal.value.has_digits(120)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from exactfr.arith.algebraic import are_rational
 from exactfr.arith.definite import Factor, Gram
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added
 from exactfr.arith.subspace import Subspace

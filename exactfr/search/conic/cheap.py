@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq
 
-from exactfr.arith.algebraic import are_rational
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector
 from exactfr.arith.subspace import Subspace

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from flint import ctx, fmpq
 
-from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ONE, ZERO, magnitude, rational
 from exactfr.arith.sparse import Vector, dot, sparse
 from exactfr.arith.subspace import Subspace
@@ -40,7 +40,7 @@ def log2(value: Any) -> float:
         return -math.inf
     if isinstance(value, float):
         return math.log2(value)
-    size = magnitude(exact := value if isinstance(value, Algebraic) else rational(value))
+    size = magnitude(exact := value if isinstance(value, Irrational) else rational(value))
     return size + math.log2(float(exact * fmpq(2) ** -size))
 
 

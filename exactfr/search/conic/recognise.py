@@ -85,7 +85,7 @@ def recognise(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | Non
 
 
 def in_tower(tower: Tower, tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | None:
-    """Algebraic tails, for which the tower's field grows as needed."""
+    """Irrational tails, for which the tower's field grows as needed."""
     if (found := by_fractions(tails, shifts, tolerance)) is not None:
         return found
     result: Rows = [[] for _ in tails]

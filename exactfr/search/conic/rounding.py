@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from exactfr.arith.algebraic import are_rational
 from exactfr.arith.elimination import Elimination
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, accumulate, added, dots, sparse
 from exactfr.model.cones import Product

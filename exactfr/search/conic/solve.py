@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith.algebraic import are_rational
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import magnitude
 from exactfr.check.certificate import DIGITS, MAX_DIGITS, Optimum, SideCertificate
 from exactfr.model.conic import ConicProblem, SideName

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_poly, fmpz_mat
 
-from exactfr.arith.algebraic import Algebraic, NumberField
+from exactfr.arith.number_field import Irrational, NumberField
 from exactfr.arith.rational import ONE, ZERO, magnitude, simplest_between
 from exactfr.arith.real_root import isolates
 
@@ -29,7 +29,7 @@ class Tower:
             return found
         if self.field is None:
             self.field = _generated_by(value, error, 1)
-            return self.field and self.field.generator
+            return None if self.field is None else self.field.generator
         below = self.field
         for multiple in (1, -2):
             shift = multiple * below.generator
@@ -43,7 +43,7 @@ class Tower:
 
 def _near(number: fmpq, error: fmpq) -> fmpq:
     unit = fmpq(2) ** (magnitude(error) - 2)
-    return unit * (number / unit).floor() if isinstance(number, Algebraic) else number
+    return unit * (number / unit).floor() if isinstance(number, Irrational) else number
 
 
 def _relation(numbers: Sequence[fmpq], error: fmpq) -> list[fmpq] | None:
@@ -110,7 +110,7 @@ def _over(field: NumberField, below: NumberField) -> NumberField | None:
     height = max(int(term.height_bits()) for term in (*field.polynomial, *below.polynomial))
     error = fmpq(2) ** -(4 * (field.degree + 1) * (height + 16))
     image = _in_field(field, _near(below.generator, error), error)
-    if not isinstance(image, Algebraic):
+    if not isinstance(image, Irrational):
         return None
     try:
         return NumberField(field.polynomial, field.low, field.high, (below, tuple(image.terms.coeffs())))

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from exactfr.arith.algebraic import Algebraic
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import magnitude
 from exactfr.search.numeric.dense import DenseConstraints
 from exactfr.search.numeric.groups import Indices, Space
@@ -56,7 +56,7 @@ class Table:
         """The matrix, rounded to multiples of 2^-bits."""
         integers = []
         for value, shift in zip(self.values, (self.shifts + bits).tolist(), strict=True):
-            if isinstance(value, Algebraic):
+            if isinstance(value, Irrational):
                 value = value.ball(max(0, shift + magnitude(value)) + 4).mid().fmpq()
             p, q = int(value.p), int(value.q)
             integers.append((p << shift) // q if shift >= 0 else p // (q << -shift))

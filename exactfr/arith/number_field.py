@@ -5,7 +5,6 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -69,13 +68,13 @@ class NumberField:
         return self.number([0, 1])
 
     def number(self, coefficients: Any) -> fmpq:
-        """A polynomial's value at the generator. It is an `Algebraic` only if it is irrational."""
+        """A polynomial's value at the generator. It is an `Irrational` only if it is irrational."""
         rest = fmpq_poly(coefficients) % self.modulus
-        return Algebraic(self, rest) if rest.degree() > 0 else rest[0]
+        return Irrational(self, rest) if rest.degree() > 0 else rest[0]
 
     def express(self, number: fmpq) -> fmpq_poly | None:
         """A number as a polynomial in the generator, if it is known to lie in this field."""
-        if not isinstance(number, Algebraic):
+        if not isinstance(number, Irrational):
             return fmpq_poly([number])
         if number.field is self or number.field == self:
             return number.terms
@@ -93,8 +92,8 @@ class NumberField:
         return {}
 
 
-def _arithmetic(operation: Callable[[Any, Any], Any]) -> Callable[[Algebraic, Any], Any]:
-    def method(self: Algebraic, other: Any) -> Any:
+def _arithmetic(operation: Callable[[Any, Any], Any]) -> Callable[[Irrational, Any], Any]:
+    def method(self: Irrational, other: Any) -> Any:
         if (other := _exact(other)) is None:
             return NotImplemented
         if (common := _in_one_field(self, other)) is None:
@@ -104,18 +103,15 @@ def _arithmetic(operation: Callable[[Any, Any], Any]) -> Callable[[Algebraic, An
     return method
 
 
-def _comparison(relation: Callable[[int, int], bool]) -> Callable[[Algebraic, Any], Any]:
-    def method(self: Algebraic, other: Any) -> Any:
+def _comparison(relation: Callable[[int, int], bool]) -> Callable[[Irrational, Any], Any]:
+    def method(self: Irrational, other: Any) -> Any:
         return NotImplemented if (other := _exact(other)) is None else relation(_order(self, other), 0)
 
     return method
 
 
-class Algebraic(_Scalar):
-    """An irrational real algebraic number, with exact arithmetic and comparisons.
-
-    It mixes with integers, Fractions and numbers of the same result, and `float` rounds it.
-    """
+class Irrational(_Scalar):
+    """A number of a field that is not rational. It mixes with FLINT's rationals, and `float` rounds it."""
 
     def __init__(self, field: NumberField, terms: fmpq_poly) -> None:
         self.field, self.terms = field, terms
@@ -124,7 +120,7 @@ class Algebraic(_Scalar):
         return self.field.number, (self.terms.coeffs(),)
 
     def __repr__(self) -> str:
-        return f"<Algebraic {float(self):.15g}, a root of {self.polynomial.numer()}>"
+        return f"<Irrational {float(self):.15g}, a root of {self.polynomial.numer()}>"
 
     __str__ = __repr__
     __add__ = __radd__ = _arithmetic(operator.add)
@@ -135,15 +131,15 @@ class Algebraic(_Scalar):
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Algebraic) and _order(self, other) == 0
+        return isinstance(other, Irrational) and _order(self, other) == 0
 
     def __hash__(self) -> int:
         return hash(tuple(self.polynomial.coeffs()))
 
-    def __neg__(self) -> Algebraic:
-        return Algebraic(self.field, -self.terms)
+    def __neg__(self) -> Irrational:
+        return Irrational(self.field, -self.terms)
 
-    def __abs__(self) -> Algebraic:
+    def __abs__(self) -> Irrational:
         return self if self.sign > 0 else -self
 
     def __truediv__(self, other: Any) -> Any:
@@ -179,7 +175,7 @@ class Algebraic(_Scalar):
             yield ball
 
     @cached_property
-    def sign(self) -> int:  # type: ignore[override]
+    def sign(self) -> int:
         return 1 if self.ball(2) > 0 else -1
 
     def floor(self) -> fmpz:
@@ -201,30 +197,28 @@ def ends(ball: arb) -> tuple[fmpq, fmpq]:
 
 
 def are_rational(vectors: Sequence[dict[int, fmpq]]) -> bool:
-    return not any(Algebraic in set(map(type, vector.values())) for vector in vectors)
+    return not any(Irrational in set(map(type, vector.values())) for vector in vectors)
 
 
 def _exact(value: Any) -> fmpq | None:
-    if isinstance(value, fmpq | Algebraic):
+    if isinstance(value, fmpq | Irrational):
         return value
-    if isinstance(value, Fraction):
-        return fmpq(value.numerator, value.denominator)
     return fmpq(value) if isinstance(value, int | fmpz) else None
 
 
-def _in_one_field(first: Algebraic, second: fmpq) -> tuple[NumberField, fmpq_poly, fmpq_poly] | None:
+def _in_one_field(first: Irrational, second: fmpq) -> tuple[NumberField, fmpq_poly, fmpq_poly] | None:
     if (terms := first.field.express(second)) is not None:
         return first.field, first.terms, terms
-    if isinstance(second, Algebraic) and (terms := second.field.express(first)) is not None:
+    if isinstance(second, Irrational) and (terms := second.field.express(first)) is not None:
         return second.field, terms, second.terms
     return None
 
 
-def _order(first: Algebraic, second: fmpq) -> int:
+def _order(first: Irrational, second: fmpq) -> int:
     """The sign of the difference, even across unrelated fields."""
-    if not isinstance(second, Algebraic) or _in_one_field(first, second):
+    if not isinstance(second, Irrational) or _in_one_field(first, second):
         difference = first - second
-        return difference.sign if isinstance(difference, Algebraic) else (difference > 0) - (difference < 0)
+        return difference.sign if isinstance(difference, Irrational) else (difference > 0) - (difference < 0)
     for doublings in count():
         (a, b), (c, d) = ends(first.ball(16 << doublings)), ends(second.ball(16 << doublings))
         if b < c or d < a:
