@@ -101,11 +101,16 @@ class Optimiser:
         goal, failures, extra, number = Goal(1 if certain else 0), 0, 0.0, 0
         goal.depth = self.depth_for(start, accuracy)
         earlier: list[Snapshot] = []
+        feasible: list[Snapshot] = []
+        # Doubles can take a full step where there is no interior. Only exact points show that there is one.
+        goal.is_worth_more = lambda: certain or len(self.best) == 2 or any(map(self.round, feasible))
         for snapshot in trace(self.scaled.program, start, goal):
             report(depth=snapshot.depth + self._unit)
             self.snapshot, point = snapshot, snapshot.iterate
             goal.depth = self._depth_for(snapshot, accuracy) + extra
-            if goal.max_depth or max(point.primal_lag, point.dual_lag) == 0 or len(self.best) == 2:
+            if not certain and not feasible and max(point.primal_lag, point.dual_lag) == 0:
+                feasible.append(snapshot)
+            if goal.max_depth or feasible or len(self.best) == 2:
                 goal.max_depth = max(goal.depth, 0) + _SPARE_DEPTH
             if snapshot.depth >= goal.depth:
                 self.round(snapshot)

@@ -99,6 +99,8 @@ class Goal:
     """The depth that is of use. Every iterate from there on is given, and none aims much deeper."""
     doubles: bool = True
     """Whether iterates in plain doubles are still of use."""
+    is_worth_more: Callable[[], bool] = lambda: True
+    """Asked once, before the dear stages begin."""
 
     def floor(self, shift: int) -> float:
         return float(2.0 ** min(500, -self.depth - 2 * shift - 1))
@@ -113,6 +115,8 @@ def trace(source: ExactProgram, start: Iterate, goal: Goal) -> Iterator[Snapshot
         if not goal.doubles:
             break
     if not goal.max_depth or source.count * source.space.width > _MAX_DENSE_ENTRIES:
+        return
+    if not goal.is_worth_more():
         return
     if not source.is_small:
         # Where the Schur complement gives out, QR has as many digits again.
