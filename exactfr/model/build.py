@@ -23,6 +23,7 @@ from exactfr.errors import InputError
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import LITERALLY
+from exactfr.model.numbers import fraction
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
 
@@ -168,7 +169,7 @@ def cone_blocks(cone: Product, vector: Vector) -> Blocks:
     parts, zero = cone.split(vector), Fraction(0)
     blocks: Blocks = []
     for number, block in enumerate(cone):
-        part = {index: Fraction(int(v.p), int(v.q)) for index, v in parts.get(number, {}).items()}
+        part = {index: fraction(v) for index, v in parts.get(number, {}).items()}
         span = range(block.size)
         if isinstance(block, PSD):
             blocks.append([[part.get(entry_index(block.size, i, j), zero) for j in span] for i in span])
