@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
+    from exactfr.model.numbers import Algebraic
     from exactfr.regularized import Regularized
     from exactfr.results import (
         BlockFace,
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PSD",
+    "Algebraic",
     "Answer",
     "BlockFace",
     "BlockMultiplier",
@@ -102,6 +104,7 @@ _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
     "exactfr.batches.calls": "batch write_report",
+    "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",
