@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat
 
-from exactfr.arith.elimination import Elimination
 from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added, combination, dense, dots, scaled, sparse, transposed
@@ -85,6 +84,9 @@ def _pseudo_inverse(space: Subspace) -> list[Vector]:
         inverse = fmpq_mat(count, count, [entry for row in gram for entry in dense(row, count)]).inv()
         weights = list(map(sparse, inverse.tolist()))
     else:
+        # It brings NumPy, which `check` must start without.
+        from exactfr.arith.elimination import Elimination
+
         elimination = Elimination(gram)
         weights = [elimination.solve({a: ONE}) for a in range(count)]
     return [combination(row, space.basis) for row in weights]
