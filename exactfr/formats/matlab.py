@@ -1,7 +1,7 @@
-"""MATLAB's .mat container, read through SciPy once its structure has been vetted.
+"""MATLAB's .mat container.
 
-SciPy trusts the sizes and type codes in a file: a damaged one can make it allocate without bound
-or crash the interpreter. So the elements are unpacked and walked here first.
+SciPy writes it, but does not read it. Its reader trusts the sizes and type codes in a file, so a damaged
+one can crash the interpreter, and importing it takes longer than checking a small certificate.
 """
 
 from __future__ import annotations
@@ -9,24 +9,31 @@ from __future__ import annotations
 import io
 import math
 import struct
-import warnings
+import sys
 import zlib
+from array import array
 from collections.abc import Collection, Iterator, Mapping
+from itertools import compress, islice, pairwise
 from typing import Any
 
 from exactfr.errors import InputError
 from exactfr.formats import limits
+from exactfr.model.build import Table
+
+Element = tuple[int, memoryview]
 
 _HEADER = 128
 _BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
+_NATIVE_ORDER = "<" if sys.byteorder == "little" else ">"
 _ADVICE = "save it with save('-v7', ...)"
 _DAMAGED = "the .mat file is damaged or cut short"
 
 # The codes of element types and of array classes, from "MAT-File Format" by MathWorks.
-_MATRIX, _COMPRESSED = 14, 15
-_PLAIN_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
-_CELL, _STRUCT, _OBJECT, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 5, 15
-_COMPLEX_FLAG = 0x800
+_BYTE, _MATRIX, _COMPRESSED = 2, 14, 15
+_TYPE_CODES = {1: "b", 2: "B", 3: "h", 4: "H", 5: "i", 6: "I", 7: "f", 9: "d", 12: "q", 13: "Q"}
+_CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
+_LOGICAL_FLAG, _COMPLEX_FLAG = 0x200, 0x800
+_MAX_AXES = 32
 
 
 def recognises(data: bytes) -> bool:
@@ -35,45 +42,19 @@ def recognises(data: bytes) -> bool:
 
 
 def load(data: bytes, names: Collection[str]) -> dict[str, Any]:
-    """Those of the named variables that the file holds. A lone structure becomes a dict."""
+    """Those of the named variables that the file holds."""
     if not recognises(data):
         raise InputError(f"this is not a binary .mat file of MATLAB 5 or later; {_ADVICE}")
     order = _BYTE_ORDERS[data[126:_HEADER]]
     if struct.unpack_from(f"{order}H", data, 124)[0] != 0x100:
         raise InputError(f".mat files of version 7.3 are not supported; {_ADVICE}")
     try:
-        vetted = b"".join([b"MATLAB".ljust(124), data[124:_HEADER], *_wanted(data, order, names)])
+        return dict(_wanted(data, order, names))
     except (struct.error, zlib.error):
         raise InputError(_DAMAGED) from None
 
-    from scipy.io import loadmat
 
-    stream: Any = io.BytesIO(vetted)  # SciPy takes streams, though its stubs admit only paths.
-    try:
-        with warnings.catch_warnings(action="error"):
-            variables = loadmat(stream, chars_as_strings=False)
-            return {name: _plain(variables[name]) for name in names if name in variables}
-    except InputError:
-        raise
-    except Exception as error:  # SciPy has no error type of its own for bad content.
-        raise InputError(f"{_DAMAGED} ({error})") from None
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "check_format"):
-        value.check_format(full_check=True)
-        # SciPy's own check passes over the column pointers of a matrix without entries.
-        if (value.indptr[1:] < value.indptr[:-1]).any():
-            raise InputError(_DAMAGED)
-    elif value.dtype.kind == "U":
-        return "".join(value.ravel())
-    elif value.dtype.names and value.size == 1:
-        return {name: _plain(value[name].item()) for name in value.dtype.names}
-    return value
-
-
-def _wanted(data: bytes, order: str, names: Collection[str]) -> Iterator[bytes | memoryview]:
-    """The wanted variables, unpacked and vetted, in pieces."""
+def _wanted(data: bytes, order: str, names: Collection[str]) -> Iterator[tuple[str, Any]]:
     unpacked = 0
     for kind, body in _elements(memoryview(data)[_HEADER:], order):
         if kind == _COMPRESSED:
@@ -87,15 +68,12 @@ def _wanted(data: bytes, order: str, names: Collection[str]) -> Iterator[bytes |
                 raise InputError(_DAMAGED)
         if kind != _MATRIX:
             raise InputError(_DAMAGED)
-        parts = _elements(body, order)
-        heading = [part for _, (_, part) in zip(range(3), parts, strict=False)]
-        if len(heading) == 3 and str(heading[2], "latin-1") in names:
-            _vet(body, order, 0)
-            yield struct.pack(f"{order}II", _MATRIX, len(body))
-            yield body
+        heading = [part for _, part in islice(_elements(body, order), 3)]
+        if len(heading) == 3 and (name := str(heading[2], "latin-1")) in names:
+            yield name, _variable((kind, body), order, 0)
 
 
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+def _elements(data: memoryview, order: str) -> Iterator[Element]:
     position = 0
     while position < len(data):
         kind, size = struct.unpack_from(f"{order}II", data, position)
@@ -110,37 +88,75 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         position = end
 
 
-def _vet(matrix: memoryview, order: str, depth: int) -> None:
-    """Refuse an array unless it has just the elements that its class and shape call for."""
-    limits.NESTING.check(depth)
-    if not matrix:
-        return
-    kinds, parts = zip(*_elements(matrix, order), strict=True)
-    if len(parts) < 3 or len(parts[0]) != 8 or not _PLAIN_TYPES.issuperset(kinds[:3]):
+def _numbers(element: Element, order: str) -> array[Any]:
+    kind, body = element
+    if kind not in _TYPE_CODES or len(body) % (numbers := array(_TYPE_CODES[kind])).itemsize:
         raise InputError(_DAMAGED)
-    flags = struct.unpack_from(f"{order}I", parts[0])[0]
-    family, count = flags & 0xFF, len(parts) - 3
+    numbers.frombytes(body)
+    if order != _NATIVE_ORDER:
+        numbers.byteswap()
+    return numbers
+
+
+def _integers(element: Element, order: str) -> array[int]:
+    if (numbers := _numbers(element, order)).typecode in "fd" or min(numbers, default=0) < 0:
+        raise InputError(_DAMAGED)
+    return numbers
+
+
+def _variable(element: Element, order: str, depth: int) -> Any:
+    """A `Table` of numbers, text, a dict for a lone structure, or a list for cells and other structures."""
+    limits.NESTING.check(depth)
+    if element[0] != _MATRIX:
+        raise InputError(_DAMAGED)
+    if not (parts := list(_elements(element[1], order))):
+        return Table((0, 0), ())
+    if len(parts) < 3 or len(parts[0][1]) != 8 or len(parts[1][1]) > 4 * _MAX_AXES:
+        raise InputError(_DAMAGED)
+    flags, shape, rest = _integers(parts[0], order)[0], tuple(_integers(parts[1], order)), parts[3:]
+    family, size = flags & 0xFF, math.prod(shape)
     if not _CELL <= family <= _LAST_NUMERIC or family == _OBJECT:
         raise InputError("MATLAB objects and function handles are not supported")
     if flags & _COMPLEX_FLAG:
         raise InputError("complex data are not supported")
-    shape = struct.unpack(f"{order}{min(len(parts[1]) // 4, 32)}i", parts[1])
-    size = math.prod(shape)
-    if min(shape, default=-1) < 0 or (family != _SPARSE and size > len(matrix)):
+    if family == _CELL and len(rest) == size:
+        return [_variable(part, order, depth + 1) for part in rest]
+    if family == _STRUCT and len(rest) >= 2:
+        fields = _field_names(rest[0], rest[1][1], order)
+        if len(values := [_variable(part, order, depth + 1) for part in rest[2:]]) == size * len(fields):
+            return dict(zip(fields, values, strict=True)) if size == 1 else values
+    if family == _SPARSE and len(rest) == 3 and len(shape) == 2:
+        return _sparse(shape, rest, order, is_logical=bool(flags & _LOGICAL_FLAG))
+    if family == _TEXT and len(rest) == 1:
+        return str(rest[0][1], "latin-1").replace("\0", "")
+    if family > _SPARSE and len(rest) == 1 and len(numbers := _numbers(rest[0], order)) == size:
+        height, width = (shape[0], size // shape[0]) if size and shape else (1, 1)
+        nonzero = compress(range(size), numbers)
+        return Table(shape, [(k % height * width + k // height, numbers[k]) for k in nonzero])
+    raise InputError(_DAMAGED)
+
+
+def _field_names(lengths: Element, text: memoryview, order: str) -> list[str]:
+    if len(length := _integers(lengths, order)) != 1 or (text and (not length[0] or len(text) % length[0])):
         raise InputError(_DAMAGED)
-    if family == _CELL:
-        plain, nested = 0, size
-    elif family == _STRUCT and count >= 2:
-        (name_length,) = struct.unpack(f"{order}i", parts[3])
-        plain, nested = 2, size * (len(parts[4]) // name_length) if name_length > 0 else -1
-    else:
-        plain, nested = 3 if family == _SPARSE else 1, 0
-    if nested < 0 or count != plain + nested or not _PLAIN_TYPES.issuperset(kinds[3 : 3 + plain]):
+    starts = range(0, len(text), length[0] or 1)
+    names = [str(text[k : k + length[0]], "latin-1").partition("\0")[0] for k in starts]
+    if len(set(names)) < len(names):
+        raise InputError("a structure has two fields of one name")
+    return names
+
+
+def _sparse(shape: tuple[int, ...], parts: list[Element], order: str, *, is_logical: bool) -> Table:
+    (height, width), rows, starts = shape, _integers(parts[0], order), _integers(parts[1], order)
+    # MATLAB labels the bytes of a logical matrix as doubles.
+    is_bytes = is_logical and len(parts[2][1]) == len(rows)
+    values = _numbers((_BYTE, parts[2][1]) if is_bytes else parts[2], order)
+    if len(starts) != width + 1 or starts[0] or any(a > b for a, b in pairwise(starts)):
         raise InputError(_DAMAGED)
-    for kind, part in zip(kinds[3 + plain :], parts[3 + plain :], strict=True):
-        if kind != _MATRIX:
-            raise InputError(_DAMAGED)
-        _vet(part, order, depth + 1)
+    if starts[-1] > min(len(rows), len(values)) or max(rows[: starts[-1]], default=-1) >= height:
+        raise InputError(_DAMAGED)
+    spans = enumerate(pairwise(starts))
+    return Table(shape, [(rows[k] * width + j, values[k]) for j, span in spans for k in range(*span)])
 
 
 def dump(variables: Mapping[str, Any]) -> bytes:

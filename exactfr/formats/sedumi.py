@@ -29,7 +29,7 @@ def read(data: bytes, snap: fmpq | None) -> ConicProblem:
         missing = "K" if matrices else "A or At"
         raise InputError(f"there is no variable {missing}; a SeDuMi file holds A or At, b, c and K")
     if isinstance(variables["K"], dict):
-        limits.DIMENSION.check(sum(getattr(field, "size", 0) for field in variables["K"].values()))
+        limits.DIMENSION.check(sum(len(getattr(field, "cells", ())) for field in variables["K"].values()))
     cone = sedumi_cone(variables["K"])
     limits.ORDER.check(max((block.size for block in cone if isinstance(block, PSD)), default=0))
     limits.DIMENSION.check(sum(block.size for block in cone))
@@ -38,7 +38,7 @@ def read(data: bytes, snap: fmpq | None) -> ConicProblem:
         if cone.width in shape:
             limits.DIMENSION.check(shape[-1] if shape[0] == cone.width else shape[0])
     if len(matrices) == 2 and getattr(matrices[0], "shape", ()) == (cone.width, cone.width):
-        matrices[0] = matrices[0].T  # Beside At, a square A is not transposed.
+        matrices[0] = matrices[0].transposed()  # Beside At, a square A is not transposed.
     cost = variables.get("c", variables.get("C"))
     first, *others = (from_sedumi(A, variables.get("b"), cost, variables["K"], snap=snap) for A in matrices)
     if others and others[0] != first:

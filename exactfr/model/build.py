@@ -31,6 +31,18 @@ Blocks = list[list[Fraction] | list[list[Fraction]]]
 
 
 @dataclass(frozen=True)
+class Table:
+    """An array from a file: its shape, and its nonzero integers or doubles with their row-major places."""
+
+    shape: tuple[int, ...]
+    cells: Sequence[tuple[int, Any]]
+
+    def transposed(self) -> Table:
+        height, width = self.shape
+        return Table((width, height), [(k % width * height + k // width, value) for k, value in self.cells])
+
+
+@dataclass(frozen=True)
 class _Array:
     """An array of any library: its shape, and its nonzero entries by their place in row-major order."""
 
@@ -79,6 +91,8 @@ def _array(data: Any, what: str, snap: fmpq | None = None) -> _Array:
 
 def _cells(data: Any, what: str) -> tuple[tuple[int, ...], Iterable[tuple[int, Any]]]:
     """The shape of an array, and the place and value of at least its nonzero entries."""
+    if isinstance(data, Table):
+        return data.shape, data.cells
     if hasattr(data, "tocoo"):
         table = data.tocoo()
         width = int(table.shape[-1])
@@ -344,6 +358,8 @@ def sedumi_cone(K: Mapping[str, Any]) -> Product:
 
 def _is_blank(data: Any) -> bool:
     """Whether a field holds nothing but zeros, at any depth."""
+    if isinstance(data, Table):
+        return not any(value for _, value in data.cells)
     data = data.tolist() if hasattr(data, "tolist") else data
     if isinstance(data, Mapping) or _is_list(data):
         return all(map(_is_blank, data.values() if isinstance(data, Mapping) else data))

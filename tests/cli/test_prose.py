@@ -37,11 +37,12 @@ def test_what_is_said(constraints, phrases):
 
 @pytest.mark.parametrize("digits", [3, 8, 40])
 def test_a_printed_interval_holds_the_value_and_keeps_its_digits(digits):
-    result = exactfr.solve(
-        exactfr.model(["x"], ["norm(1, 1) <= x", "norm(x, 1) <= 9"], minimize="x"), digits=digits
-    )
+    # The coefficients are too long for the value to be recognised as a square root.
+    square = 1 + Fraction(3**400, 2**634) ** 2
+    problem = exactfr.model(["x"], ["norm(1, 3^400 / 2^634) <= x", "norm(x, 1) <= 9"], minimize="x")
+    result = exactfr.solve(problem, digits=digits)
     lower, upper = map(Fraction, re.search(r"value: in \[(\S+), (\S+)\]", words(result)).groups())
-    assert lower**2 < 2 < upper**2
+    assert lower**2 < square < upper**2
     assert upper - lower < 2 * Fraction(10) ** -digits
 
 

@@ -96,7 +96,7 @@ def test_the_size_limit_reaches_inside_the_file(saved, monkeypatch):
         pytest.param((5, 8, 2, 5), (5, 8, 10**9, 10**9), id="shape"),
     ],
 )
-def test_damage_that_scipy_would_trust_is_caught(saved, sound, damaged):
+def test_damaged_sizes_and_codes_are_caught(saved, sound, damaged):
     old, new = (struct.pack(f"={len(words)}i", *words) for words in (sound, damaged))
     with pytest.raises(InputError, match="damaged"):
         read_problem(saved("a.mat", mat(SEDUMI).replace(old, new)))

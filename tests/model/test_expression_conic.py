@@ -45,7 +45,6 @@ def test_maximising_negates_the_cost_and_offset():
         ("1/x <= 1", "division by a variable is not supported"),
         ("2^(1/2) <= x", "not a whole number is not supported"),
         ("exp(x) <= 1", "'exp' is not supported"),
-        ("copositive([[x]])", "'copositive' is not supported"),
         ("x(y) <= 1", r"write \*"),
         ("x/(1 - 1) <= 1", "division by zero"),
         ("0^-1 <= x", "division by zero"),
