@@ -61,5 +61,8 @@ def _reflected(rng: Random, cone: Lorentz, vectors: list[Vector]) -> list[Vector
     """Reflect along a direction on which the cone's form is negative, which keeps each of its halves."""
     while True:
         normal = sparse(fmpq(rng.randint(-2, 2)) for _ in range(cone.size))
+        # A source whose choices have been shrunk gives zeros for ever.
+        if not normal:
+            return vectors
         if (square := dot(normal, cone.reflect(normal))) < 0:
             return [added(v, -2 * dot(v, cone.reflect(normal)) / square, normal) for v in vectors]

@@ -19,18 +19,18 @@ Scramble = Callable[[Random, Planted], Planted]
 
 def mix_blocks(rng: Random, planted: Planted) -> Planted:
     """Apply an automorphism of each cone, so that the face is not spanned by unit vectors."""
-    return _mapped(planted, [mixing(rng, block) for block in planted.problem.cone])
+    return mapped(planted, [mixing(rng, block) for block in planted.problem.cone])
 
 
 def recombine(rng: Random, planted: Planted) -> Planted:
     """Replace the columns by another basis of their lattice."""
-    return _combined(planted, unimodular(rng, len(planted.problem.columns)))
+    return combined(planted, unimodular(rng, len(planted.problem.columns)))
 
 
 def add_redundancy(rng: Random, planted: Planted) -> Planted:
     """Add a few combinations of the columns, which may be empty."""
     span = range(len(planted.problem.columns))
-    return _combined(
+    return combined(
         planted, [*({j: ONE} for j in span), *(noise(rng, span) for _ in range(rng.randint(1, 3)))]
     )
 
@@ -46,8 +46,14 @@ def shift(rng: Random, planted: Planted) -> Planted:
 
 def permute(rng: Random, planted: Planted) -> Planted:
     """Reorder the blocks and the columns."""
-    old, count = planted.problem.cone, len(planted.problem.columns)
-    order = rng.sample(range(len(old)), len(old))
+    blocks, count = len(planted.problem.cone), len(planted.problem.columns)
+    planted = reordered(planted, rng.sample(range(blocks), blocks))
+    return combined(planted, [{j: ONE} for j in rng.sample(range(count), count)])
+
+
+def reordered(planted: Planted, order: Sequence[int]) -> Planted:
+    """The problem with its blocks in this order."""
+    old = planted.problem.cone
     cone = Product(tuple(old.blocks[number] for number in order))
     problem = _with_vectors(
         planted.problem,
@@ -55,14 +61,13 @@ def permute(rng: Random, planted: Planted) -> Planted:
         lambda vector: cone.join({order.index(k): v for k, v in old.split(vector).items()}),
     )
     ranks = planted.ranks and tuple(planted.ranks[number] for number in order)
-    reordered = replace(planted, problem=problem, ranks=ranks)
-    return _combined(reordered, [{j: ONE} for j in rng.sample(range(count), count)])
+    return replace(planted, problem=problem, ranks=ranks)
 
 
 def rescale(rng: Random, planted: Planted, decades: int = 4) -> Planted:
     """Scale the columns and the rows by factors up to so many powers of ten from 1."""
-    planted = _mapped(planted, [stretching(rng, block, decades) for block in planted.problem.cone])
-    return _combined(planted, [{j: wide_factor(rng, decades)} for j in range(len(planted.problem.columns))])
+    planted = mapped(planted, [stretching(rng, block, decades) for block in planted.problem.cone])
+    return combined(planted, [{j: wide_factor(rng, decades)} for j in range(len(planted.problem.columns))])
 
 
 def relabel(rng: Random, planted: Planted) -> Planted:
@@ -93,7 +98,7 @@ def _with_vectors(problem: ConicProblem, cone: Product, image: Automorphism) -> 
     return replace(problem, cone=cone, columns=columns, constant=image(problem.constant), labels=())
 
 
-def _mapped(planted: Planted, maps: Sequence[Automorphism]) -> Planted:
+def mapped(planted: Planted, maps: Sequence[Automorphism]) -> Planted:
     """Slacks move by the maps and y by their inverse adjoints, which are automorphisms too."""
     cone = planted.problem.cone
 
@@ -103,7 +108,8 @@ def _mapped(planted: Planted, maps: Sequence[Automorphism]) -> Planted:
     return replace(planted, problem=_with_vectors(planted.problem, cone, image))
 
 
-def _combined(planted: Planted, weights: Sequence[Vector]) -> Planted:
+def combined(planted: Planted, weights: Sequence[Vector]) -> Planted:
+    """The problem whose columns and costs are these combinations of the old, which they must span."""
     problem = planted.problem
     columns = tuple(combination(row, problem.columns) for row in weights)
     cost = sparse(dot(row, problem.cost) for row in weights)

@@ -43,6 +43,8 @@ class Staircase:
 
     blocks: tuple[_Block, ...]
     steps: int
+    further: int | None = None
+    """A bound on the equations beyond those of the chain."""
 
     @cached_property
     def cone(self) -> Product:
@@ -142,7 +144,8 @@ def equations(
         link = positive(rng, [rng.choice(stairs.links(level - 1))] if level > 1 else [])
         rows.append(noise(rng, stairs.vanished(level)) | link | positive(rng, stairs.diagonal(level)))
     outside = set(stairs.vanished())
-    count = rng.randint(0, len(stairs.entries) - len(outside))
+    room = len(stairs.entries) - len(outside)
+    count = rng.randint(0, room if stairs.further is None else min(room, stairs.further))
     normal = added(points[0], -ONE, points[-1]) if feasible else points[0]
     further = [_orthogonal(noise(rng, stairs.entries), normal) for _ in range(count)]
     on_face = [{index: value for index, value in row.items() if index not in outside} for row in further]
@@ -167,20 +170,22 @@ def with_status(
     steps: int | None = None,
     cones: Collection[type[Cone]] = CONES,
     size: int = 3,
+    stairs: Staircase | None = None,
 ) -> Planted:
     """A problem whose primal side has this status and form, and an arbitrary objective.
 
     `steps` is the singularity degree: 0 if strictly feasible, 1 if strongly infeasible, at least 1 if
     weakly feasible and at least 2 if weakly infeasible. By default it is the least possible.
     `size` bounds the number of blocks, and of rows in each, beyond those that the chain needs.
+    `stairs` gives the blocks and the chain outright.
     """
     if status not in STATUSES:
         raise ValueError(f"the status must be one of {', '.join(STATUSES)}")
     least = dict(zip(STATUSES, (0, 1, 1, 2), strict=True))[status]
-    steps = least if steps is None else steps
+    steps = stairs.steps if stairs else least if steps is None else steps
     if steps < least or (steps > least and not status.startswith("weakly")):
         raise ValueError(f"a {status} problem cannot have singularity degree {steps}")
-    stairs, feasible = staircase(rng, steps, cones, size), not status.endswith("infeasible")
+    stairs, feasible = stairs or staircase(rng, steps, cones, size), not status.endswith("infeasible")
     rows, values = equations(rng, stairs, [positive(rng, stairs.diagonal())], feasible)
     problem = minimising(stairs.cone, rows, values, noise(rng, stairs.entries))
     return presented(rng, Planted(problem, status, steps, stairs.ranks if feasible else None), form, cones)

@@ -17,11 +17,11 @@ from flint import fmpq
 
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, added, combination, dot, scaled
-from exactfr.model.cones import PSD, Cone, Product, RotatedSecondOrder, SecondOrder
+from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder
 from exactfr.model.conic import Form
 from exactfr.planted.answer import Planted, PlantedValue
 from exactfr.planted.forms import minimising, presented
-from exactfr.planted.staircase import CONES, equations, noise, positive, staircase
+from exactfr.planted.staircase import CONES, Staircase, equations, noise, positive, staircase
 from exactfr.results.blocks import fraction
 
 ValueKind = Literal[
@@ -46,23 +46,28 @@ def with_value(
     steps: int = 0,
     cones: Collection[type[Cone]] = CONES,
     size: int = 3,
+    stairs: Staircase | None = None,
+    gap: fmpq | None = None,
 ) -> Planted:
     """A feasible minimisation with a value of this kind. The options are those of `with_status`.
 
     A `rational` optimum has a classical multiplier. With `generalized_multiplier` only one in the dual
-    of the face is planted, and the other side's value is not known. A `gap` takes at least one step.
+    of the face is planted, and the other side's value is not known. A `gap` takes at least one step,
+    and has the given size if one is given.
     """
     if kind not in VALUE_KINDS:
         raise ValueError(f"the kind must be one of {', '.join(VALUE_KINDS)}")
-    planted = _rational(rng, steps, cones, size, classical=kind != "generalized_multiplier")
-    if kind in _DEFECTS:
+    stairs = stairs or staircase(rng, steps, cones, size)
+    planted = _rational(rng, stairs, classical=kind != "generalized_multiplier")
+    if kind == "gap":
+        planted = _beside(planted, _gap(gap or fmpq(rng.randint(1, 9), rng.randint(1, 3)), cones))
+    elif kind in _DEFECTS:
         planted = _beside(planted, _DEFECTS[kind](rng, cones))
     return presented(rng, planted, form, cones)
 
 
-def _rational(rng: Random, steps: int, cones: Collection[type[Cone]], size: int, classical: bool) -> Planted:
-    stairs = staircase(rng, steps, cones, size)
-    diagonal = stairs.diagonal()
+def _rational(rng: Random, stairs: Staircase, classical: bool) -> Planted:
+    steps, diagonal = stairs.steps, stairs.diagonal()
     support = rng.sample(diagonal, rng.randint(0, len(diagonal)))
     best = scaled(positive(rng, support), fmpq(1, rng.randint(1, 3)))
     rows, values = equations(rng, stairs, [positive(rng, diagonal), best], feasible=True)
@@ -123,8 +128,11 @@ def _unattained(rng: Random, cones: Collection[type[Cone]]) -> Planted:
 
 
 def _with_ray(rng: Random, cones: Collection[type[Cone]]) -> Planted:
-    cone, (p, _, x) = _parabolic(rng, cones)
     value = PlantedValue(-math.inf, False, -math.inf, has_ray=True)
+    if all(kind.polyhedral for kind in cones):
+        problem = minimising(Product((Nonnegative(2),)), [{0: ONE, 1: -ONE}], {0: ONE}, {0: -ONE})
+        return Planted(problem, "strictly_feasible", 0, (2,), value)
+    cone, (p, _, x) = _parabolic(rng, cones)
     return Planted(minimising(cone, [x], {0: ONE}, scaled(p, -ONE)), "strictly_feasible", 0, (2,), value)
 
 
@@ -140,9 +148,8 @@ def _order_three(cones: Collection[type[Cone]]) -> Product:
     return Product((PSD(3),))
 
 
-def _gap(rng: Random, cones: Collection[type[Cone]]) -> Planted:
+def _gap(gap: fmpq, cones: Collection[type[Cone]]) -> Planted:
     """Minimise g y11 with y22 = 0 and y11 + 2 y23 = 1. Multipliers cannot use that y23 is 0."""
-    gap = fmpq(rng.randint(1, 9), rng.randint(1, 3))
     problem = minimising(_order_three(cones), [{4: ONE}, {0: ONE, 5: ONE}], {1: ONE}, {0: gap})
     return Planted(problem, "weakly_feasible", 1, (2,), PlantedValue(fraction(gap), True, _ZERO))
 
@@ -156,7 +163,6 @@ def _not_complementary(rng: Random, cones: Collection[type[Cone]]) -> Planted:
 
 _DEFECTS: dict[ValueKind, Callable[[Random, Collection[type[Cone]]], Planted]] = {
     "no_strict_complementarity": _not_complementary,
-    "gap": _gap,
     "unattained": _unattained,
     "unbounded_with_ray": _with_ray,
     "unbounded_without_ray": _without_ray,

@@ -1,0 +1,44 @@
+"""Clarabel, through its own Python interface."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import clarabel
+from scipy import sparse
+
+from exactfr.errors import InputError
+from exactfr.strategies.data import ConicData
+
+KINDS = ("linear", "second_order", "semidefinite")
+TOLERANCE = "1e-6"
+
+_STATUSES = {"Solved": "optimal", "PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
+_CONES = {
+    "zero": clarabel.ZeroConeT,
+    "nonnegative": clarabel.NonnegativeConeT,
+    "second_order": clarabel.SecondOrderConeT,
+    "psd": clarabel.PSDTriangleConeT,
+}
+
+
+def version() -> str:
+    return str(clarabel.__version__)
+
+
+def solve(data: ConicData, **options: Any) -> dict[str, Any]:
+    settings = clarabel.DefaultSettings()
+    for name, value in {"verbose": False, "max_threads": 1, **options}.items():
+        if not hasattr(settings, name):
+            raise InputError(f"Clarabel has no setting {name!r:.40}")
+        setattr(settings, name, value)
+    pack, cones = data.packing("upper"), [_CONES[cone.name](cone.size) for cone in data.cones]
+    matrix, upper = (pack @ data.A).sorted_indices(), sparse.triu(data.P, format="csc")
+    found = clarabel.DefaultSolver(upper, data.c, matrix, pack @ data.b, cones, settings).solve()
+    return {
+        "status": _STATUSES.get(str(found.status), "unknown"),
+        "objective": found.obj_val,
+        "x": found.x,
+        "y": pack.T @ found.z,
+        "message": found.status,
+    }

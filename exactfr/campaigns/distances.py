@@ -1,0 +1,56 @@
+"""How far a vector lies outside a cone, in exact arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.sparse import added, sparse
+from exactfr.model.cones import PSD, Free, Nonnegative, Zero
+
+_RANGE = 80
+"""A violation is taken for 0 if it is this many bits below the largest entry."""
+_REFINEMENTS = 10
+
+
+def violation(cone: Any, entries: Sequence[fmpq]) -> fmpq:
+    """The least t that brings entries + t e into the cone, where e is its identity.
+
+    For a curved cone it is a lower bound, within a thousandth. For equations it is the largest entry.
+    """
+    largest = max(map(abs, entries), default=ZERO)
+    if isinstance(cone, Free) or not largest:
+        return ZERO
+    if isinstance(cone, Zero):
+        return largest
+    if isinstance(cone, Nonnegative):
+        return max(ZERO, -min(entries))
+    return _least(_membership(cone, entries), magnitude(largest * len(entries)) + 3)
+
+
+def _membership(cone: Any, entries: Sequence[fmpq]) -> Callable[[fmpq], bool]:
+    if isinstance(cone, PSD):
+        matrix = fmpq_mat(cone.size, cone.size, list(entries))
+        # No eigenvalue of M is negative exactly when det(sI + M) has no negative coefficient.
+        polynomial = (-(matrix + matrix.transpose()) / 2).charpoly()
+        return lambda t: all(value >= 0 for value in polynomial(fmpq_poly([t, 1])).coeffs())
+    vector = sparse(entries)
+    return lambda t: bool(cone.is_interior(added(vector, t, {0: ONE})))
+
+
+def _least(holds: Callable[[fmpq], bool], top: int) -> fmpq:
+    """Bisect the exponent and then the digits. The test holds at 2^top."""
+    bottom = top - _RANGE
+    if holds(fmpq(2) ** bottom):
+        return ZERO
+    while top - bottom > 1:
+        middle = (top + bottom) // 2
+        bottom, top = (bottom, middle) if holds(fmpq(2) ** middle) else (middle, top)
+    low, high = fmpq(2) ** bottom, fmpq(2) ** top
+    for _ in range(_REFINEMENTS):
+        half = (low + high) / 2
+        low, high = (low, half) if holds(half) else (half, high)
+    return low

@@ -1,0 +1,123 @@
+"""Problems as NumPy and SciPy arrays, with no rounding."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, Literal
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+from scipy import sparse
+
+from exactfr.arith.rational import ONE
+from exactfr.arith.sparse import Vector, scaled
+from exactfr.errors import InputError
+from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
+from exactfr.model.conic import ConicProblem
+from exactfr.planted.doubles import is_double
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class ConicData:
+    """Minimise x'Px/2 + c'x with b - Ax in the product of `cones`. At an optimum, Px + A'y + c = 0.
+
+    The cones come in the order Zero, Nonnegative, SecondOrder, PSD, with at most one of each of the
+    first two. A matrix block of order n has n * n rows, and is symmetric.
+    """
+
+    c: Array
+    A: sparse.csc_matrix[np.float64]
+    b: Array
+    cones: tuple[Any, ...]
+    P: sparse.csc_matrix[np.float64]
+    """Zero unless the program is quadratic."""
+
+    def blocks(self) -> Iterator[tuple[Any, slice]]:
+        """Each cone, and its rows."""
+        start = 0
+        for cone in self.cones:
+            rows = slice(start, start + getattr(cone, "width", cone.size**2))
+            yield cone, rows
+            start = rows.stop
+
+    def packing(self, triangle: Literal["upper", "lower"]) -> sparse.csc_matrix[np.float64]:
+        """The S that keeps one triangle of each PSD block, by columns, times sqrt(2) off the diagonal.
+
+        Give a solver `S @ A` and `S @ b`, which are rounded, and take back `S.T @ y`.
+        """
+        if triangle not in ("upper", "lower"):
+            raise InputError(f"the triangle must be 'upper' or 'lower', not {triangle!r:.40}")
+        rows: list[list[int]] = []
+        for cone, place in self.blocks():
+            if isinstance(cone, PSD):
+                n = cone.size
+                for j in range(n):
+                    span = range(j + 1) if triangle == "upper" else range(j, n)
+                    rows += [[place.start + k for k in {i * n + j, j * n + i}] for i in span]
+            else:
+                rows += [[index] for index in range(place.start, place.stop)]
+        entries = [(i, j, math.sqrt(1 / len(row))) for i, row in enumerate(rows) for j in row]
+        return _matrix(entries, len(rows), len(self.b))
+
+
+def data_of(problem: Any) -> Any:
+    """The arrays of a problem that one of the recipes made."""
+    return conic_data(problem)
+
+
+def conic_data(problem: ConicProblem, hessian: Sequence[Vector] = ()) -> ConicData:
+    """Of an inequality form that is minimised and has no constant term."""
+    cone, count = problem.cone, len(problem.columns)
+    columns = [scaled(_in_full(cone, column), -ONE) for column in problem.columns]
+    return ConicData(
+        _dense(problem.cost, count),
+        _by_columns(columns, cone.width, count),
+        _dense(_in_full(cone, problem.constant), cone.width),
+        merged(cone.blocks),
+        _by_columns(hessian, count, count),
+    )
+
+
+def merged(blocks: Sequence[Cone]) -> tuple[Cone, ...]:
+    """The same product, with neighbouring linear blocks of a kind as one."""
+    cones: list[Cone] = []
+    for kind, alike in groupby(blocks, type):
+        cones += [kind(sum(cone.size for cone in alike))] if kind in (Zero, Nonnegative) else alike
+    return tuple(cones)
+
+
+def double(value: fmpq) -> float:
+    if not is_double(value):
+        raise InputError(f"{value!s:.40} is not a double")
+    return int(value.p) / int(value.q)
+
+
+def _in_full(cone: Product, vector: Vector) -> Vector:
+    parts = cone.split(vector)
+    for number, part in parts.items():
+        if isinstance(block := cone.blocks[number], PSD):
+            part |= {index % block.size * block.size + index // block.size: v for index, v in part.items()}
+    return cone.join(parts)
+
+
+def _dense(vector: Vector, length: int) -> Array:
+    array = np.zeros(length)
+    array[list(vector)] = list(map(double, vector.values()))
+    return array
+
+
+def _by_columns(columns: Sequence[Vector], height: int, width: int) -> sparse.csc_matrix[np.float64]:
+    entries = [(i, j, double(value)) for j, column in enumerate(columns) for i, value in column.items()]
+    return _matrix(entries, height, width)
+
+
+def _matrix(entries: list[tuple[int, int, float]], height: int, width: int) -> sparse.csc_matrix[np.float64]:
+    rows, columns, values = ([entry[k] for entry in entries] for k in range(3))
+    places = np.array(rows, dtype=np.int32), np.array(columns, dtype=np.int32)
+    return sparse.csc_matrix((np.array(values, dtype=np.float64), places), shape=(height, width))

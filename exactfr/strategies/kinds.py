@@ -1,0 +1,17 @@
+"""The kinds of problem by name, each with the recipe that a campaign draws from."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from exactfr.model.cones import PSD, Cone, Nonnegative, SecondOrder
+from exactfr.strategies.conic import conic_recipe
+from exactfr.strategies.recipes import Recipe
+
+CONES: dict[str, type[Cone]] = {"linear": Nonnegative, "second_order": SecondOrder, "semidefinite": PSD}
+KINDS = tuple(CONES)
+
+
+@cache
+def recipe_of(kind: str, size: int, spread: int, full_rank: bool) -> Recipe:
+    return conic_recipe(CONES[kind], side=None, size=size, spread=spread, full_rank=full_rank)
