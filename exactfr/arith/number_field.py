@@ -157,11 +157,22 @@ class Irrational(_Scalar):
 
     @cached_property
     def polynomial(self) -> fmpq_poly:
-        """The minimal polynomial, with coprime integer coefficients and a positive leading one."""
+        """The minimal polynomial, with coprime integer coefficients and a positive leading one.
+
+        Multiplication by the number has a power of it as its characteristic polynomial. FLINT's own
+        `minpoly` will not do: it is wrong for a matrix that is scalar modulo the first prime it tries.
+        """
         degree, rows = self.field.degree, [self.terms]
         while len(rows) < degree:
             rows.append(rows[-1].left_shift(1) % self.field.modulus)
-        return fmpq_poly(fmpq_mat([[row[k] for k in range(degree)] for row in rows]).minpoly().numer())
+        power = fmpq_mat([[row[k] for k in range(degree)] for row in rows]).charpoly()
+        return fmpq_poly((power // power.gcd(power.derivative())).numer())
+
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether the minimal polynomial has degree 2. That is far cheaper to learn than the polynomial."""
+        square, top = self.terms * self.terms % self.field.modulus, self.terms.degree()
+        return bool((square - self.terms * (square[top] / self.terms[top])).degree() <= 0)
 
     def ball(self, bits: int) -> arb:
         """A ball around the number, whose radius is at most 2^-bits of its size."""
@@ -187,8 +198,11 @@ class Irrational(_Scalar):
     def height_bits(self, signed: bool = False) -> int:
         """As for a rational: the length, which also bounds the logarithm of the size both ways."""
         mantissa, exponent = self.ball(2).mid().man_exp()
-        length = max(int(term.height_bits()) for term in self.terms.coeffs())
-        return length + abs(int(mantissa.bit_length() + exponent))
+        # A rule depends on this, so the ball only gives a start from below.
+        size, power = abs(self), int(mantissa.bit_length() + exponent) - 2
+        while size > fmpq(2) ** power:
+            power += 1
+        return max(int(term.height_bits()) for term in self.terms.coeffs()) + abs(power)
 
 
 def ends(ball: arb) -> tuple[fmpq, fmpq]:
@@ -219,10 +233,14 @@ def _order(first: Irrational, second: fmpq) -> int:
     if not isinstance(second, Irrational) or _in_one_field(first, second):
         difference = first - second
         return difference.sign if isinstance(difference, Irrational) else (difference > 0) - (difference < 0)
-    for doublings in count():
-        (a, b), (c, d) = ends(first.ball(16 << doublings)), ends(second.ball(16 << doublings))
+    # Minimal polynomials are dear, and different numbers seldom agree for longer than they are written.
+    terms = (term for x in (first, second) for term in (*x.terms.coeffs(), *x.field.polynomial))
+    length = sum(int(term.height_bits()) for term in terms)
+    for bits in (16 << doublings for doublings in count()):
+        (a, b), (c, d) = ends(first.ball(bits)), ends(second.ball(bits))
         if b < c or d < a:
             break
-        if first.polynomial == second.polynomial and is_steep(first.polynomial, min(a, c), max(b, d)):
+        is_conjugate = bits > length and first.polynomial == second.polynomial
+        if is_conjugate and is_steep(first.polynomial, min(a, c), max(b, d)):
             return 0
     return -1 if b < c else 1

@@ -48,6 +48,9 @@ def write_field(side: dict[str, Any]) -> dict[str, Any]:
 def read_field(side: Any) -> Any:
     if not isinstance(side, dict) or "field" not in side:
         return side
+    witnesses = {key: value for key, value in side.items() if key != "field"}
+    if side["field"] is None:
+        return witnesses
     stored = read_object(side["field"], "polynomial", "low", "high")
     low, high = read_rational(stored.get("low")), read_rational(stored.get("high"))
     field = NumberField(each(read_rational, stored, "polynomial"), low, high)
@@ -60,6 +63,6 @@ def read_field(side: Any) -> Any:
         return field.number(list(map(read_rational, number)))
 
     try:
-        return _with_numbers({key: value for key, value in side.items() if key != "field"}, read)
+        return _with_numbers(witnesses, read)
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None

@@ -62,7 +62,7 @@ def algebraic_text(number: Algebraic) -> str:
 
 def _surd_text(number: Irrational) -> str | None:
     """A short number of degree 2, as a + b*sqrt(c)."""
-    if number.polynomial.degree() != 2 or number.polynomial.numer().height_bits() > 30:
+    if not number.is_quadratic or number.polynomial.numer().height_bits() > 30:
         return None
     c, b, a = number.polynomial.coeffs()
     centre, discriminant = -b / (2 * a), (b * b - 4 * a * c).p

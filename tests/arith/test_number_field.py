@@ -11,7 +11,9 @@ from exactfr.arith.number_field import Irrational, NumberField
 from exactfr.arith.sparse import combination, dot, sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.errors import RejectedError
+from exactfr.model.numbers import Algebraic
 from exactfr.planted.irrational import random_field
+from exactfr.results.decimals import short_text
 from tests.planted.truth import SEEDS, quickly
 
 
@@ -92,3 +94,29 @@ def test_linear_algebra_works_over_a_field(seed):
     targets = [some_number(rng, TWO) for _ in rational]
     solution = Elimination(rational).solve(sparse(targets))
     assert [dot(row, solution) for row in rational] == targets
+
+
+def test_minimal_polynomials_where_flint_has_an_unlucky_prime():
+    prime, root = 2**63 + 29, TWO.generator
+    assert (prime * root + 1).polynomial.coeffs() == [1 - 2 * prime**2, -2, 1]
+    assert (root / prime).polynomial.coeffs() == [-2, 0, prime**2]
+    assert prime * root == prime * field([-8, 0, 1], "14/5", "3").generator / 2
+
+
+def test_the_polynomial_of_a_number_in_a_subfield():
+    fourth = field([-2, 0, 0, 0, 1], "59/50", "6/5").generator
+    square = fourth * fourth / 3 + 1
+    assert square.is_quadratic and square.polynomial.coeffs() == [7, -18, 9]
+    assert not fourth.is_quadratic and not (fourth + square).is_quadratic
+
+
+def test_near_numbers_are_ordered_and_printed_without_their_polynomials():
+    first, second = (field([n, *[0] * 63, 1], "1", "1001/1000").generator for n in ("-101/100", "-51/50"))
+    first, second = 1 + first / 10**200, 1 + second / 10**200
+    assert first < second and short_text(Algebraic(first)) is None
+    assert "polynomial" not in vars(first) | vars(second)
+
+
+def test_the_height_is_exact_beside_a_power_of_two():
+    tiny = TWO.generator / 2**300
+    assert [number.height_bits() for number in (4 - tiny, 4 + tiny, tiny - 4, tiny)] == [303, 304, 303, 600]

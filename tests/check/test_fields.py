@@ -1,11 +1,13 @@
 """Certificates over a number field, true and forged."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from flint import fmpq
 
 from exactfr.arith.number_field import NumberField
+from exactfr.arith.sparse import scaled
 from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import Certificate, Optimum, Witness
 from exactfr.check.encoding import decode, encode
@@ -104,3 +106,17 @@ def test_a_claim_of_another_polynomial_is_rejected():
     claims["primal"]["value"]["polynomial"] = ["-3", "0", "1"]
     with pytest.raises(RejectedError, match="stated claim"):
         replay(pinched(), Certificate({"primal": witnesses()}, claims))
+
+
+def test_the_polynomial_is_right_where_flint_has_an_unlucky_prime():
+    prime, true = 2**63 + 29, witnesses()
+    multiplier = replace(true.optimum.multiplier, values=scaled(true.optimum.multiplier.values, fmpq(prime)))
+    problem = replace(pinched(), cost={0: fmpq(prime)})
+    claim = proves(problem, primal=replace(true, optimum=Optimum(multiplier=multiplier)))["primal"]
+    assert claim["value"]["polynomial"] == [str(-2 * prime**2), "0", "1"]
+
+
+def test_a_null_field_is_no_field():
+    assert decode(json.dumps(stored() | {"primal": {"field": None}})).sides["primal"] == side()
+    with pytest.raises(ValueError, match="exact number"):
+        decode(json.dumps(stored() | {"primal": stored()["primal"] | {"field": None}}))
