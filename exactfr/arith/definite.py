@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
@@ -56,6 +56,14 @@ class Gram:
         for (i, j), product in zip(pairs, products, strict=True):
             known[i * order + j] = scales[i] * scales[j] * product
         return {index: value for index in indices if (value := known[index])}
+
+    def upper_rows(self) -> Iterator[Vector]:
+        """Each row in turn, from the diagonal on. An empty row of L costs nothing, and nothing is kept."""
+        support = [i for i, row in enumerate(self.rows) if row]
+        table = dict(zip(support, _gram_rows([self.rows[i] for i in support]), strict=True))
+        for i, scale in enumerate(self.scales):
+            products = zip(support, table.pop(i, ()), strict=False)
+            yield {j: value for j, p in products if j >= i and p and (value := scale * self.scales[j] * p)}
 
     @cached_property
     def _known(self) -> dict[int, fmpq]:

@@ -129,8 +129,10 @@ class ProgramSide:
     @property
     def asymptote(self) -> list[list[Fraction]] | None:
         """If the value is not attained: x, d and e such that x + s d + e / (1 + s) tends to it, feasibly."""
-        optimum = self.finding.certificate.optimum
-        return self._path(optimum.asymptote if optimum else None)
+        found, optimum = self.finding, self.finding.certificate.optimum
+        # Otherwise the path is feasible, but its limit need not be the value.
+        is_limit = found.attained is False and not found.upper.infinite
+        return self._path(optimum.asymptote if optimum and is_limit else None)
 
     def to_json(self) -> dict[str, Any]:
         return claims.summary(self.problem, self.name, self.finding)

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from exactfr.arith.rational import rational
 from exactfr.results.decimals import decimal_text, enclosure_text, short_text
 from exactfr.results.matrix import listed, vector_text
 from exactfr.results.prose import MEANING, indented
@@ -63,7 +65,9 @@ def _term(side: ProgramSide, term: Term) -> str:
 
 
 def _regularized(side: ProgramSide) -> Iterator[str]:
-    if side.finding.is_minimal and (sigmas := [str(cone.sigma) for cone in side.cones if cone.sigma]):
+    # Python's own fractions refuse to print thousands of digits.
+    sigmas = [str(rational(cone.sigma)) for cone in side.cones if cone.sigma]
+    if side.finding.is_minimal and sigmas:
         yield indented(
             "The regularized problem keeps the rows of A(x) tau as linear constraints, and "
             f"t'A(x)t >= 0 only for t at least {', '.join(sigmas)} from the hull of the tau in the 1-norm."
@@ -88,10 +92,10 @@ def _face(side: ProgramSide) -> Iterator[str]:
 def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
     if side.escape is not None:
         powers = zip(("", " + s ", " + s^2 "), side.escape, strict=False)
-        path = "".join(f"{power}{vector_text(vector)}" for power, vector in powers)
+        path = "".join(f"{power}{_factor(vector)}" for power, vector in powers)
         yield indented(f"Unbounded: the objective goes to {value.lower} along {path}.")
-    elif side.asymptote is not None and value.attained is False:
-        limit, direction, rest = map(vector_text, side.asymptote)
+    elif side.asymptote is not None:
+        limit, direction, rest = map(_factor, side.asymptote)
         yield indented(f"Optimal value: {enclosure_text(value.lower, value.upper)}, not attained.")
         yield indented(f"The objective tends to it along {limit} + s {direction} + {rest} / (1 + s).")
     elif value.lower > -math.inf or value.upper < math.inf:
@@ -101,6 +105,12 @@ def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
     if terms := side.multiplier:
         bound = "lower" if side.minimizes else "upper"
         yield indented(f"A multiplier of {counted(len(terms), 'term')} proves the {bound} bound.")
+
+
+def _factor(vector: list[Fraction]) -> str:
+    """A vector as one factor of a product, even if it is written as a sum."""
+    text = vector_text(vector)
+    return text if text.startswith("(") else f"({text or 0})"
 
 
 def _point(title: str, point: ProgramPoint | None) -> Iterator[str]:

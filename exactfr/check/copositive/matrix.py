@@ -14,8 +14,8 @@ from typing import Literal
 from flint import fmpq_mat
 
 from exactfr.arith.definite import Gram
-from exactfr.arith.rational import ZERO
-from exactfr.arith.sparse import Vector, dot, is_vector
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, added, dot, is_vector
 from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
 from exactfr.errors import RejectedError
 from exactfr.model.copositive import SymmetricMatrix, normalized
@@ -114,15 +114,15 @@ def _cover(matrix: SymmetricMatrix, tree: Sequence[Node], zeros: set[Indices], s
 
 def _splits(matrix: SymmetricMatrix, gram: Gram, indices: Sequence[int]) -> bool:
     """Whether the submatrix, less the Gram matrix, is nonnegative with a positive diagonal."""
-    size = len(indices)
-    if len(gram.rows) != size:
+    if len(gram.rows) != len(indices):
         return False
-    pairs = [(a, b) for a in range(size) for b in range(a, size)]
-    entries = gram.entries(a * size + b for a, b in pairs)
-    rests = (
-        matrix.rows[indices[a]].get(indices[b], ZERO) - entries.get(a * size + b, ZERO) for a, b in pairs
-    )
-    return all(rest > 0 if a == b else rest >= 0 for (a, b), rest in zip(pairs, rests, strict=True))
+    place = {i: a for a, i in enumerate(indices)}
+    for i, part in zip(indices, gram.upper_rows(), strict=True):
+        row = {place[j]: value for j, value in matrix.rows[i].items() if j >= i and j in place}
+        rest = added(row, -ONE, part)
+        if place[i] not in rest or min(rest.values()) < 0:
+            return False
+    return True
 
 
 def _closes(
