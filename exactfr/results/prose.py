@@ -98,7 +98,7 @@ def _face(side: SideResult) -> Iterator[str]:
     if rest := shrunk[_MOST_BLOCKS:]:
         lost = sum(whole[number] - side.face[number].rank for number in rest)
         yield f"  and {len(rest)} more, whose ranks fall by {lost} in all"
-    if not side.is_rational:
+    if side.is_classified and not side.is_rational:
         yield "This face is irrational: rounding the data or a point, however finely, can lose feasibility."
 
 

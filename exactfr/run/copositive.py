@@ -59,7 +59,8 @@ class Regularize:
     def conclude(self, result: Result) -> Result:
         side = result.sides[0]
         if not side.is_classified:
-            return replace(result, reason=open_status(side))
+            hint = "; the immobile indices may be irrational" if side.status == "undecided" else ""
+            return replace(result, reason=f"{open_status(side)}{hint}")
         if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
             return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
         return result
