@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         write,
     )
     from exactfr.batches.calls import batch, write_report
+    from exactfr.campaigns import campaign
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -82,6 +83,7 @@ __all__ = [
     "Verdict",
     "Zero",
     "batch",
+    "campaign",
     "certify",
     "check",
     "copositive",
@@ -104,6 +106,7 @@ _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
     "exactfr.batches.calls": "batch write_report",
+    "exactfr.campaigns": "campaign",
     "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",

@@ -51,7 +51,7 @@ def prepare(options: Namespace) -> Sequence[str | None]:
     # The report may lie in the folder of the certificates, so that is made first.
     paths = _certificate_paths(options)
     for path in outputs:
-        _try_file(path, inputs)
+        try_file(path, inputs)
     return paths
 
 
@@ -73,7 +73,7 @@ def _writing(path: str) -> Iterator[None]:
         raise InputError(f"cannot write here: {(error.strerror or str(error)).lower()}", path) from None
 
 
-def _try_file(path: str, inputs: Sequence[str]) -> None:
+def try_file(path: str, inputs: Sequence[str]) -> None:
     if any(os.path.exists(path) and os.path.exists(name) and os.path.samefile(path, name) for name in inputs):
         raise InputError("this would overwrite an input; choose another name", path)
     if os.path.isdir(path) or path.endswith(os.sep) or path in ("-", "/dev/stdout"):

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from exactfr import api
+from exactfr.model.copositive_build import Copositive
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import added, sparse
 from exactfr.model.cones import PSD, Free, Nonnegative, Zero
@@ -37,8 +40,17 @@ def _membership(cone: Any, entries: Sequence[fmpq]) -> Callable[[fmpq], bool]:
         # No eigenvalue of M is negative exactly when det(sI + M) has no negative coefficient.
         polynomial = (-(matrix + matrix.transpose()) / 2).charpoly()
         return lambda t: all(value >= 0 for value in polynomial(fmpq_poly([t, 1])).coeffs())
+    if isinstance(cone, Copositive):
+        return partial(_is_copositive, cone.size, entries)
     vector = sparse(entries)
     return lambda t: bool(cone.is_interior(added(vector, t, {0: ONE})))
+
+
+def _is_copositive(order: int, entries: Sequence[fmpq], t: fmpq) -> bool:
+    """The solver has the benefit of any doubt."""
+    span = range(order)
+    rows = [[entries[i * order + j] + (t if i == j else ZERO) for j in span] for i in span]
+    return bool(api.copositive(rows).status != "not_copositive")
 
 
 def _least(holds: Callable[[fmpq], bool], top: int) -> fmpq:

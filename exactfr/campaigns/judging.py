@@ -20,7 +20,7 @@ _CLAIMS = {
     "unbounded": "unbounded",
     "infeasible_or_unbounded": "infeasible or unbounded",
 }
-_WEAK = ("weakly_feasible", "weakly_infeasible")
+_WELL_POSED = ("strictly_feasible", "strongly_infeasible")
 
 
 @dataclass(frozen=True)
@@ -88,13 +88,21 @@ def _class(
         return "undecided", f" That does not settle the claim{f': {result.reason}' if result.reason else ''}."
     if is_true:
         return "right", ""
-    if not evidence.is_complete:
-        if instance.is_polyhedral or not _may_be_ill_posed(reply.status, result):
+    if not evidence.is_complete and not _is_overshoot(evidence, result):
+        if instance.data.is_polyhedral or not _may_be_ill_posed(reply.status, result):
             return "wrong", ""
         return "undecided", " The claim is false, but may hold of a nearby problem: too little came with it to tell."
     if _may_be_ill_posed("optimal", result):
         return "within_tolerance", " The problem is ill-posed, and the residuals are within tolerance."
     return "inaccurate", " The residuals are within tolerance."
+
+
+def _is_overshoot(evidence: Evidence, result: Result) -> bool:
+    """A nearly feasible x that is better than any feasible one shows by itself how the claim came about."""
+    if evidence.objective is None or result.primal is None:
+        return False
+    value = result.primal.value
+    return bool(_is_infeasible(result.primal) or (value and fraction(evidence.objective) < value.lower))
 
 
 def _is_true(status: str, claimed: Fraction | None, tolerance: Fraction, result: Result) -> bool | None:
@@ -134,7 +142,7 @@ def _may_be_ill_posed(status: str, result: Result) -> bool:
     # Without a dual, its weak feasibility shows as an infimum that is not attained.
     if result.dual is None and status != "infeasible" and value and not value.attained:
         return True
-    return any(side.status in _WEAK or not side.is_classified for side in sides if side is not None)
+    return any(side.status not in _WELL_POSED for side in sides if side is not None)
 
 
 def _truth(result: Result) -> str:

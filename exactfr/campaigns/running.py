@@ -36,7 +36,7 @@ def campaign(
     kinds: str | Collection[str] | None = None,
     options: Mapping[str, Any] | None = None,
     tolerance: str | float | None = None,
-    time_limit: float = 10,
+    time_limit: float = 30,
     size: int = 3,
     spread: int = 0,
     failures: str | Collection[str] = FAILURES,

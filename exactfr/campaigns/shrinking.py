@@ -19,7 +19,7 @@ from exactfr.campaigns.specimens import Specimen
 from exactfr.strategies.example import Instance
 
 _TAPE_CALLS, _CALLS = 150, 600
-_HANGS = 4
+_HANGS = 6
 """Each costs the whole time limit."""
 
 

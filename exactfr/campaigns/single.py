@@ -46,7 +46,7 @@ def reproduce(
     solver: str | os.PathLike[str],
     options: Mapping[str, Any] | None = None,
     tolerance: str | float = "1e-6",
-    time_limit: float = 10,
+    time_limit: float = 30,
     failures: Collection[str] = FAILURES,
 ) -> int:
     """Call the solver on a saved problem, print the judgement, and give an exit status.

@@ -32,6 +32,11 @@ class Solver:
     """The content of that file, which a cluster cannot read for itself."""
     pickled: bytes | None = None
 
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a user's function, which takes whatever kinds the user says."""
+        return self.pickled is not None or not (self.name in BUILT_IN or self.name.startswith("cvxpy:"))
+
 
 @dataclass(frozen=True)
 class Traits:

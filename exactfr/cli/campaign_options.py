@@ -27,7 +27,7 @@ def add_campaign_options(parser: argparse.ArgumentParser) -> None:
         help="a setting for the solver; may be repeated",
     )
     add("--tolerance", metavar="T", help="for values and residuals (default: 1e-6, and 1e-3 for SCS)")
-    add("--time-limit", metavar="SECONDS", type=float, default=10.0, help="for each call (default: 10)")
+    add("--time-limit", metavar="SECONDS", type=float, default=30.0, help="for each call (default: 30)")
     add("--size", metavar="N", type=int, default=3, help="bounds the blocks and their rows (default: 3)")
     add("--spread", metavar="BITS", type=int, default=0, help="scale rows and columns badly, by up to 2^BITS")
     add(

@@ -47,6 +47,10 @@ def _run(options: Namespace) -> int:
 
         print_json(lift_file(options.map, options.answer))
         return PROVED
+    if options.command == "campaign":
+        from exactfr.cli.campaign import run_campaign
+
+        return run_campaign(options)
     if options.command == "check" and options.time_limit is None:
         with loading():
             from exactfr.cli.checking import checked

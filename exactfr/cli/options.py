@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from exactfr import __version__
+from exactfr.cli.campaign_options import add_campaign_options
 from exactfr.text import printable
 
 _EPILOG = "exit status: 0 proved, 1 refuted or rejected, 2 bad input, 3 undecided"
@@ -88,6 +89,8 @@ def _parser() -> argparse.ArgumentParser:
         "copositive", "decide whether a matrix is copositive, and list its minimal zeros", None
     )
     lift = command("lift", "turn a solution of a regularized problem into a point of the original", None)
+    campaign = command("campaign", "test a solver on problems with planted answers", None)
+    add_campaign_options(campaign)
 
     def option(flag: str, users: Sequence[argparse.ArgumentParser], **settings: Any) -> None:
         for user in users:
@@ -135,7 +138,7 @@ def _parser() -> argparse.ArgumentParser:
         default="1e-6",
         help="times max(1, |value|) (default: 1e-6)",
     )
-    option("--json", judges, action="store_true", help="print one JSON object a line for each problem")
+    option("--json", (*judges, campaign), action="store_true", help="print one JSON object a line for each problem")
     option("--certificates", searches, metavar="DIR", type=_name, help="write or reuse DIR/NAME.cert.json.gz")
     option(
         "--time-limit",
@@ -146,14 +149,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     option(
         "--jobs",
-        (reduce, solve, copositive),
+        (reduce, solve, copositive, campaign),
         metavar="N",
         type=_count,
         default=1,
         help="problems at a time (default: 1)",
     )
-    option("--scheduler", searches, metavar="ADDRESS", type=_name, help="search on this Dask cluster")
-    option("--report", searches, metavar="FILE.html", type=_page, help="write the results as one web page")
+    option("--scheduler", (*searches, campaign), metavar="ADDRESS", type=_name, help="search on this Dask cluster")
+    option("--report", (*searches, campaign), metavar="FILE.html", type=_page, help="write the results as one web page")
     option(
         "--snap",
         judges,

@@ -22,7 +22,7 @@ class PlantedIndices:
 
 
 def with_immobile(
-    rng: Random, iterations: int, *, spare: int = 1, width: int = 2, feasible: bool = True
+    rng: Random, iterations: int, *, spare: int = 1, width: int = 2, feasible: bool = True, mixed: bool = True
 ) -> PlantedIndices:
     """A chain of indices with disjoint supports of up to `width` entries, beside `spare` free coordinates.
 
@@ -67,7 +67,7 @@ def with_immobile(
     columns += [matrix({(i, j): rng.randint(-2, 2) for i in others for j in others}) for _ in range(2)]
     constant = matrix({(k, k): 1 for k in others} | ({} if feasible else {(heads[-1], heads[-1]): -1}))
     # A unimodular change of variables and a shift hide which variable does what.
-    for _ in range(len(columns)):
+    for _ in range(len(columns) if mixed else 0):
         a, b = rng.sample(range(len(columns)), 2)
         columns[a] += rng.choice((-1, 1)) * columns[b]
         constant += rng.randint(-2, 2) * columns[b]

@@ -87,21 +87,27 @@ def _rational(rng: Random, stairs: Staircase, classical: bool) -> Planted:
     )
 
 
-def _beside(first: Planted, second: Planted) -> Planted:
-    """Two feasible problems from `minimising` as one. The first has an attained value and no gap."""
-    assert first.value and second.value and first.ranks is not None and second.ranks is not None
-    left, right = first.problem, second.problem
+def direct_sum(left: ConicProblem, right: ConicProblem) -> ConicProblem:
+    """Two problems of one form and sign as one, each with its own blocks and columns."""
 
     def moved(vector: Vector, by: int) -> Vector:
         return {index + by: value for index, value in vector.items()}
 
-    problem = replace(
+    return replace(
         left,
         cone=Product((*left.cone, *right.cone)),
         columns=(*left.columns, *(moved(column, left.cone.width) for column in right.columns)),
         constant=left.constant | moved(right.constant, left.cone.width),
         cost=left.cost | moved(right.cost, len(left.columns)),
+        offset=left.offset + right.offset,
+        variables=(),
     )
+
+
+def _beside(first: Planted, second: Planted) -> Planted:
+    """Two feasible problems from `minimising` as one. The first has an attained value and no gap."""
+    assert first.value and second.value and first.ranks is not None and second.ranks is not None
+    problem = direct_sum(first.problem, second.problem)
     base, value, steps = first.value.value, second.value, max(first.steps, second.steps)
     value = replace(
         value, value=base + value.value, other=None if value.other is None else base + value.other

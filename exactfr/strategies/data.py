@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Literal
 
@@ -16,6 +16,8 @@ from scipy import sparse
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
+from exactfr.formats.copositive import layout
+from exactfr.model.copositive_build import Copositive
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.planted.doubles import is_double
@@ -37,6 +39,15 @@ class ConicData:
     cones: tuple[Any, ...]
     P: sparse.csc_matrix[np.float64]
     """Zero unless the program is quadratic."""
+
+    @property
+    def shape(self) -> tuple[int, int | None]:
+        """The lengths of x and y. The y of a copositive program is not used."""
+        return len(self.c), None if any(isinstance(cone, Copositive) for cone in self.cones) else len(self.b)
+
+    @property
+    def is_polyhedral(self) -> bool:
+        return all(isinstance(cone, Zero | Nonnegative) for cone in self.cones)
 
     def blocks(self) -> Iterator[tuple[Any, slice]]:
         """Each cone, and its rows."""
@@ -68,6 +79,9 @@ class ConicData:
 
 def data_of(problem: Any) -> Any:
     """The arrays of a problem that one of the recipes made."""
+    if problem.kind == "copositive":
+        data = conic_data(layout(problem))
+        return replace(data, cones=tuple(Copositive(c.size) if isinstance(c, PSD) else c for c in data.cones))
     return conic_data(problem)
 
 

@@ -69,7 +69,7 @@ class Example(Instance):
     gap: Fraction | None = None
     """The primal value less the dual one, where it is planted."""
     immobile: tuple[tuple[Fraction, ...], ...] | None = None
-    """The vertices of a feasible copositive program's immobile indices."""
+    """The vertices of the immobile indices of a feasible copositive program's first constraint."""
     equalities: tuple[int, ...] | None = None
     """The places of a feasible smooth program's inequalities that are never strict."""
 
@@ -92,9 +92,11 @@ class Example(Instance):
         return self.proof.certificate
 
     def _unproved(self, side: Any) -> str | None:
-        if side is None or side.status != self.status:
+        if side is None or not side.status.endswith(self.status):
             return "status"
         if self.ranks is not None and merged_ranks((b.cone, b.rank) for b in side.face) != self.ranks:
+            return "face"
+        if self.immobile is not None and tuple(sorted(map(tuple, side.face[0].immobile))) != self.immobile:
             return "face"
         if self.status.endswith("infeasible"):
             return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
 from exactfr.model.cones import PSD, Cone, Nonnegative, SecondOrder
 from exactfr.strategies.conic import conic_recipe
@@ -14,4 +14,7 @@ KINDS = tuple(CONES)
 
 @cache
 def recipe_of(kind: str, size: int, spread: int, full_rank: bool) -> Recipe:
-    return conic_recipe(CONES[kind], side=None, size=size, spread=spread, full_rank=full_rank)
+    """A quarter of the problems are ordinary, since a solver has least excuse on those."""
+    make = partial(conic_recipe, CONES[kind], side=None, size=size, spread=spread, full_rank=full_rank)
+    ordinary, general = make(status="strictly_feasible", value="rational"), make()
+    return lambda rng: (general if rng.randint(0, 3) else ordinary)(rng)
