@@ -9,10 +9,10 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from exactfr import api
-from exactfr.model.copositive_build import Copositive
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import added, sparse
 from exactfr.model.cones import PSD, Free, Nonnegative, Zero
+from exactfr.model.copositive_build import Copositive
 
 _RANGE = 80
 """A violation is taken for 0 if it is this many bits below the largest entry."""

@@ -32,7 +32,7 @@ def edits(problem: ConicProblem) -> Iterator[Edit]:
         yield from [partial(_with_vector, problem, number, {})] if len(vector) > 1 and number < 2 else []
     for number, vector in enumerate(vectors):
         for index, entry in sorted(vector.items()):
-            for plain in dict.fromkeys((fmpq(0), entry / abs(entry), fmpq(entry.round()))):
+            for plain in dict.fromkeys((fmpq(0), entry / abs(entry), fmpq((entry + ONE / 2).floor()))):
                 if plain != entry:
                     yield partial(_with_vector, problem, number, added(vector, plain - entry, {index: ONE}))
 
@@ -57,7 +57,9 @@ def _parts(block: Cone) -> Iterator[tuple[Cone, dict[int, int]]]:
             yield SecondOrder(size - 1), {k: k - (k > gone) for k in range(size) if k != gone}
 
 
-def _with_block(problem: ConicProblem, number: int, block: Cone | None, places: Mapping[int, int]) -> ConicProblem:
+def _with_block(
+    problem: ConicProblem, number: int, block: Cone | None, places: Mapping[int, int]
+) -> ConicProblem:
     old = problem.cone
     cone = Product((*old.blocks[:number], *([block] if block else []), *old.blocks[number + 1 :]))
     start, end = old.starts[number : number + 2]

@@ -66,7 +66,9 @@ class Finding:
 
     def inside(self, folder: str) -> Finding:
         """The journal names files from its own folder, so that the folder can be moved."""
-        paths: dict[str, Any] = {name: (p := getattr(self, name)) and os.path.join(folder, p) for name in _PATHS}
+        paths: dict[str, Any] = {
+            name: (p := getattr(self, name)) and os.path.join(folder, p) for name in _PATHS
+        }
         return replace(self, **paths)
 
     def with_judgement(self, judgement: Judgement, reply: Reply, result: Result) -> Finding:

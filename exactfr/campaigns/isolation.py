@@ -37,7 +37,9 @@ class Sandbox:
         if self._traits is None:
             outcome = self._run(_loaded, (self._solver,), _LOADING)
             if outcome.ending != "returned":
-                raise outcome.error or InputError(f"{self._solver.name} cannot be loaded: {outcome.interruption}")
+                raise outcome.error or InputError(
+                    f"{self._solver.name} cannot be loaded: {outcome.interruption}"
+                )
             self._traits = outcome.value
         assert self._traits is not None
         return self._traits
@@ -55,7 +57,9 @@ class Sandbox:
     def _run(self, function: Callable[..., object], arguments: tuple[Any, ...], limit: float) -> jobs.Outcome:
         with tempfile.TemporaryDirectory(prefix="exactfr-", ignore_cleanup_errors=True) as folder:
             log = os.path.join(folder, "output")
-            ((_, outcome),) = self._runner.run([jobs.call(_into, log, function, *arguments, time_limit=limit)])
+            ((_, outcome),) = self._runner.run(
+                [jobs.call(_into, log, function, *arguments, time_limit=limit)]
+            )
             self.output = ""
             with suppress(OSError), open(log, "rb") as stream:
                 stream.seek(max(0, os.path.getsize(log) - _KEPT_OUTPUT))
@@ -102,7 +106,7 @@ def _flush() -> None:
 
 def _loaded(solver: Solver) -> Traits:
     # The classes of the data would otherwise be imported by the first call.
-    import exactfr.strategies.data  # noqa: F401
+    import scipy.sparse  # noqa: F401
 
     return load(solver)[1]
 

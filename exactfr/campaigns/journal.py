@@ -70,7 +70,9 @@ def _match(folder: str, wanted: dict[str, Any]) -> None:
     path = os.path.join(folder, SETTINGS)
     if not os.path.exists(path):
         if os.path.exists(os.path.join(folder, FINDINGS)):
-            raise InputError(f"there is no {SETTINGS} to say whose findings these are; name another folder", folder)
+            raise InputError(
+                f"there is no {SETTINGS} to say whose findings these are; name another folder", folder
+            )
         write_atomically(path, json.dumps(wanted, indent=1).encode() + b"\n")
         return
     with naming(path):

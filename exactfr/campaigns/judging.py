@@ -46,7 +46,9 @@ def judged(instance: Instance, reply: Reply, tolerance: Fraction, prove: Callabl
     if reply.status == "unknown":
         return Judgement("gave_up", "", f"The solver made no claim ({reply.message or 'unknown'}).")
     if (evidence := evidence_of(instance, reply)) is None:
-        return Judgement("wrong", "numbers", f"The solver said {reply.status}, with numbers that are not finite.")
+        return Judgement(
+            "wrong", "numbers", f"The solver said {reply.status}, with numbers that are not finite."
+        )
     claimed = None
     if reply.status == "optimal":
         claimed = Fraction(reply.objective) if reply.objective is not None else None
@@ -63,7 +65,9 @@ def judged(instance: Instance, reply: Reply, tolerance: Fraction, prove: Callabl
         symptom = "point" if reply.status == "optimal" else "ray"
     said = _CLAIMS.get(reply.status, "optimal") + ("" if claimed is None else f", {decimal_text(claimed)}")
     residuals = {name: float(f"{float(fraction(size)):.3g}") for name, size in evidence.residuals.items()}
-    return Judgement(verdict, symptom, f"The solver said {said}. {_truth(result)}{remark}", residuals, claimed)
+    return Judgement(
+        verdict, symptom, f"The solver said {said}. {_truth(result)}{remark}", residuals, claimed
+    )
 
 
 def evidence_of(instance: Instance, reply: Reply) -> Evidence | None:
@@ -79,10 +83,17 @@ def misses(evidence: Evidence, tolerance: Fraction) -> list[str]:
 
 
 def _class(
-    instance: Instance, reply: Reply, evidence: Evidence, tolerance: Fraction, result: Result, is_true: bool | None
+    instance: Instance,
+    reply: Reply,
+    evidence: Evidence,
+    tolerance: Fraction,
+    result: Result,
+    is_true: bool | None,
 ) -> tuple[str, str]:
     if missed := misses(evidence, tolerance):
-        sizes = (f"{name} residual is {decimal_text(fraction(evidence.residuals[name]), 2)}" for name in missed)
+        sizes = (
+            f"{name} residual is {decimal_text(fraction(evidence.residuals[name]), 2)}" for name in missed
+        )
         return "wrong", f" Its {' and its '.join(sizes)}, over the tolerance."
     if is_true is None:
         return "undecided", f" That does not settle the claim{f': {result.reason}' if result.reason else ''}."
@@ -91,7 +102,10 @@ def _class(
     if not evidence.is_complete and not _is_overshoot(evidence, result):
         if instance.data.is_polyhedral or not _may_be_ill_posed(reply.status, result):
             return "wrong", ""
-        return "undecided", " The claim is false, but may hold of a nearby problem: too little came with it to tell."
+        return (
+            "undecided",
+            " The claim is false, but may hold of a nearby problem: too little came with it to tell.",
+        )
     if _may_be_ill_posed("optimal", result):
         return "within_tolerance", " The problem is ill-posed, and the residuals are within tolerance."
     return "inaccurate", " The residuals are within tolerance."
@@ -113,7 +127,7 @@ def _is_true(status: str, claimed: Fraction | None, tolerance: Fraction, result:
     if status == "optimal":
         if infeasible or not value or claimed is None:
             return False if infeasible else None
-        reach = tolerance * max(1, abs(claimed))
+        reach = tolerance * max(Fraction(1), abs(claimed))
         if value.upper < claimed - reach or value.lower > claimed + reach:
             return False
         return True if claimed - reach <= value.lower and value.upper <= claimed + reach else None

@@ -39,7 +39,9 @@ def reply_of(answer: object, variables: int, rows: int | None) -> Reply:
     y = _numbers(answer, "y", rows) if rows is not None and status in ("optimal", "infeasible") else None
     if status == "optimal" and objective is None and x is None:
         raise InputError("an optimal answer needs an objective or an x")
-    return Reply(str(status), objective[0] if objective else None, x, y, f"{answer.get('message', '')!s:.200}")
+    return Reply(
+        str(status), objective[0] if objective else None, x, y, f"{answer.get('message', '')!s:.200}"
+    )
 
 
 def _numbers(answer: Mapping[str, Any], key: str, length: int) -> tuple[float, ...] | None:

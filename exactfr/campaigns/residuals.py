@@ -42,7 +42,12 @@ def conic_evidence(data: ConicData, reply: Reply) -> Evidence:
         return Evidence({"ray": _descent(data, x)}, True)
     if reply.status != "optimal" or x is None:
         return Evidence({}, False)
-    b, c, (image, size), (bend, bend_size) = exact(data.b), exact(data.c), _times(data.A, x), _times(data.P, x)
+    b, c, (image, size), (bend, bend_size) = (
+        exact(data.b),
+        exact(data.c),
+        _times(data.A, x),
+        _times(data.P, x),
+    )
     slack = [entry - part for entry, part in zip(b, image, strict=True)]
     residuals = {"primal": _outside(data, slack) / (1 + _largest([*b, *x, size]))}
     linear, quadratic = _products(c, x), _products(bend, x)
@@ -53,7 +58,9 @@ def conic_evidence(data: ConicData, reply: Reply) -> Evidence:
     if y is not None:
         pull, size = _times(data.A.T, y)
         miss = _largest(map(_total, zip(bend, pull, c, strict=True)))
-        residuals["dual"] = max(miss, _outside(data, y, dual=True)) / (1 + _largest([*c, *x, *y, size, bend_size]))
+        residuals["dual"] = max(miss, _outside(data, y, dual=True)) / (
+            1 + _largest([*c, *x, *y, size, bend_size])
+        )
         residuals["gap"] = _imbalance([*linear, *quadratic, *_products(b, y)])
     return Evidence(residuals, y is not None, objective)
 

@@ -17,7 +17,7 @@ from exactfr.formats.files import naming, write_atomically
 CERTIFICATE, SCRIPT, PICKLE = "certificate.json", "reproduce.py", "solver.pickle"
 
 _SCRIPT = '''\
-"""Call the solver on the problem beside this file, in this process. The exit status is 1 if it fails again."""
+"""Call the solver on the problem beside this file. The exit status is 1 if it fails again."""
 
 import sys
 from pathlib import Path

@@ -71,7 +71,9 @@ def settings_of(solver: Solver, traits: Traits, given: Mapping[str, Any]) -> Set
         whole("spread", given["spread"], 0, 100),
         tolerance_from(traits.tolerance if given["tolerance"] is None else given["tolerance"]),
         time_limit,
-        _names("failures", given["failures"], [name for name in CLASSES if name not in ("right", "undecided")]),
+        _names(
+            "failures", given["failures"], [name for name in CLASSES if name not in ("right", "undecided")]
+        ),
     )
 
 

@@ -1,6 +1,6 @@
 """Look for a smaller problem on which the solver fails in the same way.
 
-Smaller means a shorter file. Every budget is a count and not a time, so that a rerun ends at the same problem.
+Smaller means a shorter file. Budgets are counts and not times, so a rerun ends at the same problem.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ def shrunk(settings: Settings, number: int, specimen: Specimen, symptom: tuple[s
     """The smallest that was found and proved. `symptom` is the verdict and the symptom to keep."""
     shrinker = _Shrinker(settings, _Step(specimen.instance, specimen.reply, specimen.output), symptom)
     shrinker.simplify_choices(number)
-    if settings.kind(number) in ("linear", "second_order", "semidefinite"):
+    if specimen.instance.problem.kind == "conic":
         shrinker.cut_parts()
     for step in reversed(shrinker.steps[1:]):
         if step.instance.proof.reason is None:
@@ -68,7 +68,9 @@ class _Shrinker:
             instance = edits.instance_of(edit(), self._settings.traits.full_rank)
             return instance is not None and self._accepts(instance)
 
-        self._descend(lambda: (partial(attempt, e) for e in edits.edits(self.steps[-1].instance.problem)), _CALLS)
+        self._descend(
+            lambda: (partial(attempt, e) for e in edits.edits(self.steps[-1].instance.problem)), _CALLS
+        )
 
     def _descend(self, offer: Callable[[], Iterator[Callable[[], bool]]], calls: int) -> None:
         """Go round the attempts on offer until a whole round fails. Each success renews the offer."""

@@ -56,7 +56,9 @@ def reproduce(
     try:
         result = api.check(problem, certificate)
         instance = Instance(read_text(problem), os.path.basename(problem))
-        chosen = solver_of(solver) if isinstance(solver, str) else Solver("saved", pickled=read_stored(solver))
+        chosen = (
+            solver_of(solver) if isinstance(solver, str) else Solver("saved", pickled=read_stored(solver))
+        )
         load(chosen)
         data, allowed, settings = instance.data, tolerance_from(tolerance), options_of(options)
     except ExactfrError as error:

@@ -82,7 +82,9 @@ def load(solver: Solver) -> tuple[Callable[..., Any], Traits]:
         place, _, name = solver.name.rpartition(":")
         if place == "cvxpy":
             module = import_module("exactfr.campaigns.adapters.cvxpy")
-            return partial(module.solve, name), Traits(module.version(), module.kinds(name), module.tolerance(name))
+            return partial(module.solve, name), Traits(
+                module.version(), module.kinds(name), module.tolerance(name)
+            )
         module = _imported(place) if solver.source is None else _executed(place, solver.source)
         return _own(attrgetter(name)(module), solver.source or _content(module))
     except (Exception, SystemExit) as error:

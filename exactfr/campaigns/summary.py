@@ -36,7 +36,9 @@ class Campaign:
         kinds = self.settings.kinds
         pairs = Counter((finding.verdict, finding.kind) for finding in self.findings)
         rows = [["", *kinds, "all"]]
-        rows += [[name, *(str(pairs[name, k]) for k in kinds), str(total)] for name, total in self.counts.items()]
+        rows += [
+            [name, *(str(pairs[name, k]) for k in kinds), str(total)] for name, total in self.counts.items()
+        ]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
         saved = f"{counted(len(self.failures), 'failure')}; the findings are in {printable(self.folder)}"
@@ -63,18 +65,27 @@ class Campaign:
     def write_report(self, path: FilePath) -> None:
         """One self-contained HTML page, with the failures first."""
         ordered = sorted(self.findings, key=lambda finding: finding.verdict not in self.settings.failures)
-        notes = [f"{self.heading}.", *(f"{_words(name).capitalize()}: {CLASSES[name]}." for name in self.counts)]
+        notes = [
+            f"{self.heading}.",
+            *(f"{_words(name).capitalize()}: {CLASSES[name]}." for name in self.counts),
+        ]
         notes += [f"Not done: {counted(self.missing, 'problem')} ({self.reason})."] if self.missing else []
-        write_page(list(map(self._row, ordered)), path_of(path, "the path"), "exactfr campaign", " ".join(notes))
+        write_page(
+            list(map(self._row, ordered)), path_of(path, "the path"), "exactfr campaign", " ".join(notes)
+        )
 
     def _row(self, finding: Finding) -> Row:
         row, verdict = row_of_json({"primal": finding.primal, "dual": finding.dual}), _words(finding.verdict)
-        tone: Tone = "bad" if finding.verdict in self.settings.failures else "good" if verdict == "right" else "open"
+        tone: Tone = (
+            "bad" if finding.verdict in self.settings.failures else "good" if verdict == "right" else "open"
+        )
         claims: tuple[Claim, ...] = ()
         if finding.claimed is not None and finding.symptom == "value":
             claimed = Fraction(finding.claimed)
-            reach = self.settings.tolerance * max(1, abs(claimed))
-            claims = (Claim("The solver's optimal value.", "refuted", "", claimed, reach, row.sides[0].value),)
+            reach = self.settings.tolerance * max(Fraction(1), abs(claimed))
+            claims = (
+                Claim("The solver's optimal value.", "refuted", "", claimed, reach, row.sides[0].value),
+            )
         lines = [
             finding.planted and f"Planted: {finding.planted}",
             finding.original and f"Before shrinking: {finding.original}",

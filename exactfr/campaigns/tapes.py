@@ -58,4 +58,4 @@ def _recorded(recipe: Recipe, below: Callable[[int], int]) -> tuple[Example, Tap
         return tape[-1]
 
     example = recipe(Choices(record))
-    return example and (example, tuple(tape))
+    return None if example is None else (example, tuple(tape))

@@ -34,7 +34,10 @@ def prepared(solver: Solver, given: Mapping[str, Any]) -> Settings:
     settings = settings_of(solver, box.traits, given)
     if settings.options and (simplest := tapes.played(settings.recipe(1), ())):
         reply = box.ask(simplest[0].data, settings.options, settings.time_limit)
-        if reply.status == "crashed" and box.ask(simplest[0].data, {}, settings.time_limit).status != "crashed":
+        if (
+            reply.status == "crashed"
+            and box.ask(simplest[0].data, {}, settings.time_limit).status != "crashed"
+        ):
             raise InputError(f"{solver.name} does not take these options: {reply.message}")
     return settings
 

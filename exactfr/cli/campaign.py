@@ -58,7 +58,9 @@ def run_campaign(options: Namespace) -> int:
     if not options.json:
         print(done)
     if done.missing:
-        complain(f"{done.reason}; {counted(done.missing, 'problem')} not done; the same command goes on from here")
+        complain(
+            f"{done.reason}; {counted(done.missing, 'problem')} not done; the same command goes on from here"
+        )
     return REFUTED if done.failures else UNDECIDED if done.missing or "undecided" in done.counts else PROVED
 
 

@@ -138,7 +138,12 @@ def _parser() -> argparse.ArgumentParser:
         default="1e-6",
         help="times max(1, |value|) (default: 1e-6)",
     )
-    option("--json", (*judges, campaign), action="store_true", help="print one JSON object a line for each problem")
+    option(
+        "--json",
+        (*judges, campaign),
+        action="store_true",
+        help="print one JSON object a line for each problem",
+    )
     option("--certificates", searches, metavar="DIR", type=_name, help="write or reuse DIR/NAME.cert.json.gz")
     option(
         "--time-limit",
@@ -155,8 +160,20 @@ def _parser() -> argparse.ArgumentParser:
         default=1,
         help="problems at a time (default: 1)",
     )
-    option("--scheduler", (*searches, campaign), metavar="ADDRESS", type=_name, help="search on this Dask cluster")
-    option("--report", (*searches, campaign), metavar="FILE.html", type=_page, help="write the results as one web page")
+    option(
+        "--scheduler",
+        (*searches, campaign),
+        metavar="ADDRESS",
+        type=_name,
+        help="search on this Dask cluster",
+    )
+    option(
+        "--report",
+        (*searches, campaign),
+        metavar="FILE.html",
+        type=_page,
+        help="write the results as one web page",
+    )
     option(
         "--snap",
         judges,

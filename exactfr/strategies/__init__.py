@@ -3,9 +3,9 @@
 >>> from hypothesis import find
 >>> example = find(semidefinite_programs(status="weakly_infeasible"), lambda example: True)
 >>> example.data.cones, example.data.A.shape
-((PSD(size=2), PSD(size=1)), (5, 1))
+((PSD(size=1), PSD(size=2)), (5, 2))
 
-Every block, size and entry is a choice of Hypothesis's own. So examples shrink toward the first of the allowed
+Every block, size and entry is a choice of Hypothesis's own. So examples shrink toward the first allowed
 statuses and values, short chains, no scrambling, few and small blocks, and few and small entries.
 
 An option that is None is drawn, and `status`, `value` and `steps` also take a collection to draw from.

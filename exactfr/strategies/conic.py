@@ -136,4 +136,6 @@ def _positive(gap: object) -> fmpq:
             return number
     except (TypeError, ValueError, ArithmeticError):
         pass
-    raise InputError(f"gap must be a positive whole number or a simple fraction such as '1/10', not {gap!r:.40}")
+    raise InputError(
+        f"gap must be a positive whole number or a simple fraction such as '1/10', not {gap!r:.40}"
+    )

@@ -53,7 +53,12 @@ class CopositiveRecipe:
 
 
 def copositive_recipe(
-    *, status: Names = None, value: Names = None, steps: Counts = None, scrambled: bool | None = None, size: int = 3
+    *,
+    status: Names = None,
+    value: Names = None,
+    steps: Counts = None,
+    scrambled: bool | None = None,
+    size: int = 3,
 ) -> CopositiveRecipe:
     plans = wanted(_plans(), status, value, steps)
     return CopositiveRecipe(plans, flags("scrambled", scrambled), whole("size", size, 1, 20))

@@ -6,21 +6,23 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
-from scipy import sparse
 
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
 from exactfr.formats.copositive import layout
-from exactfr.model.copositive_build import Copositive
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
+from exactfr.model.copositive_build import Copositive
 from exactfr.planted.doubles import is_double
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Array = NDArray[np.float64]
 
@@ -101,7 +103,8 @@ def conic_data(problem: ConicProblem, hessian: Sequence[Vector] = ()) -> ConicDa
 def merged(blocks: Sequence[Cone]) -> tuple[Cone, ...]:
     """The same product, with neighbouring linear blocks of a kind as one."""
     cones: list[Cone] = []
-    for kind, alike in groupby(blocks, type):
+    for kind, group in groupby(blocks, type):
+        alike = list(group)
         cones += [kind(sum(cone.size for cone in alike))] if kind in (Zero, Nonnegative) else alike
     return tuple(cones)
 
@@ -132,6 +135,8 @@ def _by_columns(columns: Sequence[Vector], height: int, width: int) -> sparse.cs
 
 
 def _matrix(entries: list[tuple[int, int, float]], height: int, width: int) -> sparse.csc_matrix[np.float64]:
+    from scipy.sparse import csc_matrix
+
     rows, columns, values = ([entry[k] for entry in entries] for k in range(3))
     places = np.array(rows, dtype=np.int32), np.array(columns, dtype=np.int32)
-    return sparse.csc_matrix((np.array(values, dtype=np.float64), places), shape=(height, width))
+    return csc_matrix((np.array(values, dtype=np.float64), places), shape=(height, width))

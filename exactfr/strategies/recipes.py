@@ -71,6 +71,8 @@ def flags(name: str, value: object) -> tuple[bool, ...]:
 
 
 def strategy(recipe: Recipe, name: str) -> SearchStrategy[Example]:
+    # The first example's data would otherwise load SciPy, and miss the test's deadline.
+    import scipy.sparse  # noqa: F401
     from hypothesis import reject, strategies
 
     def examples(draw: DrawFn) -> Example:

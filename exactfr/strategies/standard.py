@@ -36,7 +36,9 @@ def model_text(problem: ConicProblem) -> str | None:
     vectors = (*problem.columns, problem.constant, problem.cost)
     if not all(is_double(value) for vector in vectors for value in vector.values()):
         return None
-    return model_file.write(ConicProblem(problem.cone, problem.columns, problem.constant, problem.cost)).decode()
+    return model_file.write(
+        ConicProblem(problem.cone, problem.columns, problem.constant, problem.cost)
+    ).decode()
 
 
 def conic_example(planted: Planted, value_kind: str | None, is_scrambled: bool) -> Example | None:
@@ -59,6 +61,7 @@ def conic_example(planted: Planted, value_kind: str | None, is_scrambled: bool) 
         value_kind,
         is_scrambled,
         "primal" if planted.form == "inequality" else "dual",
-        ranks=planted.ranks and merged_ranks(zip((cone.name for cone in problem.cone), planted.ranks, strict=True)),
+        ranks=planted.ranks
+        and merged_ranks(zip((cone.name for cone in problem.cone), planted.ranks, strict=True)),
         gap=gap,
     )

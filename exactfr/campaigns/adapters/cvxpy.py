@@ -48,7 +48,10 @@ def solve(solver: str, data: ConicData, /, **options: Any) -> dict[str, Any]:
             problem.solve(solver=solver, **options)
     except cp.SolverError as error:
         return {"status": "unknown", "message": error}
-    answer = {"status": problem.status if problem.status in _STATUSES else "unknown", "message": problem.status}
+    answer = {
+        "status": problem.status if problem.status in _STATUSES else "unknown",
+        "message": problem.status,
+    }
     if problem.status != "optimal":
         return answer
     duals = [constraint.dual_value for constraint in constraints]

@@ -37,7 +37,11 @@ def solve(data: ConicData, **options: Any) -> dict[str, Any]:
     answer: dict[str, Any] = {"status": _STATUSES.get(native, "unknown"), "message": native}
     # HiGHS's multiplier of an upper limit is negative.
     if native == "kOptimal":
-        answer |= {"objective": highs.getObjectiveValue(), "x": found.col_value, "y": -np.array(found.row_dual)}
+        answer |= {
+            "objective": highs.getObjectiveValue(),
+            "x": found.col_value,
+            "y": -np.array(found.row_dual),
+        }
     elif native == "kInfeasible":
         _, has_ray, ray = highs.getDualRay()
         answer["y"] = -ray if has_ray else None
@@ -65,5 +69,10 @@ def _model(data: ConicData) -> Any:
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = data.A.indptr, data.A.indices, data.A.data
     if data.P.nnz:
         half, hessian = sparse.tril(data.P, format="csc"), model.hessian_
-        hessian.dim_, hessian.start_, hessian.index_, hessian.value_ = width, half.indptr, half.indices, half.data
+        hessian.dim_, hessian.start_, hessian.index_, hessian.value_ = (
+            width,
+            half.indptr,
+            half.indices,
+            half.data,
+        )
     return model

@@ -27,7 +27,12 @@ def solve(data: ConicData, **options: Any) -> dict[str, Any]:
     given = {"A": (pack @ data.A).sorted_indices(), "b": pack @ data.b, "c": data.c}
     if data.P.nnz:
         given["P"] = sparse.triu(data.P, format="csc")
-    cones = {"z": sum(sizes("zero")), "l": sum(sizes("nonnegative")), "q": sizes("second_order"), "s": sizes("psd")}
+    cones = {
+        "z": sum(sizes("zero")),
+        "l": sum(sizes("nonnegative")),
+        "q": sizes("second_order"),
+        "s": sizes("psd"),
+    }
     found = scs.SCS(given, cones, **{"verbose": False, **options}).solve()
     return {
         "status": _STATUSES.get(found["info"]["status_val"], "unknown"),
