@@ -10,8 +10,10 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from exactfr import api
 from exactfr.arith.rational import ONE, ZERO, magnitude
-from exactfr.arith.sparse import added, sparse
+from exactfr.arith.sparse import Vector, added, sparse
 from exactfr.model.cones import PSD, Free, Nonnegative, Zero
+from exactfr.model.cones.exponential import ExponentialKind
+from exactfr.model.cones.power import PowerKind
 from exactfr.model.copositive_build import Copositive
 
 _RANGE = 80
@@ -20,7 +22,7 @@ _REFINEMENTS = 10
 
 
 def violation(cone: Any, entries: Sequence[fmpq]) -> fmpq:
-    """The least t that brings entries + t e into the cone, where e is its identity.
+    """The least t that brings entries + t e into the cone, where e is its identity or centre.
 
     For a curved cone it is a lower bound, within a thousandth. For equations it is the largest entry.
     """
@@ -43,7 +45,14 @@ def _membership(cone: Any, entries: Sequence[fmpq]) -> Callable[[fmpq], bool]:
     if isinstance(cone, Copositive):
         return partial(_is_copositive, cone.size, entries)
     vector = sparse(entries)
-    return lambda t: bool(cone.is_interior(added(vector, t, {0: ONE})))
+    return lambda t: bool(cone.is_interior(added(vector, t, _centre(cone))))
+
+
+def _centre(cone: Any) -> Vector:
+    """A vector well inside the cone."""
+    if isinstance(cone, ExponentialKind):
+        return {0: ONE, 1: ONE, 2: -ONE}
+    return dict.fromkeys(range(len(cone.weights) if isinstance(cone, PowerKind) else 1), ONE)
 
 
 def _is_copositive(order: int, entries: Sequence[fmpq], t: fmpq) -> bool:

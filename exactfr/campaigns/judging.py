@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exactfr.campaigns.evidence import evidence_of
 from exactfr.campaigns.replies import Reply
-from exactfr.campaigns.residuals import Evidence, conic_evidence
+from exactfr.campaigns.residuals import Evidence
 from exactfr.results import Result
 from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text, enclosure_text
@@ -61,7 +62,7 @@ def judged(instance: Instance, reply: Reply, tolerance: Fraction, prove: Callabl
     if is_true is False:
         is_finite = claimed is not None and _has_optimum(result)
         symptom = "value" if is_finite else "status"
-    elif verdict == "wrong":
+    elif verdict in ("wrong", "inaccurate"):
         symptom = "point" if reply.status == "optimal" else "ray"
     said = _CLAIMS.get(reply.status, "optimal") + ("" if claimed is None else f", {decimal_text(claimed)}")
     residuals = {name: float(f"{float(fraction(size)):.3g}") for name, size in evidence.residuals.items()}
@@ -70,14 +71,12 @@ def judged(instance: Instance, reply: Reply, tolerance: Fraction, prove: Callabl
     )
 
 
-def evidence_of(instance: Instance, reply: Reply) -> Evidence | None:
-    """None if a number of the reply is not finite."""
-    if not all(map(math.isfinite, (reply.objective or 0, *(reply.x or ()), *(reply.y or ())))):
-        return None
-    return conic_evidence(instance.data, reply)
+def worst(evidence: Evidence) -> Fraction:
+    """The largest residual."""
+    return max(map(fraction, evidence.residuals.values()), default=Fraction(0))
 
 
-def misses(evidence: Evidence, tolerance: Fraction) -> list[str]:
+def _misses(evidence: Evidence, tolerance: Fraction) -> list[str]:
     """The residuals that are over the tolerance."""
     return [name for name, size in evidence.residuals.items() if fraction(size) > tolerance]
 
@@ -90,11 +89,13 @@ def _class(
     result: Result,
     is_true: bool | None,
 ) -> tuple[str, str]:
-    if missed := misses(evidence, tolerance):
+    if missed := _misses(evidence, tolerance):
         sizes = (
             f"{name} residual is {decimal_text(fraction(evidence.residuals[name]), 2)}" for name in missed
         )
-        return "wrong", f" Its {' and its '.join(sizes)}, over the tolerance."
+        # A true claim is not called wrong for a point that still has half the digits.
+        is_slight = is_true and worst(evidence) ** 2 <= tolerance
+        return "inaccurate" if is_slight else "wrong", f" Its {' and its '.join(sizes)}, over the tolerance."
     if is_true is None:
         return "undecided", f" That does not settle the claim{f': {result.reason}' if result.reason else ''}."
     if is_true:
@@ -106,7 +107,7 @@ def _class(
             "undecided",
             " The claim is false, but may hold of a nearby problem: too little came with it to tell.",
         )
-    if _may_be_ill_posed("optimal", result):
+    if not instance.data.is_polyhedral and _may_be_ill_posed("optimal", result):
         return "within_tolerance", " The problem is ill-posed, and the residuals are within tolerance."
     return "inaccurate", " The residuals are within tolerance."
 

@@ -49,19 +49,19 @@ def conic_evidence(data: ConicData, reply: Reply) -> Evidence:
         _times(data.P, x),
     )
     slack = [entry - part for entry, part in zip(b, image, strict=True)]
-    residuals = {"primal": _outside(data, slack) / (1 + _largest([*b, *x, size]))}
-    linear, quadratic = _products(c, x), _products(bend, x)
+    residuals = {"primal": _outside(data, slack) / (1 + largest([*b, *x, size]))}
+    linear, quadratic = products(c, x), products(bend, x)
     objective = _total(linear) + _total(quadratic) / 2
     if reply.objective is not None:
         terms = [*linear, *(term / 2 for term in quadratic), -rational(reply.objective)]
-        residuals["objective"] = _imbalance(terms)
+        residuals["objective"] = imbalance(terms)
     if y is not None:
         pull, size = _times(data.A.T, y)
-        miss = _largest(map(_total, zip(bend, pull, c, strict=True)))
+        miss = largest(map(_total, zip(bend, pull, c, strict=True)))
         residuals["dual"] = max(miss, _outside(data, y, dual=True)) / (
-            1 + _largest([*c, *x, *y, size, bend_size])
+            1 + largest([*c, *x, *y, size, bend_size])
         )
-        residuals["gap"] = _imbalance([*linear, *quadratic, *_products(b, y)])
+        residuals["gap"] = imbalance([*linear, *quadratic, *products(b, y)])
     return Evidence(residuals, y is not None, objective)
 
 
@@ -71,25 +71,25 @@ def exact(numbers: Iterable[float]) -> list[fmpq]:
 
 def _farkas(data: ConicData, y: Numbers) -> fmpq:
     """A'y = 0, y in the dual cone, and b'y < 0. A ray with the wrong sign has the residual 1."""
-    terms = _products(exact(data.b), y)
+    terms = products(exact(data.b), y)
     rounded = (abs(term) for cone, rows in data.blocks() if isinstance(cone, PSD) for term in terms[rows])
     if _total(terms) >= _ROUNDING * _total(rounded):
         return ONE
     pull, size = _times(data.A.T, y)
-    return _largest([*pull, _outside(data, y, dual=True)]) / _largest([*y, size, _total(terms)])
+    return largest([*pull, _outside(data, y, dual=True)]) / largest([*y, size, _total(terms)])
 
 
 def _descent(data: ConicData, x: Numbers) -> fmpq:
     """Px = 0, -Ax in the cone, and c'x < 0."""
-    if (slope := _total(_products(exact(data.c), x))) >= 0:
+    if (slope := _total(products(exact(data.c), x))) >= 0:
         return ONE
     (image, size), (bend, bend_size) = _times(data.A, x), _times(data.P, x)
-    miss = _largest([*bend, _outside(data, [-entry for entry in image])])
-    return miss / _largest([*x, size, bend_size, slope])
+    miss = largest([*bend, _outside(data, [-entry for entry in image])])
+    return miss / largest([*x, size, bend_size, slope])
 
 
 def _outside(data: ConicData, vector: Numbers, dual: bool = False) -> fmpq:
-    return _largest(violation(cone.dual() if dual else cone, vector[rows]) for cone, rows in data.blocks())
+    return largest(violation(cone.dual() if dual else cone, vector[rows]) for cone, rows in data.blocks())
 
 
 def _times(matrix: Any, vector: Numbers) -> tuple[list[fmpq], fmpq]:
@@ -99,14 +99,14 @@ def _times(matrix: Any, vector: Numbers) -> tuple[list[fmpq], fmpq]:
     for i, j, value in zip(entries.row, entries.col, exact(entries.data), strict=True):
         product[i] += value * vector[j]
         sizes[i] += abs(value * vector[j])
-    return product, _largest(sizes)
+    return product, largest(sizes)
 
 
-def _imbalance(terms: Numbers) -> fmpq:
+def imbalance(terms: Numbers) -> fmpq:
     return abs(_total(terms)) / (1 + _total(map(abs, terms)))
 
 
-def _products(first: Numbers, second: Numbers) -> list[fmpq]:
+def products(first: Numbers, second: Numbers) -> list[fmpq]:
     return [a * b for a, b in zip(first, second, strict=True)]
 
 
@@ -114,5 +114,5 @@ def _total(numbers: Iterable[fmpq]) -> fmpq:
     return sum(numbers, ZERO)
 
 
-def _largest(numbers: Iterable[fmpq]) -> fmpq:
+def largest(numbers: Iterable[fmpq]) -> fmpq:
     return max(map(abs, numbers), default=ZERO)

@@ -7,12 +7,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import partial
+from types import ModuleType
 from typing import NamedTuple
 
-from exactfr.campaigns import edits, tapes
+from exactfr.campaigns import edits, quadratic_edits, tapes
+from exactfr.campaigns.evidence import evidence_of
 from exactfr.campaigns.isolation import sandbox
-from exactfr.campaigns.judging import evidence_of, judged, misses
+from exactfr.campaigns.judging import judged, worst
 from exactfr.campaigns.replies import Reply
 from exactfr.campaigns.settings import Settings
 from exactfr.campaigns.specimens import Specimen
@@ -33,8 +36,8 @@ def shrunk(settings: Settings, number: int, specimen: Specimen, symptom: tuple[s
     """The smallest that was found and proved. `symptom` is the verdict and the symptom to keep."""
     shrinker = _Shrinker(settings, _Step(specimen.instance, specimen.reply, specimen.output), symptom)
     shrinker.simplify_choices(number)
-    if specimen.instance.problem.kind == "conic":
-        shrinker.cut_parts()
+    if cutter := {"conic": edits, "quadratic": quadratic_edits}.get(specimen.instance.problem.kind):
+        shrinker.cut_parts(cutter)
     for step in reversed(shrinker.steps[1:]):
         if step.instance.proof.reason is None:
             return Specimen.of(*step)
@@ -45,7 +48,7 @@ class _Shrinker:
     def __init__(self, settings: Settings, first: _Step, symptom: tuple[str, str]) -> None:
         self.steps = [first]
         self._settings, self._symptom = settings, symptom
-        self._manner = self._manner_of(first)
+        self._manner, self._miss = _manner(first), _miss(first)
         self._seen: set[str] = set()
         self._hangs = 0
 
@@ -63,13 +66,13 @@ class _Shrinker:
 
         self._descend(lambda: (partial(attempt, candidate) for candidate in tapes.simpler(tape)), _TAPE_CALLS)
 
-    def cut_parts(self) -> None:
-        def attempt(edit: edits.Edit) -> bool:
-            instance = edits.instance_of(edit(), self._settings.traits.full_rank)
+    def cut_parts(self, cutter: ModuleType) -> None:
+        def attempt(edit: Callable[[], object]) -> bool:
+            instance = cutter.instance_of(edit(), self._settings.traits.full_rank)
             return instance is not None and self._accepts(instance)
 
         self._descend(
-            lambda: (partial(attempt, e) for e in edits.edits(self.steps[-1].instance.problem)), _CALLS
+            lambda: (partial(attempt, e) for e in cutter.edits(self.steps[-1].instance.problem)), _CALLS
         )
 
     def _descend(self, offer: Callable[[], Iterator[Callable[[], bool]]], calls: int) -> None:
@@ -91,7 +94,7 @@ class _Shrinker:
         box = sandbox(settings.solver)
         step = _Step(instance, box.ask(instance.data, settings.options, settings.time_limit), box.output)
         self._hangs += step.reply.status == "hung"
-        if self._manner_of(step) != self._manner:
+        if _manner(step) != self._manner or not self._is_as_bad(_miss(step)):
             return False
         judgement = judged(instance, step.reply, settings.tolerance, lambda: instance.proof)
         if (judgement.verdict, judgement.symptom) != self._symptom:
@@ -99,8 +102,19 @@ class _Shrinker:
         self.steps.append(step)
         return True
 
-    def _manner_of(self, step: _Step) -> tuple[object, ...]:
-        """What can be compared without a proof."""
-        evidence = evidence_of(step.instance, step.reply)
-        is_missed = evidence and bool(misses(evidence, self._settings.tolerance))
-        return step.reply.status, re.sub(r"-?\d[\w.+-]*", "", step.reply.message), is_missed
+    def _is_as_bad(self, miss: Fraction) -> bool:
+        """Left to itself, shrinking would end at a residual that is only just over the tolerance."""
+        tolerance = self._settings.tolerance
+        if self._miss <= tolerance:
+            return miss <= tolerance
+        return miss > tolerance and 10 * miss >= min(self._miss, 10_000 * tolerance)
+
+
+def _manner(step: _Step) -> tuple[str, str]:
+    """The status, and the message without its numbers."""
+    return step.reply.status, re.sub(r"-?\d[\w.+-]*", "", step.reply.message)
+
+
+def _miss(step: _Step) -> Fraction:
+    evidence = evidence_of(step.instance, step.reply)
+    return Fraction(0) if evidence is None else worst(evidence)

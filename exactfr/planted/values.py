@@ -60,9 +60,9 @@ def with_value(
     stairs = stairs or staircase(rng, steps, cones, size)
     planted = _rational(rng, stairs, classical=kind != "generalized_multiplier")
     if kind == "gap":
-        planted = _beside(planted, _gap(gap or fmpq(rng.randint(1, 9), rng.randint(1, 3)), cones))
+        planted = beside(planted, _gap(gap or fmpq(rng.randint(1, 9), rng.randint(1, 3)), cones))
     elif kind in _DEFECTS:
-        planted = _beside(planted, _DEFECTS[kind](rng, cones))
+        planted = beside(planted, _DEFECTS[kind](rng, cones))
     return presented(rng, planted, form, cones)
 
 
@@ -104,8 +104,8 @@ def direct_sum(left: ConicProblem, right: ConicProblem) -> ConicProblem:
     )
 
 
-def _beside(first: Planted, second: Planted) -> Planted:
-    """Two feasible problems from `minimising` as one. The first has an attained value and no gap."""
+def beside(first: Planted, second: Planted) -> Planted:
+    """Two feasible problems of one form as one. The first has an attained value and no gap."""
     assert first.value and second.value and first.ranks is not None and second.ranks is not None
     problem = direct_sum(first.problem, second.problem)
     base, value, steps = first.value.value, second.value, max(first.steps, second.steps)

@@ -1,9 +1,11 @@
 """Hypothesis strategies for convex programs whose answers are planted, and whose data are exact in doubles.
 
->>> from hypothesis import find
->>> example = find(semidefinite_programs(status="weakly_infeasible"), lambda example: True)
->>> example.data.cones, example.data.A.shape
-((PSD(size=1), PSD(size=2)), (5, 2))
+>>> from hypothesis import given, settings
+>>> @settings(max_examples=5, deadline=None, derandomize=True)
+... @given(semidefinite_programs(face=[(4, 2)], value="rational"))
+... def test_shape(example):
+...     assert example.data.A.shape[0] == 16 and example.status == "weakly_feasible"
+>>> test_shape()
 
 Every block, size and entry is a choice of Hypothesis's own. So examples shrink toward the first allowed
 statuses and values, short chains, no scrambling, few and small blocks, and few and small entries.
@@ -25,6 +27,7 @@ from exactfr.strategies.copositive import copositive_recipe
 from exactfr.strategies.data import ConicData
 from exactfr.strategies.example import Example
 from exactfr.strategies.recipes import Counts, Names, strategy
+from exactfr.strategies.unsymmetric import unsymmetric_recipe
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -33,9 +36,14 @@ __all__ = [
     "ConicData",
     "Example",
     "copositive_programs",
+    "exponential_programs",
+    "extended_programs",
     "linear_programs",
+    "power_programs",
+    "quadratic_programs",
     "second_order_programs",
     "semidefinite_programs",
+    "smooth_programs",
 ]
 
 Face = Sequence[tuple[int, int]] | None
@@ -99,3 +107,64 @@ def copositive_programs(
 ) -> SearchStrategy[Example]:
     """One or two copositive blocks. Each of the `steps` finds one more immobile index of the first."""
     return strategy(copositive_recipe(**locals()), "copositive_programs")
+
+
+def exponential_programs(
+    *,
+    status: Names = None,
+    value: Names = None,
+    steps: Counts = None,
+    scrambled: bool | None = None,
+    size: int = 3,
+    spread: int = 0,
+) -> SearchStrategy[Example]:
+    """Exponential cones beside a linear program."""
+    return strategy(unsymmetric_recipe("exponential", **locals()), "exponential_programs")
+
+
+def power_programs(
+    *,
+    status: Names = None,
+    value: Names = None,
+    steps: Counts = None,
+    scrambled: bool | None = None,
+    size: int = 3,
+    spread: int = 0,
+) -> SearchStrategy[Example]:
+    """Power cones of three entries, and perhaps inequalities."""
+    return strategy(unsymmetric_recipe("power", **locals()), "power_programs")
+
+
+def quadratic_programs(
+    *, status: Names = None, value: Names = None, size: int = 3, spread: int = 0
+) -> SearchStrategy[Example]:
+    """Degenerate convex quadratic programs, whose P may be singular."""
+    options = dict(locals())
+    from exactfr.strategies.quadratic import quadratic_recipe
+
+    return strategy(quadratic_recipe(**options), "quadratic_programs")
+
+
+def smooth_programs(
+    *,
+    status: Names = None,
+    value: Names = None,
+    steps: Counts = None,
+    scrambled: bool | None = None,
+    size: int = 3,
+) -> SearchStrategy[Example]:
+    """Powers, exponentials and logarithms of integer forms. The data are functions of an array."""
+    options = dict(locals())
+    from exactfr.strategies.smooth import smooth_recipe
+
+    return strategy(smooth_recipe(**options), "smooth_programs")
+
+
+def extended_programs(
+    *, status: Names = None, value: Names = None, terms: Names = None, size: int = 3
+) -> SearchStrategy[Example]:
+    """Extended linear-quadratic programs. `terms` names kinds of term, such as `huber` and `max`."""
+    options = dict(locals())
+    from exactfr.strategies.extended import extended_recipe
+
+    return strategy(extended_recipe(**options), "extended_programs")

@@ -16,7 +16,7 @@ from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
 from exactfr.formats.copositive import layout
-from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
+from exactfr.model.cones import PSD, Cone, Exponential, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.copositive_build import Copositive
 from exactfr.planted.doubles import is_double
@@ -31,8 +31,8 @@ Array = NDArray[np.float64]
 class ConicData:
     """Minimise x'Px/2 + c'x with b - Ax in the product of `cones`. At an optimum, Px + A'y + c = 0.
 
-    The cones come in the order Zero, Nonnegative, SecondOrder, PSD, with at most one of each of the
-    first two. A matrix block of order n has n * n rows, and is symmetric.
+    The cones come in the order Zero, Nonnegative, SecondOrder, PSD, Exponential, Power, with at most one
+    of each of the first two. A matrix block of order n has n * n rows, and is symmetric.
     """
 
     c: Array
@@ -62,6 +62,7 @@ class ConicData:
     def packing(self, triangle: Literal["upper", "lower"]) -> sparse.csc_matrix[np.float64]:
         """The S that keeps one triangle of each PSD block, by columns, times sqrt(2) off the diagonal.
 
+        It also reverses each exponential block (t, s, r), as Clarabel and SCS want.
         Give a solver `S @ A` and `S @ b`, which are rounded, and take back `S.T @ y`.
         """
         if triangle not in ("upper", "lower"):
@@ -74,7 +75,8 @@ class ConicData:
                     span = range(j + 1) if triangle == "upper" else range(j, n)
                     rows += [[place.start + k for k in {i * n + j, j * n + i}] for i in span]
             else:
-                rows += [[index] for index in range(place.start, place.stop)]
+                span = range(place.start, place.stop)
+                rows += [[index] for index in (reversed(span) if isinstance(cone, Exponential) else span)]
         entries = [(i, j, math.sqrt(1 / len(row))) for i, row in enumerate(rows) for j in row]
         return _matrix(entries, len(rows), len(self.b))
 
@@ -84,7 +86,18 @@ def data_of(problem: Any) -> Any:
     if problem.kind == "copositive":
         data = conic_data(layout(problem))
         return replace(data, cones=tuple(Copositive(c.size) if isinstance(c, PSD) else c for c in data.cones))
-    return conic_data(problem)
+    if problem.kind == "smooth":
+        from exactfr.strategies.functions import SmoothData
+
+        rows = (block.entry(0, 0) for block in problem.blocks)
+        return SmoothData(len(problem.variables), (problem.objective, *rows))
+    if problem.kind == "conic":
+        return conic_data(problem)
+    from exactfr.strategies.polyhedral import extended_data, quadratic_data
+
+    if problem.kind == "extended":
+        return extended_data(problem)
+    return quadratic_data(problem.region, problem.cost, problem.hessian)
 
 
 def conic_data(problem: ConicProblem, hessian: Sequence[Vector] = ()) -> ConicData:
@@ -93,10 +106,10 @@ def conic_data(problem: ConicProblem, hessian: Sequence[Vector] = ()) -> ConicDa
     columns = [scaled(_in_full(cone, column), -ONE) for column in problem.columns]
     return ConicData(
         _dense(problem.cost, count),
-        _by_columns(columns, cone.width, count),
+        by_columns(columns, cone.width, count),
         _dense(_in_full(cone, problem.constant), cone.width),
         merged(cone.blocks),
-        _by_columns(hessian, count, count),
+        by_columns(hessian, count, count),
     )
 
 
@@ -129,7 +142,7 @@ def _dense(vector: Vector, length: int) -> Array:
     return array
 
 
-def _by_columns(columns: Sequence[Vector], height: int, width: int) -> sparse.csc_matrix[np.float64]:
+def by_columns(columns: Sequence[Vector], height: int, width: int) -> sparse.csc_matrix[np.float64]:
     entries = [(i, j, double(value)) for j, column in enumerate(columns) for i, value in column.items()]
     return _matrix(entries, height, width)
 

@@ -56,8 +56,8 @@ class Example(Instance):
     """A minimisation, and the truth about one of its sides."""
 
     status: str
-    steps: int
-    """The length of the shortest chain."""
+    steps: int | None
+    """The length of the shortest chain, where it is planted."""
     value: Fraction | float | None
     """An infinite one is a float. None if it is irrational."""
     attained: bool
@@ -80,7 +80,8 @@ class Example(Instance):
     def summary(self) -> str:
         kind = f" ({self.value_kind})" if self.value_kind else ""
         value = "" if self.value is None else f", value {self.value}"
-        return f"{self.side} {self.status}, steps {self.steps}{value}{kind}"
+        steps = "" if self.steps is None else f", steps {self.steps}"
+        return f"{self.side} {self.status}{steps}{value}{kind}"
 
     @cached_property
     def certificate(self) -> Certificate:
@@ -92,11 +93,13 @@ class Example(Instance):
         return self.proof.certificate
 
     def _unproved(self, side: Any) -> str | None:
-        if side is None or not side.status.endswith(self.status):
+        if side is None or self.status not in (side.status, side.status.rpartition("_")[2]):
             return "status"
         if self.ranks is not None and merged_ranks((b.cone, b.rank) for b in side.face) != self.ranks:
             return "face"
         if self.immobile is not None and tuple(sorted(map(tuple, side.face[0].immobile))) != self.immobile:
+            return "face"
+        if self.equalities is not None and tuple(side.equalities) != self.equalities:
             return "face"
         if self.status.endswith("infeasible"):
             return None

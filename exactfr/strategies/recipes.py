@@ -36,9 +36,9 @@ class Plan(NamedTuple):
 def wanted(plans: Iterable[Plan], status: Names, value: Names, steps: Counts) -> list[Plan]:
     """The plans that the options allow. Raises InputError if there are none."""
     plans = list(plans)
-    statuses = _allowed("status", status, [plan.status for plan in plans])
-    values = _allowed("value", value, [plan.value for plan in plans])
-    lengths = _allowed("steps", steps, [plan.steps for plan in plans])
+    statuses = allowed("status", status, [plan.status for plan in plans])
+    values = allowed("value", value, [plan.value for plan in plans])
+    lengths = allowed("steps", steps, [plan.steps for plan in plans])
     found = [p for p in plans if p.status in statuses and p.value in values and p.steps in lengths]
     if not found:
         given = {"status": status, "value": value, "steps": steps}
@@ -82,7 +82,8 @@ def strategy(recipe: Recipe, name: str) -> SearchStrategy[Example]:
     return strategies.composite(examples)()
 
 
-def _allowed(name: str, option: object, known: list[T]) -> list[T]:
+def allowed(name: str, option: object, known: list[T]) -> list[T]:
+    """Those of the known settings that an option names: one, several, or with None all."""
     known = list(dict.fromkeys(known))
     if option is None:
         return known

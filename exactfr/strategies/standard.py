@@ -7,8 +7,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactfr.arith.rational import ONE
+from exactfr.errors import InputError
 from exactfr.formats import model_file
-from exactfr.model.cones import PSD, Nonnegative, Product, SecondOrder, Zero
+from exactfr.model.cones import PSD, Exponential, Nonnegative, Power, Product, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.planted import Planted
 from exactfr.planted.doubles import is_double
@@ -18,7 +19,7 @@ from exactfr.strategies.example import Example, merged_ranks
 
 MODEL_FILE = "problem.toml"
 
-_ORDER = (Zero, Nonnegative, SecondOrder, PSD)
+_ORDER = (Zero, Nonnegative, SecondOrder, PSD, Exponential, Power)
 
 
 def with_variable(planted: Planted, is_constrained: bool) -> Planted:
@@ -39,6 +40,16 @@ def model_text(problem: ConicProblem) -> str | None:
     return model_file.write(
         ConicProblem(problem.cone, problem.columns, problem.constant, problem.cost)
     ).decode()
+
+
+def if_exact(example: Example) -> Example | None:
+    """The example, if doubles hold its data."""
+    _ = example.problem
+    try:
+        _ = example.data
+    except InputError:
+        return None
+    return example
 
 
 def conic_example(planted: Planted, value_kind: str | None, is_scrambled: bool) -> Example | None:

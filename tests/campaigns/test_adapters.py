@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from exactfr.campaigns import edits, judge, tapes
+from exactfr.campaigns import edits, judge, quadratic_edits, tapes
 from exactfr.campaigns.solvers import load, solver_of
 from exactfr.strategies.example import Instance
 from exactfr.strategies.kinds import KINDS, recipe_of
@@ -23,11 +23,30 @@ CONSTRAINTS = {
     "linear": ["2*x + y >= 1", "x + 3*y >= 1", "x >= -4"],
     "second_order": ["y >= -7", "norm(2*x - 1, y + 3, 1) <= 3*x + 2*y + 1"],
     "semidefinite": ["y >= -7", "psd([[x + 3, 1, y], [1, 2*x + y + 1, x - 2], [y, x - 2, 4*x + 5]])"],
+    "exponential": ["y >= -7", "exp_cone(2*x + y + 3, 2, y - x + 1)"],
+    "power": ["y >= -7", "power_cone([1/4, 3/4], 2*x + 1, x + y + 3, y - 2)"],
 }
+QUADRATIC = """NAME
+ROWS
+ N cost
+ G row
+COLUMNS
+ x cost -1 row 1
+ y cost 3 row 2
+RHS
+ rhs row 4
+QUADOBJ
+ x x 2
+ x y 1
+ y y 5
+ENDATA
+"""
 
 
 @cache
 def cases(kind, has_equation):
+    if kind == "quadratic":
+        return {"optimal": Instance(QUADRATIC, "problem.qps")}
     rows = CONSTRAINTS[kind]
     equation = ["x - 8*y == 1"] if has_equation else []
     return {
@@ -68,3 +87,16 @@ def test_a_tape_plays_back_its_problem():
         recipe = recipe_of(kind, 3, 2, False)
         example, tape = tapes.fresh(recipe, 7, 1)
         assert tapes.played(recipe, tape) == (example, tape) != tapes.fresh(recipe, 7, 2)
+
+
+def test_cuts_of_a_quadratic_program_keep_the_rest():
+    cuts = (
+        quadratic_edits.instance_of(cut(), False)
+        for cut in quadratic_edits.edits(cases("quadratic", True)["optimal"].problem)
+    )
+    found = [
+        (data.P.toarray().tolist(), data.c.tolist(), data.b.tolist())
+        for data in (cut.data for cut in cuts if cut)
+    ]
+    assert ([[5]], [3], [0, -4]) in found
+    assert ([[2, 1], [1, 5]], [-1, 3], [0, 0]) in found

@@ -55,6 +55,8 @@ def optimal(x=None, y=None, objective=None):
         (HALF_LINE, {"status": "infeasible_or_unbounded"}, "wrong", "status"),
         (HALF_LINE, {"status": "unknown", "x": "anything"}, "gave_up", ""),
         (EMPTY, {"status": "infeasible", "y": [3, 3]}, "right", ""),
+        (EMPTY, {"status": "infeasible", "y": [3, 3.001]}, "inaccurate", "ray"),
+        (EMPTY, {"status": "infeasible", "y": [3, 3.1]}, "wrong", "ray"),
         (EMPTY, {"status": "infeasible", "y": [0, 0]}, "wrong", "ray"),
         (EMPTY, {"status": "infeasible_or_unbounded"}, "right", ""),
         (EMPTY, optimal([0.5]), "wrong", "status"),
@@ -106,6 +108,8 @@ def test_what_is_no_answer(answer, cause):
         (exactfr.SecondOrder(3), [5, 3, 4], 0),
         (exactfr.Copositive(2), [1, -4, -4, 1], 3),
         (exactfr.Copositive(2), [0, 4, 4, 0], 0),
+        (exactfr.Exponential(), [-1, -1, 2], 2),
+        (exactfr.Power(3, (1, 3)), [-1, -1, 2], 3),
         (exactfr.Zero(2), [1, -2], 2),
         (exactfr.Nonnegative(2), [5, -2], 2),
     ],
@@ -128,3 +132,23 @@ def test_a_failure_from_elsewhere_is_not_believed(tmp_path):
     ):
         with pytest.raises(exactfr.RejectedError):
             save(settings, finding, forged, tmp_path)
+
+
+def test_a_smooth_answer_is_judged_by_its_kkt_residuals():
+    problem = instance("x^4 - 5*x", "exp(x - 1) - x + x^4 <= 1")
+    data = problem.data
+    assert (data.objective([2]), data.gradient([2])[0], data.jacobian([1])[0, 0]) == (6, 27, 4)
+    assert judge(problem, optimal([1], [0.25], -4)).verdict == "right"
+    assert judge(problem, optimal([1], [1])).symptom == "point"
+    assert judge(problem, optimal([1.05])).verdict == "wrong"
+    assert judge(problem, optimal([1e300])).verdict == "wrong"
+
+
+def test_an_extended_answer_is_judged_by_its_value_and_its_place_in_x():
+    problem = instance("x + theta([2*x - 3], [y], y^2, y >= -1, y <= 4)", "x >= 0")
+    data = problem.data
+    assert (data.F.toarray().tolist(), data.f.tolist(), data.Y.P.toarray().tolist()) == ([[2]], [-3], [[2]])
+    assert sorted(zip(data.Y.A.toarray().ravel(), data.Y.b, strict=True)) == [(-1, 1), (1, 4)]
+    assert judge(problem, optimal([1], objective=1.25)).verdict == "right"
+    assert judge(problem, optimal([1], objective=1)).verdict == "wrong"
+    assert judge(problem, optimal([-1], objective=1.25)).symptom == "point"

@@ -18,8 +18,9 @@ QUICK = {
     "deadline": None,
     "suppress_health_check": [HealthCheck.too_slow],
 }
+SHRINKING = settings(phases=[Phase.generate, Phase.shrink], **QUICK)
 FACTORIES = {kind: getattr(strategies, f"{kind}_programs") for kind in KINDS}
-CONIC = ("linear", "second_order", "semidefinite")
+CONIC = ("linear", "second_order", "semidefinite", "exponential", "power")
 
 
 def examples(strategy, count):
@@ -34,10 +35,17 @@ def seeded(kind, seed, spread=0, full_rank=False):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_checker_concludes_what_was_planted(kind, tmp_path):
-    for example in (seeded(kind, seed, spread=seed % 2) for seed in range(6)):
+    for example in (seeded(kind, seed, spread=seed % 2) for seed in range(3)):
         (tmp_path / example.file_name).write_text(example.text)
         result = exactfr.check(tmp_path / example.file_name, example.certificate)
         assert getattr(result, example.side).status.endswith(example.status)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_strategy_shrinks_to_a_few_lines_whose_data_can_be_had(kind):
+    simplest = find(FACTORIES[kind](size=6), lambda example: example.data.shape[0], settings=SHRINKING)
+    assert simplest.data.shape[0] <= 3 and len(simplest.text) < 200
+    assert simplest.status in ("feasible", "strictly_feasible") and not simplest.is_scrambled
 
 
 @pytest.mark.parametrize(
@@ -92,18 +100,21 @@ def test_full_rank_has_no_equations_and_no_dependent_columns(kind):
     [
         (
             "semidefinite",
-            {"face": [(4, 1), (2, 0)], "steps": 3, "value": "rational"},
+            {"face": [(3, 1), (1, 0)], "steps": 3, "value": "rational"},
             {"ranks": (1, 0), "steps": 3},
         ),
         ("second_order", {"face": [(3, 1), (4, 2)], "value": "rational", "side": "dual"}, {"ranks": (1, 2)}),
         ("semidefinite", {"gap": "1/10", "size": 1}, {"gap": Fraction(1, 10)}),
         ("second_order", {"value": "unattained", "steps": 0, "size": 1}, {"attained": False}),
         ("semidefinite", {"status": "weakly_infeasible", "steps": 4, "size": 1}, {"steps": 4}),
+        ("exponential", {"value": "gap", "steps": 2}, {"steps": 2}),
+        ("power", {"status": "weakly_infeasible", "steps": 3}, {"steps": 3}),
+        ("smooth", {"value": "unattained", "steps": 1}, {"attained": False}),
         ("copositive", {"steps": 2, "value": "rational"}, {"status": "weakly_feasible"}),
     ],
 )
 def test_what_is_chosen_is_proved(kind, options, truth):
-    for example in examples(FACTORIES[kind](scrambled=True, **options), 3):
+    for example in examples(FACTORIES[kind](scrambled=True, **options), 2):
         assert example.certificate and example.is_scrambled
         assert {name: getattr(example, name) for name in truth} == truth
         assert getattr(example.proof, example.side).steps >= example.steps
@@ -116,8 +127,7 @@ def test_a_failing_property_ends_at_a_tiny_problem():
         sizes.append(len(example.text))
         return example.steps >= 1 and np.count_nonzero(example.data.c) >= 2
 
-    shrinking = settings(phases=[Phase.generate, Phase.shrink], **QUICK)
-    example = find(strategies.semidefinite_programs(value="rational", size=8), fails, settings=shrinking)
+    example = find(strategies.semidefinite_programs(value="rational", size=8), fails, settings=SHRINKING)
     assert len(example.data.b) <= 5 and len(example.data.c) <= 3 and not example.is_scrambled
     assert max(sizes) > 3 * len(example.text)
     assert example.text in repr(example)

@@ -8,9 +8,9 @@ import clarabel
 from scipy import sparse
 
 from exactfr.errors import InputError
-from exactfr.strategies.data import ConicData
+from exactfr.strategies.data import ConicData, double
 
-KINDS = ("linear", "second_order", "semidefinite")
+KINDS = ("linear", "second_order", "semidefinite", "exponential", "power", "quadratic")
 TOLERANCE = "1e-6"
 
 _STATUSES = {"Solved": "optimal", "PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
@@ -32,7 +32,7 @@ def solve(data: ConicData, **options: Any) -> dict[str, Any]:
         if not hasattr(settings, name):
             raise InputError(f"Clarabel has no setting {name!r:.40}")
         setattr(settings, name, value)
-    pack, cones = data.packing("upper"), [_CONES[cone.name](cone.size) for cone in data.cones]
+    pack, cones = data.packing("upper"), list(map(_cone, data.cones))
     matrix, upper = (pack @ data.A).sorted_indices(), sparse.triu(data.P, format="csc")
     found = clarabel.DefaultSolver(upper, data.c, matrix, pack @ data.b, cones, settings).solve()
     return {
@@ -42,3 +42,9 @@ def solve(data: ConicData, **options: Any) -> dict[str, Any]:
         "y": pack.T @ found.z,
         "message": found.status,
     }
+
+
+def _cone(cone: Any) -> Any:
+    if cone.name == "power":
+        return clarabel.PowerConeT(double(cone.weights[0]))
+    return clarabel.ExponentialConeT() if cone.name == "exponential" else _CONES[cone.name](cone.size)

@@ -9,7 +9,7 @@ import cvxpy
 import numpy as np
 
 from exactfr.errors import InputError
-from exactfr.strategies.data import ConicData
+from exactfr.strategies.data import ConicData, double
 
 cp: Any = cvxpy
 
@@ -34,6 +34,9 @@ def kinds(solver: str) -> tuple[str, ...]:
         "linear": (x[0], x >= 0),
         "second_order": (x[0], cp.SOC(x[0], x[1:])),
         "semidefinite": (x[0], cp.bmat([[x[0], x[1]], [x[1], x[2]]]) >> 0),
+        "exponential": (x[0], cp.ExpCone(*x)),
+        "power": (x[0], cp.PowCone3D(*x, 0.25)),
+        "quadratic": (cp.sum_squares(x), x >= 0),
     }
     return tuple(kind for kind, sample in samples.items() if _takes(solver, *sample))
 
@@ -54,7 +57,7 @@ def solve(solver: str, data: ConicData, /, **options: Any) -> dict[str, Any]:
     }
     if problem.status != "optimal":
         return answer
-    duals = [constraint.dual_value for constraint in constraints]
+    duals = list(map(_dual, constraints))
     y = None if any(dual is None for dual in duals) else np.concatenate([[], *map(_flat, duals)])
     return answer | {"objective": problem.value, "x": x.value, "y": y}
 
@@ -75,8 +78,17 @@ def _constraint(cone: Any, slack: Any) -> Any:
             return slack >= 0
         case "second_order":
             return cp.SOC(slack[0], slack[1:])
+        case "exponential":
+            return cp.ExpCone(slack[2], slack[1], slack[0])
+        case "power":
+            return cp.PowCone3D(slack[0], slack[1], slack[2], double(cone.weights[0]))
         case _:
             return cp.reshape(slack, (cone.size, cone.size), order="C") >> 0
+
+
+def _dual(constraint: Any) -> Any:
+    dual = constraint.dual_value
+    return dual[::-1] if dual is not None and isinstance(constraint, cp.ExpCone) else dual
 
 
 def _flat(dual: Any) -> Any:

@@ -11,7 +11,7 @@ from scipy import sparse
 from exactfr.errors import InputError
 from exactfr.strategies.data import ConicData
 
-KINDS = ("linear",)
+KINDS = ("linear", "quadratic")
 TOLERANCE = "1e-6"
 
 _STATUSES = {

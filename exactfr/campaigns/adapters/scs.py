@@ -7,9 +7,9 @@ from typing import Any
 import scs
 from scipy import sparse
 
-from exactfr.strategies.data import ConicData
+from exactfr.strategies.data import ConicData, double
 
-KINDS = ("linear", "second_order", "semidefinite")
+KINDS = ("linear", "second_order", "semidefinite", "exponential", "power", "quadratic")
 TOLERANCE = "1e-3"
 
 _STATUSES = {1: "optimal", -2: "infeasible", -1: "unbounded"}
@@ -32,6 +32,8 @@ def solve(data: ConicData, **options: Any) -> dict[str, Any]:
         "l": sum(sizes("nonnegative")),
         "q": sizes("second_order"),
         "s": sizes("psd"),
+        "ep": len(sizes("exponential")),
+        "p": [double(cone.weights[0]) for cone in data.cones if cone.name == "power"],
     }
     found = scs.SCS(given, cones, **{"verbose": False, **options}).solve()
     return {
