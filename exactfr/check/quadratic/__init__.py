@@ -1,0 +1,1 @@
+"""The rules for linear and quadratic programs. `proofs/quadratic.md` shows them sound."""

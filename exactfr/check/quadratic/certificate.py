@@ -1,0 +1,61 @@
+"""The witnesses for a linear or quadratic program."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from exactfr.arith.definite import Factor
+from exactfr.arith.quotient import Quotient
+from exactfr.arith.sparse import Vector
+
+
+@dataclass(frozen=True)
+class Square:
+    """The matrix weight * vector vector'."""
+
+    weight: fmpq
+    vector: Vector
+
+
+@dataclass(frozen=True)
+class Block:
+    """A principal submatrix, and the proof that it is definite."""
+
+    indices: tuple[int, ...]
+    factor: Factor
+
+
+@dataclass(frozen=True)
+class Semidefinite:
+    """Q as a sum of squares and a remainder that is semidefinite part by part."""
+
+    squares: tuple[Square, ...] = ()
+    kernel: tuple[tuple[int, Vector], ...] = ()
+    """Null vectors of the remainder, each with an index that it makes redundant."""
+    blocks: tuple[Block, ...] = ()
+
+
+@dataclass(frozen=True)
+class Witnesses:
+    """The witnesses for one side. Points and multipliers belong to that side's region, unless said otherwise."""
+
+    point: Quotient | None = None
+    exposing: Vector | None = None
+    """Multipliers of the rows, which show inequalities to be implicit equalities."""
+    inward: Vector | None = None
+    """A direction from `point` into the relative interior."""
+    farkas: Vector | None = None
+    """Multipliers of the rows, which show the region to be empty."""
+    multiplier: Quotient | None = None
+    """A point of the other side."""
+    ray: Vector | None = None
+    """`farkas` for the other side, which is an improving direction of this one."""
+    semidefinite: Semidefinite | None = None
+    negative: Vector | None = None
+    """A direction d with d'Qd < 0."""
+    query: Quotient | None = None
+    """A point whose optimality is in question."""
+    valued: bool = False
+    """Whether the value is to be stated."""

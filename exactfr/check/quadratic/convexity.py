@@ -1,0 +1,68 @@
+"""Whether Q is positive semidefinite."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from exactfr.arith.definite import proves_definite
+from exactfr.arith.rational import ZERO
+from exactfr.arith.sparse import Vector, accumulate, are_integers, combination, dot
+from exactfr.check.quadratic.certificate import Block, Semidefinite, Witnesses
+from exactfr.check.quadratic.region import fitted
+from exactfr.errors import RejectedError
+from exactfr.model.quadratic import QuadraticProgram
+
+
+def convexity(problem: QuadraticProgram, witnesses: Witnesses) -> bool | None:
+    """Whether Q is semidefinite, and None if neither answer is proved."""
+    if witnesses.semidefinite is not None:
+        _require_semidefinite(problem, witnesses.semidefinite)
+    if witnesses.negative is not None:
+        direction = fitted(witnesses.negative, problem.region.width, "the direction of negative curvature")
+        if dot(direction, problem.curvature(direction)) >= 0:
+            raise RejectedError("the curvature is not negative in the given direction")
+        return False
+    return True if witnesses.semidefinite is not None or not problem.hessian else None
+
+
+def _require_semidefinite(problem: QuadraticProgram, proof: Semidefinite) -> None:
+    width = problem.region.width
+    rest = [dict(problem.hessian.get(i, {})) for i in range(width)]
+    for square in proof.squares:
+        fitted({0: square.weight}, 1, "the weight of a square")
+        if square.weight < 0:
+            raise RejectedError("a square has a negative weight")
+        for i, value in fitted(square.vector, width, "a square").items():
+            accumulate(rest[i], -square.weight * value, square.vector)
+
+    redundant = _distinct((index for index, _ in proof.kernel), width)
+    for index, vector in proof.kernel:
+        if fitted(vector, width, "a null vector").keys() & redundant != {index} or combination(vector, rest):
+            raise RejectedError("a null vector does not make its index redundant")
+    kept = {
+        i: {j: value for j, value in row.items() if j not in redundant}
+        for i, row in enumerate(rest)
+        if i not in redundant
+    }
+
+    covered = _distinct((i for block in proof.blocks for i in block.indices), width)
+    if covered & redundant or not all(_is_definite(block, kept) for block in proof.blocks):
+        raise RejectedError("a block of Q is not shown to be separate and definite")
+    for i in kept.keys() - covered:
+        if 2 * kept[i].get(i, ZERO) < sum(map(abs, kept[i].values())):
+            raise RejectedError("what is left of Q is not diagonally dominant")
+
+
+def _distinct(indices: Iterable[int], width: int) -> set[int]:
+    listed = list(indices)
+    if not are_integers(listed) or len(set(listed)) < len(listed) or not all(0 <= i < width for i in listed):
+        raise RejectedError("the proof that Q is semidefinite repeats an index, or has one out of range")
+    return set(listed)
+
+
+def _is_definite(block: Block, rows: dict[int, Vector]) -> bool:
+    order, place = len(block.indices), {i: number for number, i in enumerate(block.indices)}
+    if any(not rows[i].keys() <= place.keys() for i in place):
+        return False
+    entries = {a * order + place[j]: v for i, a in place.items() for j, v in rows[i].items() if a <= place[j]}
+    return proves_definite(order, entries, block.factor)

@@ -1,0 +1,96 @@
+"""HiGHS's solution files, in each of its styles: raw, sparse, pretty, and the two that imitate GLPK."""
+
+from __future__ import annotations
+
+import re
+
+from flint import fmpq
+
+from exactfr.errors import InputError
+from exactfr.formats.files import at_line, line_of
+from exactfr.formats.numerals import read_double, read_integer, read_number
+from exactfr.model.answer import Answer, ClaimedStatus
+from exactfr.model.quadratic import QuadraticProgram
+
+_STATUS = re.compile(r"^[ \t]*(?:Model status\s*:?|(?:c )?Status:)\s*(\S.*)$", re.MULTILINE)
+_OBJECTIVE = re.compile(r"^[ \t]*(?:Objective(?: value:)?|(?:c )?Objective:.*=)[ \t]+(\S+)", re.MULTILINE)
+_COLUMNS = re.compile(
+    r"^[ \t]*# Primal solution values\s+\S+\s+Objective.*\s+# Columns[ \t]+(\S+).*\n", re.MULTILINE
+)
+_TABLE = re.compile(r"\s*Columns\s*\n\s*Index.*\n")
+_TABLE_ROW = re.compile(r"\s*\d+\s+(?:[A-Z]{2}\s+)?\S+\s+\S+\s+(\S+)\s+[-+.\d]\S*\s+(.+)")
+_CLAIMS: dict[str, ClaimedStatus] = {
+    "optimal": "optimal",
+    "integer optimal": "optimal",
+    "infeasible": "infeasible",
+    "infeasible (final)": "infeasible",
+    "integer empty": "infeasible",
+    "unbounded": "unbounded",
+    # HiGHS says this when it has shown that the dual has no point.
+    "primal infeasible or unbounded": "dual_infeasible",
+}
+
+
+def recognises(text: str) -> bool:
+    return bool(_STATUS.search(text))
+
+
+def read(text: str, problem: QuadraticProgram) -> Answer:
+    """The status, and after an optimum the objective and, where the style has names, the point."""
+    found = _STATUS.search(text)
+    status = _CLAIMS.get(" ".join(found[1].lower().split()), "unknown") if found else "unknown"
+    if status != "optimal":
+        return Answer(status)
+    if (stated := _OBJECTIVE.search(text)) is None:
+        raise InputError("the status is optimal, but there is no objective; the file may have been cut short")
+    with at_line(line_of(text, stated.start(1))):
+        objective: fmpq = read_number(stated[1])
+    return Answer(status, objective, _listed_point(text, problem) or _tabled_point(text, problem))
+
+
+def _listed_point(text: str, problem: QuadraticProgram) -> list[float] | None:
+    if (header := _COLUMNS.search(text)) is None:
+        return None
+    first = line_of(text, header.end())
+    with at_line(first - 1):
+        count = read_integer(header[1], "the number of columns")
+        # A count that is not positive marks the sparse style, whose lines end with an index.
+        if 0 < count != problem.region.width:
+            raise InputError(f"the solution has {count} columns, and the problem {problem.region.width}")
+        lines = [(n, line) for n, line in enumerate(text[header.end() :].split("\n"), first) if line.strip()]
+        if len(lines) < abs(count):
+            raise InputError(f"expected {abs(count)} columns, but the file ends after {len(lines)}")
+    entries = []
+    for number, line in lines[: abs(count)]:
+        name, *rest = line.strip().rsplit(maxsplit=1 if count > 0 else 2)
+        entries.append((number, name, rest[0] if rest else ""))
+    return _point(entries, problem)
+
+
+def _tabled_point(text: str, problem: QuadraticProgram) -> list[float] | None:
+    if (header := _TABLE.match(text)) is None:
+        return None
+    entries = []
+    for number, line in enumerate(text[header.end() :].split("\n"), line_of(text, header.end())):
+        if row := _TABLE_ROW.fullmatch(line.rstrip()):
+            entries.append(
+                (number, row[2].removeprefix("Continuous").removeprefix("Integer").strip(), row[1])
+            )
+        elif line.strip():
+            break
+    return _point(entries, problem) if len(entries) == problem.region.width else None
+
+
+def _point(entries: list[tuple[int, str, str]], problem: QuadraticProgram) -> list[float]:
+    """HiGHS writes a space in a name as _, and invents names where a model has none."""
+    width = problem.region.width
+    places = {f"{letter}{j}": j for letter in "cC" for j in range(width)}
+    places |= {name.replace(" ", "_"): j for j, name in enumerate(problem.names[:width])}
+    places |= {name: j for j, name in enumerate(problem.names[:width])}
+    x = [0.0] * width
+    for number, name, numeral in entries:
+        with at_line(number):
+            if name not in places:
+                raise InputError(f"{name!r:.40} is not a column of the problem")
+            x[places[name]] = read_double(numeral)
+    return x

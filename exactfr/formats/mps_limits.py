@@ -1,0 +1,185 @@
+"""The RHS, RANGES and BOUNDS sections of an MPS file, and the limits that they give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.errors import InputError
+from exactfr.formats.numerals import Numerals
+from exactfr.model.polyhedron import LOWER, UPPER, Limit
+
+INFINITE = fmpq(10**20)
+"""Limits of this size and more are infinite, as in common solvers."""
+
+_WITH_NUMBER = ("LO", "UP", "FX", "LI", "UI")
+_WITHOUT_NUMBER = ("FR", "MI", "PL", "BV")
+
+
+class Notes:
+    """The points on which readers disagree, each with the names that it concerns."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = {}
+
+    def add(self, text: str, *names: str) -> None:
+        self._names.setdefault(text, {}).update(dict.fromkeys(names))
+
+    def sentences(self) -> tuple[str, ...]:
+        found = []
+        for text, names in self._names.items():
+            more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+            found.append(f"{text} ({next(iter(names)):.40}{more})." if names else f"{text}.")
+        return tuple(found)
+
+
+class _Sets:
+    """A section may hold several named sets of numbers, of which the first is the problem's."""
+
+    def __init__(self, section: str, numerals: Numerals, notes: Notes) -> None:
+        self._section, self._numerals, self._notes = section, numerals, notes
+        self._first = ""
+
+    def _is_first(self, name: str) -> bool:
+        self._first = self._first or name
+        if name and name != self._first:
+            self._notes.add(f"Only the first set in {self._section} was used, and others were left out", name)
+        return name in ("", self._first)
+
+    def _number(self, numeral: str) -> fmpq:
+        if numeral[-1] in "fFyY" and numeral.lower().lstrip("+-") in ("inf", "infinity"):
+            return -INFINITE if numeral[0] == "-" else INFINITE
+        return self._numerals[numeral]
+
+
+class Sided(_Sets):
+    """RHS or RANGES: a number for some of the rows."""
+
+    def __init__(self, section: str, numerals: Numerals, notes: Notes) -> None:
+        super().__init__(section, numerals, notes)
+        self.values: dict[str, fmpq] = {}
+
+    def take(self, fields: list[str], kinds: Mapping[str, str]) -> None:
+        if not 2 <= len(fields) <= 5:
+            raise InputError(
+                f"expected a set's name and one or two rows with numbers, found {len(fields)} fields"
+            )
+        start = len(fields) % 2
+        is_used = self._is_first(fields[0] if start else "")
+        for name, numeral in zip(fields[start::2], fields[start + 1 :: 2], strict=True):
+            if name not in kinds:
+                raise InputError(f"{name!r:.40} is not a row")
+            value = (
+                self._numerals[numeral]
+                if kinds[name] == "N" and numeral[-1].isalpha()
+                else self._number(numeral)
+            )
+            if not is_used:
+                continue
+            if self.values.setdefault(name, value) != value:
+                raise InputError(f"the row {name!r:.40} has two different entries in {self._section}")
+            if (
+                self._section == "RHS"
+                and kinds[name] in ("E", "G" if value > 0 else "L")
+                and abs(value) >= INFINITE
+            ):
+                raise InputError(
+                    f"{numeral:.40} counts as infinite, so no point can meet the row {name!r:.40}"
+                )
+
+
+def _finite(value: Limit, side: int, name: str, notes: Notes) -> Limit:
+    if value is None or -side * value < INFINITE:
+        return value
+    notes.add("Limits of size 1e20 and more were taken as infinite", name)
+    return None
+
+
+def row_limits(
+    name: str, kind: str, rhs: Mapping[str, fmpq], ranges: Mapping[str, fmpq], notes: Notes
+) -> tuple[Limit, Limit]:
+    if kind == "N":
+        return None, None
+    value = rhs.get(name, ZERO)
+    lower, upper = None if kind == "L" else value, None if kind == "G" else value
+    if (reach := ranges.get(name)) is not None:
+        if kind == "G" or (kind == "E" and reach > 0):
+            upper = value + abs(reach) if abs(reach) < INFINITE else INFINITE
+        else:
+            lower = value - abs(reach) if abs(reach) < INFINITE else -INFINITE
+    return _finite(lower, LOWER, name, notes), _finite(upper, UPPER, name, notes)
+
+
+class Bounds(_Sets):
+    def __init__(self, numerals: Numerals, notes: Notes) -> None:
+        super().__init__("BOUNDS", numerals, notes)
+        self.marked: set[int] = set()
+        """The columns between integer markers."""
+        self._lower: dict[int, Limit] = {}
+        self._upper: dict[int, Limit] = {}
+
+    def take(self, fields: list[str], columns: Mapping[str, int]) -> str | None:
+        """Returns the bound's type if it makes the variable an integer."""
+        kind = fields[0].upper() if fields else ""
+        if kind in ("SC", "SI"):
+            raise InputError(
+                f"the bound {kind} declares a semicontinuous variable, which exactfr does not support"
+            )
+        if kind not in _WITH_NUMBER + _WITHOUT_NUMBER:
+            known = ", ".join(_WITH_NUMBER + _WITHOUT_NUMBER)
+            raise InputError(f"a bound's type must be one of {known}, not {kind!r:.40}")
+        group, name, numeral = _parts(kind, fields[1:], columns)
+        j, value = columns[name], ZERO if numeral is None else self._number(numeral)
+        if kind in ("MI", "PL") and 0 < abs(value) < INFINITE:
+            raise InputError(f"{kind} removes a bound and takes no number; for a finite bound, use LO or UP")
+        if kind in _WITH_NUMBER and abs(value) >= INFINITE and kind[0] != ("U" if value > 0 else "L"):
+            raise InputError(f"{numeral:.40} counts as infinite, so no value can meet this bound")
+        if not self._is_first(group):
+            return None
+        lows = {"LO": value, "LI": value, "FX": value, "BV": ZERO, "FR": None, "MI": None}
+        highs = {"UP": value, "UI": value, "FX": value, "BV": ONE, "FR": None, "PL": None}
+        for given, table in ((lows, self._lower), (highs, self._upper)):
+            if kind in given:
+                if j in table and str(table[j]) != str(given[kind]):
+                    self._notes.add(
+                        "Of two bounds on one side the last was taken, but HiGHS takes the first", name
+                    )
+                table[j] = given[kind]
+        return kind if kind in ("BV", "LI", "UI") else None
+
+    def limits(self, names: Sequence[str]) -> list[tuple[Limit, Limit]]:
+        found = []
+        for j, name in enumerate(names):
+            lower, upper = self._lower.get(j, ZERO), self._upper.get(j)
+            if j in self.marked and j not in self._lower and j not in self._upper:
+                self._notes.add(
+                    "Integer variables without bounds were put in [0, 1], as most readers do", name
+                )
+                upper = ONE
+            if j not in self._lower and upper is not None and upper < 0:
+                self._notes.add("A negative upper bound removed the lower bound 0, which HiGHS keeps", name)
+                lower = None
+            found.append((_finite(lower, LOWER, name, self._notes), _finite(upper, UPPER, name, self._notes)))
+        return found
+
+
+def _parts(kind: str, fields: list[str], columns: Mapping[str, int]) -> tuple[str, str, str | None]:
+    """The set, which may be absent, the column, and the number."""
+    parts: tuple[str, str, str | None]
+    if len(fields) == 3 or (len(fields) > 3 and fields[3][0] == "$"):
+        parts = fields[0], fields[1], fields[2]
+    elif len(fields) == 2 and fields[1] in columns and (kind in _WITHOUT_NUMBER or fields[0] not in columns):
+        parts = fields[0], fields[1], None
+    elif len(fields) == 2 and (kind in _WITH_NUMBER or fields[0] in columns):
+        parts = "", fields[0], fields[1]
+    elif len(fields) in (1, 2):
+        parts = "", fields[-1], None
+    else:
+        raise InputError(f"expected a type, a set, a column and a number, found {len(fields) + 1} fields")
+    if parts[1] not in columns:
+        raise InputError(f"{parts[1]!r:.40} is not a column")
+    if parts[2] is None and kind in _WITH_NUMBER:
+        raise InputError(f"the bound {kind} on {parts[1]!r:.40} needs a number")
+    return parts

@@ -1,0 +1,59 @@
+"""The files of linear and quadratic programs: writing them, and reading other solvers' answers."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import os
+from contextlib import suppress
+
+from exactfr.errors import InputError
+from exactfr.formats import highs_solution, json_answer, mps_writer
+from exactfr.formats.files import FilePath, naming, read_text, write_atomically
+from exactfr.formats.problems import MPS, format_of, write_problem
+from exactfr.model.answer import Answer
+from exactfr.model.cones import Free, Product
+from exactfr.model.conic import ConicProblem
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.model.quadratic_forms import as_conic
+
+
+def write_program(problem: QuadraticProgram, path: FilePath) -> None:
+    """Write the program exactly, in the format that the name asks for, or say why not."""
+    with naming(path):
+        if format_of(path) is not MPS:
+            write_problem(as_conic(problem), path)
+            return
+        data = mps_writer.write(problem)
+        is_packed = os.fspath(path).lower().endswith(".gz")
+        write_atomically(path, gzip.compress(data, compresslevel=6, mtime=0) if is_packed else data)
+
+
+def read_answer(path: FilePath, problem: QuadraticProgram) -> Answer:
+    with naming(path):
+        text = read_text(path)
+        if json_answer.recognises(text):
+            return read_json_answer(text, problem)
+        if highs_solution.recognises(text):
+            return highs_solution.read(text, problem)
+        found = (
+            f"the file starts with {text.split(maxsplit=1)[0]!r:.22}" if text.strip() else "the file is empty"
+        )
+        raise InputError(f"expected a HiGHS solution file with a model status, or JSON; {found}")
+
+
+def read_json_answer(text: str, problem: QuadraticProgram) -> Answer:
+    """Solvers differ in the signs and the number of their multipliers, and the verdict needs none."""
+    width = problem.region.width
+    shape = ConicProblem(Product((Free(0),)), ({},) * width, {}, {}, variables=problem.names[:width])
+    table = None
+    with suppress(json.JSONDecodeError):
+        table = json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=json_answer._object
+        )
+    if not isinstance(table, dict) or table.get("y") is None:
+        return json_answer.read(text, shape)
+    try:
+        return json_answer.read(json.dumps(table | {"y": None}), shape)
+    except InputError as error:
+        raise InputError(error.cause) from None

@@ -1,0 +1,80 @@
+"""The regularized form of a linear or quadratic program: its implicit equalities become equations."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, nondecimal_part
+from exactfr.arith.sparse import common_denominator, scaled
+from exactfr.errors import InputError
+from exactfr.formats.files import FilePath
+from exactfr.formats.problems import MPS, format_of
+from exactfr.formats.quadratic import write_program
+from exactfr.model.conic import SideName
+from exactfr.model.polyhedron import LOWER, Limit, Polyhedron
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.model.quadratic_forms import conditions, dual_program
+from exactfr.regularized.copositive import Written
+from exactfr.results.quadratic import QuadraticSide
+
+
+@dataclass(frozen=True)
+class RegularizedQuadratic:
+    """A program with the side's feasible set and objective, whose inequalities can all be strict at once."""
+
+    problem: QuadraticProgram
+    side: SideName
+
+    def write(self, path: FilePath) -> Written:
+        problem = self.problem
+        notes = [
+            "It has the same variables and feasible set, so its solutions need no lifting."
+            if self.side == "primal"
+            else "Its variables are the multipliers of the original's rows (y) and bounds (z), and it has their value."
+        ]
+        if format_of(path) is MPS:
+            problem = _with_decimal_rows(problem)
+            if problem.region != self.problem.region:
+                notes.append("Some rows were multiplied by integers, so that their numbers are decimals.")
+        elif not os.fspath(path).lower().removesuffix(".gz").endswith(".toml"):
+            notes = [
+                f"It holds the regularized {self.side} side, in the format's own sense and without a constant."
+            ]
+        write_program(problem, path)
+        return Written([path], notes)
+
+
+def regularize(side: QuadraticSide) -> RegularizedQuadratic:
+    if side.status not in ("strictly_feasible", "weakly_feasible"):
+        cause = "is strongly infeasible" if side.is_classified else "has no proved minimal face"
+        raise InputError(f"the {side.name} side {cause}, so it has no regularized problem")
+    problem, implicit = side.problem, side.finding.implicit
+    if side.name == "dual":
+        forced = set(map(problem.priced_by, implicit))
+        implicit = {place: LOWER for place, (k, _, _) in enumerate(conditions(problem.region)) if k in forced}
+        problem = dual_program(problem)
+    region = problem.region
+
+    def tightened(limits: Sequence[Limit]) -> tuple[Limit, ...]:
+        return tuple(region.limit(k, implicit[k]) if k in implicit else end for k, end in enumerate(limits))
+
+    tight = replace(region, lower=tightened(region.lower), upper=tightened(region.upper))
+    return RegularizedQuadratic(replace(problem, region=tight, notes=()), side.name)
+
+
+def _with_decimal_rows(problem: QuadraticProgram) -> QuadraticProgram:
+    region = problem.region
+    factors = [ONE] * region.width
+    for k, row in enumerate(region.rows, region.width):
+        numbers = [*row.values(), *filter(None, (region.lower[k], region.upper[k]))]
+        factors.append(fmpq(nondecimal_part(common_denominator(numbers))))
+    lower, upper = (
+        tuple(limit and limit * factor for limit, factor in zip(limits, factors, strict=True))
+        for limits in (region.lower, region.upper)
+    )
+    rows = tuple(map(scaled, region.rows, factors[region.width :]))
+    return replace(problem, region=Polyhedron(region.width, rows, lower, upper))

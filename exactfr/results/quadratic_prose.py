@@ -1,0 +1,124 @@
+"""A linear or quadratic program's result in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from exactfr.arith.quotient import Quotient
+from exactfr.arith.sparse import Vector, dot
+from exactfr.check.quadratic.claims import Named
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.results.blocks import fraction
+from exactfr.results.decimals import decimal_text, enclosure_text, short_text
+from exactfr.results.prose import MEANING, _judgement, indented
+from exactfr.results.quadratic_points import MOST_SHOWN, DualPoint, PrimalPoint, shown
+from exactfr.text import counted
+
+if TYPE_CHECKING:
+    from exactfr.results.quadratic import QuadraticResult, QuadraticSide
+
+_MOST_LISTED = 25
+_MOST_TERMS = 6
+_RELATIONS = {"lower": ">=", "upper": "<=", "equal": "="}
+
+
+def describe_side(side: QuadraticSide) -> str:
+    lines = [*_feasibility(side), *_optimum(side)]
+    if side.judgement is not None:
+        lines.append(_judgement(side.judgement))
+    return "\n".join([f"{side.name.capitalize()}: {side.status.replace('_', ' ')}.", *map(indented, lines)])
+
+
+def _feasibility(side: QuadraticSide) -> Iterator[str]:
+    problem, is_primal = side.problem, side.name == "primal"
+    if side.status == "strictly_feasible":
+        yield "No inequality is an implicit equality." if is_primal else "No multiplier is forced to 0."
+    elif side.status == "weakly_feasible":
+        found = side.implicit_equalities
+        share = f"{len(found)} of {counted(problem.region.inequalities, 'inequality', 'inequalities')}"
+        if is_primal:
+            yield f"Implicit equalities, which no feasible point meets strictly ({share}):"
+        else:
+            yield f"Multipliers that are 0 at every feasible point ({share}):"
+        yield from _listed(problem, found, MOST_SHOWN)
+    elif side.status == "strongly_infeasible" and is_primal:
+        rows = sum(entry.kind == "row" for entry in side.conflict)
+        sizes = f"{counted(rows, 'row')} and {counted(len(side.conflict) - rows, 'bound')}"
+        yield f"No point meets these constraints together ({sizes}):"
+        yield from _listed(problem, side.conflict, _MOST_LISTED)
+    elif side.status == "strongly_infeasible":
+        yield "No multipliers exist, so the primal is unbounded unless it is infeasible."
+    else:
+        yield MEANING[side.status]
+
+
+def _listed(problem: QuadraticProgram, entries: list[Named], most: int) -> Iterator[str]:
+    yield from (f"  {_constraint(problem, entry)}" for entry in entries[:most])
+    if len(entries) > most:
+        yield f"  and {len(entries) - most} more, which --json lists"
+
+
+def _constraint(problem: QuadraticProgram, entry: Named) -> str:
+    region, is_row = problem.region, entry.kind == "row"
+    k = problem.names.index(entry.name, region.width if is_row else 0)
+    limit = region.upper[k] if entry.side == "upper" else region.lower[k]
+    relation = f"{_RELATIONS[entry.side]} {_number(limit or fmpq(0))}"
+    if not is_row:
+        return f"bound {entry.name} {relation}"
+    row = region.normal(k)
+    form = _form(problem, row) if len(row) <= _MOST_TERMS else f"({len(row)} terms)"
+    return f"row {entry.name}: {form} {relation}"
+
+
+def _form(problem: QuadraticProgram, row: Vector) -> str:
+    terms = (
+        f"{'+' if value > 0 else '-'} {'' if abs(value) == 1 else _number(abs(value)) + ' '}{problem.names[j]}"
+        for j, value in sorted(row.items())
+    )
+    text = " ".join(terms) or "+ 0"
+    return text[2:] if text[0] == "+" else f"-{text[2:]}"
+
+
+def _number(value: fmpq) -> str:
+    return short_text(fraction(value)) or f"~{decimal_text(fraction(value))}"
+
+
+def _optimum(side: QuadraticSide) -> Iterator[str]:
+    if (value := side.value) is None or side.point is None:
+        return
+    if value.is_exact and isinstance(value.lower, float):
+        yield f"Unbounded: the objective goes to {value.lower}."
+        if isinstance(side.ray, PrimalPoint):
+            yield f"Improving ray: {_nonzero(side.problem, side.ray.values.numerators)}."
+        return
+    yield f"Optimal value: {enclosure_text(value.lower, value.upper)}."
+    region, title = side.problem.region, "Optimal" if value.is_exact else "Feasible"
+    if isinstance(side.point, PrimalPoint) and 0 < region.width <= MOST_SHOWN:
+        yield f"{title} point: {shown(side.problem.names, side.point.values, region.width)}."
+    if isinstance(side.point, DualPoint) and 0 < len(region.rows) <= MOST_SHOWN:
+        y = side.point.values.part(region.width, region.count)
+        yield f"{title} multipliers: {shown(side.problem.names[region.width :], y, len(region.rows))}."
+
+
+def _nonzero(problem: QuadraticProgram, direction: Vector) -> str:
+    order = sorted(direction)
+    values = Quotient({number: direction[j] for number, j in enumerate(order)})
+    return shown([problem.names[j] for j in order], values, len(order))
+
+
+def describe_remarks(result: QuadraticResult) -> Iterator[str]:
+    problem = result.problem
+    if result.sides and (direction := result.sides[0].finding.negative) is not None:
+        ratio = problem.sign * dot(direction, problem.curvature(direction)) / dot(direction, direction)
+        shape, sign = ("convex", "positive") if problem.sign > 0 else ("concave", "negative")
+        yield f"The objective is not {shape} as written: Q is not {sign} semidefinite."
+        yield indented(
+            f"d'Qd / d'd is about {decimal_text(fraction(ratio), 3)} for d with {_nonzero(problem, direction)}."
+        )
+        largest = max(abs(value) for row in problem.hessian.values() for value in row.values())
+        if 1000 * abs(ratio) < largest:
+            yield indented("That is small beside Q's entries, so their rounding may be the cause.")
+    yield from (indented(f"Note: {note}", "") for note in problem.notes)

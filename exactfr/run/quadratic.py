@@ -1,0 +1,147 @@
+"""The tasks and the output files of linear and quadratic programs."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from exactfr.arith.quotient import Quotient
+from exactfr.arith.rational import rational
+from exactfr.arith.sparse import sparse
+from exactfr.check.quadratic.certificate import Witnesses
+from exactfr.check.quadratic.objective import objective
+from exactfr.errors import InputError
+from exactfr.formats.quadratic import read_answer, read_json_answer, write_program
+from exactfr.model.answer import Answer
+from exactfr.model.conic import SIDES, SideName
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.results import Result
+from exactfr.results.quadratic import QuadraticResult, QuadraticSide
+from exactfr.results.quadratic_points import DualPoint, PrimalPoint
+from exactfr.results.quadratic_verdict import judge
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.quadratic_points import point_of
+from exactfr.run.tasks import quietly
+
+if TYPE_CHECKING:
+    from exactfr.regularized.quadratic import RegularizedQuadratic
+
+write = write_program
+
+
+@dataclass(frozen=True)
+class Classify:
+    """The statuses and the implicit equalities. With `valued`, also the exact optimum.
+
+    `query` is a point of the first side whose optimality is in question.
+    """
+
+    sides: tuple[SideName, ...]
+    valued: bool = False
+    query: Quotient | None = None
+
+    def search(self, problem: QuadraticProgram) -> Iterator[Draft]:
+        from exactfr.search.quadratic.drafts import drafts
+
+        start = {name: Witnesses(valued=self.valued) for name in self.sides}
+        start[self.sides[0]] = Witnesses(valued=self.valued, query=self.query)
+        return quietly(drafts(problem, start))
+
+    def conclude(self, result: Result) -> Result:
+        reasons = [f"{s.name} side: {_OPEN[s.status]}" for s in result.sides if not s.is_classified]
+        if self.valued and result.sides[0].convex is False:
+            if result.sides[0].value is None:
+                reasons.append("the optimum of a program that is not convex is not sought")
+        elif self.valued and not all(side.value is not None and side.value.is_exact for side in result.sides):
+            reasons.append("the exact value was not found")
+        return replace(result, reason="; ".join(reasons) or None)
+
+
+_OPEN = {
+    "undecided": "neither a point nor a conflict was found",
+    "feasible": "the face is not proved minimal",
+}
+
+
+@dataclass(frozen=True)
+class Certify:
+    """The judgement of another solver's answer, against the exact optimum."""
+
+    answer: Answer
+    tolerance: fmpq
+    sides: tuple[SideName, ...] = SIDES
+
+    def search(self, problem: QuadraticProgram) -> Iterator[Draft]:
+        return Classify(self.sides, valued=True).search(problem)
+
+    def conclude(self, result: Result) -> Result:
+        verdict = judge(result, self.answer, self.tolerance)
+        return replace(
+            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
+        )
+
+
+def reducing(problem: QuadraticProgram, asked: Reducing) -> Task:
+    return Classify(asked.sides)
+
+
+def solving(problem: QuadraticProgram, asked: Solving) -> Task:
+    if asked.point is None:
+        return Classify(asked.sides, valued=True)
+    name, point = point_of(problem, asked.sides, asked.point)
+    return Classify((name, *(other for other in asked.sides if other != name)), valued=True, query=point)
+
+
+def certifying(problem: QuadraticProgram, asked: Certifying) -> Task:
+    answer = _answer_of(asked.solution, problem)
+    if answer.x is not None and len(answer.x) != problem.region.width:
+        raise InputError(f"the solution: expected {problem.region.width} variables, found {len(answer.x)}")
+    if answer.x is not None and not all(map(math.isfinite, answer.x)):
+        raise InputError("the solution: a variable is not a finite number")
+    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
+        value = objective(problem, "primal", Quotient(sparse(map(rational, answer.x))))
+        answer = replace(answer, status="optimal", objective=problem.sign * value)
+    return Certify(answer, asked.tolerance)
+
+
+def _answer_of(given: Answer | str | dict[str, Any], problem: QuadraticProgram) -> Answer:
+    if isinstance(given, Answer):
+        return given
+    if isinstance(given, str):
+        return read_answer(given, problem)
+    # JSON would turn a float into its shortest decimal, and the objective is read exactly.
+    if isinstance(value := given.get("objective"), float) and math.isfinite(value):
+        given = given | {"objective": rational(value)}
+    try:
+        return read_json_answer(json.dumps(given, default=str), problem)
+    except InputError as error:
+        raise InputError(f"the solution: {error.cause}") from None
+
+
+def regularize(side: QuadraticSide) -> RegularizedQuadratic:
+    from exactfr.regularized import quadratic
+
+    return quadratic.regularize(side)
+
+
+def solution(result: QuadraticResult) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for side in result.sides:
+        document |= _point(side.multiplier) or {}
+        document |= _point(side.point) or {}
+    for side in result.sides:
+        found = {"interior_point": side.interior_point, "ray": side.ray, "farkas": side.farkas}
+        document[side.name] = side.to_json() | {key: _point(point) for key, point in found.items()}
+    return document
+
+
+def _point(point: PrimalPoint | DualPoint | None) -> dict[str, Any] | None:
+    if not isinstance(point, DualPoint):
+        return None if point is None else {"x": point.by_name}
+    fields: dict[str, Any] = {"y": point.by_name, "z": point.reduced_costs}
+    return fields | {"w": point.w} if point.problem.hessian else fields

@@ -1,0 +1,79 @@
+"""Bases of linear programs from HiGHS."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from exactfr.search.quadratic.scaling import Array
+
+BASIC, AT_ZERO = 0, 2
+"""With LOWER and UPPER, what a basis says about a constraint."""
+
+Verdict = Literal["optimal", "infeasible", "unbounded", "failed"]
+
+_STATUS = highspy.HighsBasisStatus
+_BY_NUMBER = np.array([1, BASIC, -1, AT_ZERO, AT_ZERO])
+_BY_CODE = {1: _STATUS.kLower, BASIC: _STATUS.kBasic, -1: _STATUS.kUpper, AT_ZERO: _STATUS.kZero}
+_VERDICTS: dict[str, Verdict] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnboundedOrInfeasible": "unbounded",
+    "kUnbounded": "unbounded",
+}
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "small_matrix_value": 1e-12,
+    "large_matrix_value": 1e19,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+
+
+class Highs:
+    """Minimise cost'x with lower <= (x, matrix x) <= upper."""
+
+    def __init__(self, matrix: Any, cost: Array, lower: Array, upper: Array) -> None:
+        height, width = matrix.shape
+        self._width = width
+        self._solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        # A solver that cycles must hand over to the exact pivots.
+        self._set(**_OPTIONS, simplex_iteration_limit=10_000 + 40 * (height + width))
+        table = sparse.csc_array(matrix)
+        ends = lower[:width], upper[:width], lower[width:], upper[width:]
+        entries = table.indptr[:-1], table.indices, table.data
+        self._solver.passModel(
+            width, height, table.nnz, 1, 1, 0.0, cost, *ends, *entries, np.zeros(width, np.int32)
+        )
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._solver.setOptionValue(name, value)
+
+    def run(self, start: Array | None = None, **options: object) -> Verdict:
+        self._set(**options)
+        if start is not None:
+            basis, statuses = highspy.HighsBasis(), [_BY_CODE[code] for code in start.tolist()]
+            basis.col_status, basis.row_status = statuses[: self._width], statuses[self._width :]
+            basis.valid, basis.alien = True, False
+            self._solver.setBasis(basis)
+        self._solver.run()
+        return _VERDICTS.get(self._solver.getModelStatus().name, "failed")
+
+    def basis(self) -> Array | None:
+        found = self._solver.getBasis()
+        if not found.valid:
+            return None
+        codes: Array = _BY_NUMBER[
+            np.array([s.value for s in (*found.col_status, *found.row_status)], np.int64)
+        ]
+        return codes if np.count_nonzero(codes) == self._width else None
+
+    def solution(self) -> tuple[Array, Array]:
+        """The variables, and the multipliers of the rows."""
+        found = self._solver.getSolution()
+        return np.array(found.col_value), np.array(found.row_dual)

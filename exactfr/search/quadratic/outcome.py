@@ -1,0 +1,43 @@
+"""What a search for the optimum ends with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from exactfr.arith.quotient import Quotient
+from exactfr.arith.sparse import Vector, scaled
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.search.quadratic.kkt import State
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Optimal points of the primal region and the dual one."""
+
+    point: Quotient
+    dual: Quotient
+
+    @staticmethod
+    def of(problem: QuadraticProgram, state: State) -> Optimum:
+        region = problem.region
+        x, y = state.activities.part(0, region.width), state.multipliers.part(region.width, region.count)
+        places = enumerate(problem.curved, len(region.rows))
+        w = {place: x.numerators[j] for place, j in places if j in x.numerators}
+        return Optimum(x, Quotient(y.numerators | scaled(w, y.over / x.over), y.over))
+
+
+@dataclass(frozen=True)
+class Infeasible:
+    """Farkas multipliers of the rows. There are none if a constraint's own limits cross."""
+
+    farkas: Vector | None
+
+
+@dataclass(frozen=True)
+class Ray:
+    """Farkas multipliers for the dual region. Their negative is a direction of unbounded descent."""
+
+    farkas: Vector
+
+
+Outcome = Optimum | Infeasible | Ray
