@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
+    from exactfr.model.quadratic import QuadraticProgram
+    from exactfr.model.quadratic_build import quadratic_program
     from exactfr.regularized import Regularized
     from exactfr.results import (
         BlockFace,
@@ -68,6 +70,7 @@ __all__ = [
     "Nonnegative",
     "Point",
     "PointJudgement",
+    "QuadraticProgram",
     "Regularized",
     "RejectedError",
     "Result",
@@ -87,6 +90,7 @@ __all__ = [
     "inequality_problem",
     "load_certificate",
     "model",
+    "quadratic_program",
     "read",
     "reduce",
     "regularize",
@@ -106,6 +110,8 @@ _HOMES = {
     "exactfr.model.conic": "ConicProblem",
     "exactfr.model.copositive": "CopositiveProgram",
     "exactfr.model.copositive_build": "Copositive copositive_problem",
+    "exactfr.model.quadratic": "QuadraticProgram",
+    "exactfr.model.quadratic_build": "quadratic_program",
     "exactfr.regularized": "Regularized",
     "exactfr.results": "BlockFace BlockMultiplier Multiplier Point PointJudgement "
     "Result SideResult Step Value Verdict",

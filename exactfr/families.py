@@ -33,6 +33,7 @@ FAMILIES = {
         "run.copositive",
         keyword="copositive",
     ),
+    "quadratic": Family(None, "check.quadratic.claims", "results.quadratic", "run.quadratic"),
     "matrix": Family(None, "check.copositive.matrix_claims", "results.matrix", "run.matrix"),
 }
 """By kind. A model with no keyword belongs to the first family without one that can express it."""

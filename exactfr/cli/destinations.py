@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 from exactfr.errors import InputError
 
-SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml")
+SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml", ".mps", ".qps")
 """Those of `formats.problems.FORMATS`, which takes too long to import here."""
 
 

@@ -11,7 +11,7 @@ from exactfr import __version__
 from exactfr.text import printable
 
 _EPILOG = "exit status: 0 proved, 1 refuted or rejected, 2 bad input, 3 undecided"
-_PROBLEM = "an SDPA, SeDuMi (.mat) or model (.toml) file, gzipped or not"
+_PROBLEM = "an SDPA, SeDuMi (.mat), MPS, QPS or model (.toml) file, gzipped or not"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -86,7 +86,7 @@ def _parser() -> argparse.ArgumentParser:
             user.add_argument(flag, **settings)
 
     certify.add_argument(
-        "answer", metavar="SOLUTION", type=_name, help="a CSDP solution, SDPA output or JSON"
+        "answer", metavar="SOLUTION", type=_name, help="a CSDP or HiGHS solution, SDPA output or JSON"
     )
     copositive.add_argument(
         "problems", nargs="+", metavar="MATRIX", type=_name, help="rows of numbers, Matrix Market or .npy"

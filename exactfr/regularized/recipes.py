@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from exactfr.formats.problems import MODEL_FILE, SDPA_DENSE, SDPA_SPARSE, SEDUMI, Format
+from exactfr.formats.problems import MODEL_FILE, MPS, SDPA_DENSE, SDPA_SPARSE, SEDUMI, Format
 from exactfr.model.cones import Cone, Product
 from exactfr.model.conic import ConicProblem
 from exactfr.regularized.arrows import with_arrows, without_flat_cones
@@ -64,4 +64,8 @@ RECIPES: dict[Format, Recipe] = {
         _as_sedumi,
     ),
     MODEL_FILE: Recipe((without_flat_cones, with_entries_as_variables), _as_model),
+    MPS: Recipe(
+        (without_flat_cones, partial(with_ending_numbers, notation=DECIMALS), with_entries_as_variables),
+        _as_model,
+    ),
 }
