@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
-from scipy import sparse
 
 from exactfr.arith.rational import rational
 from exactfr.arith.sparse import Vector
@@ -17,6 +18,18 @@ from exactfr.search.quadratic.scaling import Array, balancing
 
 _EASY = 26
 """Numbers within this many bits of 1 are left to the solver's own scaling."""
+
+
+class Entries(NamedTuple):
+    rows: Array
+    columns: Array
+    values: Array
+
+    def table(self, height: int, width: int) -> Any:
+        # SciPy takes longer to import than a small linear program takes to solve.
+        from scipy import sparse
+
+        return sparse.csr_array((self.values, (self.rows, self.columns)), (height, width))
 
 
 class Doubles:
@@ -36,7 +49,7 @@ class Doubles:
             self.shifts -= typical
         self.lower, self.upper = (joined(m, p + self.shifts) for m, p in (lower, upper))
         values = joined(mantissas, powers + self.shifts[width + rows] - self.shifts[columns])
-        self.matrix = sparse.csr_array((values, (rows, columns)), (height, width))
+        self.entries = Entries(rows, columns, values)
 
         _, priced, prices, price_powers = entries_of([(0, problem.cost)])
         first, second, terms, term_powers = entries_of(problem.hessian.items())
@@ -46,9 +59,15 @@ class Doubles:
         self.gain = 0 if -4 < top < _EASY else 4 - top
         self.cost = np.zeros(width)
         self.cost[priced] = joined(prices, price_powers + self.gain)
-        self.hessian = sparse.csr_array(
-            (joined(terms, term_powers + self.gain), (first, second)), (width, width)
-        )
+        self._terms = Entries(first, second, joined(terms, term_powers + self.gain))
+
+    @cached_property
+    def matrix(self) -> Any:
+        return self.entries.table(len(self.lower) - len(self.cost), len(self.cost))
+
+    @cached_property
+    def hessian(self) -> Any:
+        return self._terms.table(len(self.cost), len(self.cost))
 
     def exact(self, k: int, activity: float) -> fmpq:
         return rational(activity) * fmpq(2) ** -int(self.shifts[k])

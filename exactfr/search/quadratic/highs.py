@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
-from scipy import sparse
 
+from exactfr.search.quadratic.doubles import Doubles, Entries
 from exactfr.search.quadratic.scaling import Array
 
 BASIC, AT_ZERO = 0, 2
@@ -26,7 +27,6 @@ _VERDICTS: dict[str, Verdict] = {
 }
 _OPTIONS = {
     "output_flag": False,
-    "threads": 1,
     "small_matrix_value": 1e-12,
     "large_matrix_value": 1e19,
     "primal_feasibility_tolerance": 1e-9,
@@ -34,28 +34,35 @@ _OPTIONS = {
 }
 
 
-class Highs:
-    """Minimise cost'x with lower <= (x, matrix x) <= upper."""
+class Linear(NamedTuple):
+    """Minimise cost'x with lower <= (x, Ax) <= upper, for the A with these entries."""
 
-    def __init__(self, matrix: Any, cost: Array, lower: Array, upper: Array) -> None:
-        height, width = matrix.shape
-        self._width = width
+    entries: Entries
+    cost: Array
+    lower: Array
+    upper: Array
+
+
+class Highs:
+    def __init__(self, program: Linear | Doubles) -> None:
+        (rows, columns, values), lower, upper = program.entries, program.lower, program.upper
+        width = self._width = len(program.cost)
         self._solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         # A solver that cycles must hand over to the exact pivots.
-        self._set(**_OPTIONS, simplex_iteration_limit=10_000 + 40 * (height + width))
-        table = sparse.csc_array(matrix)
+        self._set(_OPTIONS | {"simplex_iteration_limit": 10_000 + 40 * len(lower)})
+        order = np.argsort(columns, kind="stable")
+        sizes = width, len(lower) - width, len(values)
         ends = lower[:width], upper[:width], lower[width:], upper[width:]
-        entries = table.indptr[:-1], table.indices, table.data
-        self._solver.passModel(
-            width, height, table.nnz, 1, 1, 0.0, cost, *ends, *entries, np.zeros(width, np.int32)
-        )
+        matrix = np.searchsorted(columns[order], np.arange(width)), rows[order], values[order]
+        by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+        self._solver.passModel(*sizes, by_columns, minimise, 0.0, program.cost, *ends, *matrix, np.zeros(width))
 
-    def _set(self, **options: object) -> None:
+    def _set(self, options: Mapping[str, object]) -> None:
         for name, value in options.items():
             self._solver.setOptionValue(name, value)
 
-    def run(self, start: Array | None = None, **options: object) -> Verdict:
-        self._set(**options)
+    def run(self, start: Array | None, options: Mapping[str, object]) -> Verdict:
+        self._set(options)
         if start is not None:
             basis, statuses = highspy.HighsBasis(), [_BY_CODE[code] for code in start.tolist()]
             basis.col_status, basis.row_status = statuses[: self._width], statuses[self._width :]

@@ -26,14 +26,14 @@ def by_highs(problem: QuadraticProgram, *, is_solvable: bool = False) -> tuple[O
     doubles, start = Doubles(problem), Working.of_bounds(problem.region)
     verdict: Verdict = "failed"
     for options in _ATTEMPTS if problem.region.width else ():
-        solver = Highs(doubles.matrix, doubles.cost, doubles.lower, doubles.upper)
-        verdict = solver.run(**options)  # type: ignore[arg-type]
+        solver = Highs(doubles)
+        verdict = solver.run(None, options)
         if verdict in ("infeasible", "unbounded") and not is_solvable:
             break
         if (basis := solver.basis()) is not None:
-            start = found if isinstance(found := refine(problem, doubles, basis), Working) else start
-            if isinstance(found, Optimum):
+            if isinstance(found := refine(problem, doubles, basis), Optimum):
                 return found, verdict
+            start = found or start
             if found is not None and verdict == "optimal":
                 break
     return start, verdict

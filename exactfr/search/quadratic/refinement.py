@@ -7,7 +7,6 @@ have size 1. That program has the same optimal bases, and HiGHS can see what is 
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from exactfr.arith.quotient import Quotient
 from exactfr.arith.rational import ZERO, magnitude
@@ -15,8 +14,8 @@ from exactfr.arith.sparse import Vector
 from exactfr.model.polyhedron import LOWER, UPPER, Polyhedron
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.search.progress import report
-from exactfr.search.quadratic.doubles import Doubles, to_doubles
-from exactfr.search.quadratic.highs import AT_ZERO, BASIC, Highs
+from exactfr.search.quadratic.doubles import Doubles, Entries, to_doubles
+from exactfr.search.quadratic.highs import AT_ZERO, BASIC, Highs, Linear
 from exactfr.search.quadratic.kkt import Kkt, State, Working
 from exactfr.search.quadratic.outcome import Optimum
 from exactfr.search.quadratic.scaling import Array
@@ -82,9 +81,10 @@ def _improved(
     # The rows' activities become variables, since they now have costs.
     height = len(region.rows)
     zeros = np.zeros(height)
-    matrix = sparse.hstack([doubles.matrix, -sparse.eye_array(height)])
-    solver = Highs(matrix, cost, np.r_[ends[0], zeros], np.r_[ends[1], zeros])
-    if solver.run(np.r_[basis, np.full(height, LOWER)]) in ("infeasible", "unbounded"):
+    slacks = np.arange(height), np.arange(region.width, region.count), -np.ones(height)
+    entries = Entries(*map(np.concatenate, zip(doubles.entries, slacks, strict=True)))
+    solver = Highs(Linear(entries, cost, np.r_[ends[0], zeros], np.r_[ends[1], zeros]))
+    if solver.run(np.r_[basis, np.full(height, LOWER)], {}) in ("infeasible", "unbounded"):
         return None
     if (found_basis := solver.basis()) is None:
         return None
@@ -94,6 +94,6 @@ def _improved(
 
 
 def _magnifying(errors: Vector, vector: Quotient, shifts: Array) -> Array:
-    """Shifts for the numerators that make the largest error about 1, and without one leave the sizes alone."""
+    """Shifts for the numerators that make the largest error about 1, or without one keep the true sizes."""
     sizes = (magnitude(error) + int(shifts[k]) for k, error in errors.items())
     return shifts - max(sizes, default=magnitude(vector.over))

@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat, fmpz
 
 from exactfr.arith.elimination import Elimination
 from exactfr.arith.quotient import Quotient
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.sparse import Vector, dot, scaled
-from exactfr.search.quadratic.lifting import IllConditionedError, Lifting
+from exactfr.arith.sparse import Vector, dot, scaled, sparse
 
-_DENSE = 40
-"""The largest order that goes straight to FLINT."""
+if TYPE_CHECKING:
+    from exactfr.search.quadratic.lifting import Lifting
+
+_DENSE_WORK = 10**8
+"""Dense systems cost about order^3 times the bits of an entry. Up to here they go straight to FLINT."""
+_SHORT = 200
 
 
 class SingularError(ArithmeticError):
@@ -77,6 +81,7 @@ class _Core:
         if len(self._columns) != len(rows):
             raise SingularError
         place = {j: number for number, j in enumerate(self._columns)}
+        self._is_liftable = True
         self._matrix = [{place[j]: value for j, value in row.items()} for row in rows.values()]
 
     def solve(self, targets: Vector, rough: bool, hint: fmpz) -> tuple[Quotient, bool]:
@@ -85,26 +90,42 @@ class _Core:
 
     def _solve(self, targets: Vector, rough: bool, hint: fmpz) -> tuple[Quotient, bool]:
         order = len(self.rows)
-        if order <= _DENSE:
-            try:
-                column = self._dense.solve(fmpq_mat(order, 1, [targets.get(a, ZERO) for a in range(order)]))
-            except ZeroDivisionError:
-                raise SingularError from None
-            return Quotient({a: value for a, value in enumerate(column.entries()) if value}), True
-        if "_elimination" not in vars(self):
+        if self._is_liftable and order**3 * self._bits > _DENSE_WORK:
+            from exactfr.search.quadratic.lifting import IllConditionedError
+
             with suppress(IllConditionedError):
                 numerators, over, is_exact = self._lifting.solve(targets, rough=rough, hint=hint)
                 return Quotient({a: fmpq(v) for a, v in enumerate(numerators) if v}, fmpq(over)), is_exact
-        if len(self._elimination.independent) < order:
-            raise SingularError
-        return Quotient(self._elimination.solve(targets)), True
+            self._is_liftable = False
+        if order > 200 and not self._is_liftable:
+            if len(self._elimination.independent) < order:
+                raise SingularError
+            return Quotient(self._elimination.solve(targets)), True
+        try:
+            column = self._dense.solve(fmpq_mat(order, 1, [targets.get(a, ZERO) for a in range(order)]))
+        except ZeroDivisionError:
+            raise SingularError from None
+        integers, over = column.numer_denom()
+        if over.bit_length() < _SHORT:
+            return Quotient(sparse(column.entries())), True
+        return Quotient(sparse(map(fmpq, integers.entries())), fmpq(over)), True
+
+    @cached_property
+    def _bits(self) -> int:
+        return max(int(value.height_bits()) for row in self._matrix for value in row.values())
 
     @cached_property
     def _dense(self) -> fmpq_mat:
-        return fmpq_mat([[row.get(a, ZERO) for a in range(len(self.rows))] for row in self._matrix])
+        matrix = fmpq_mat(len(self.rows), len(self.rows))
+        for a, row in enumerate(self._matrix):
+            for b, value in row.items():
+                matrix[a, b] = value
+        return matrix
 
     @cached_property
     def _lifting(self) -> Lifting:
+        from exactfr.search.quadratic.lifting import Lifting
+
         return Lifting(self._matrix)
 
     @cached_property
