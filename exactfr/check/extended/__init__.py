@@ -1,0 +1,1 @@
+"""The rules for extended programs. `proofs/extended.md` shows them sound."""

@@ -1,0 +1,120 @@
+"""What the witnesses about one point prove: its objective, Theorem 1 there, and Theorem 3."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from exactfr.arith.bound import INFINITY
+from exactfr.arith.echelon import Form, inner
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import sign
+from exactfr.check.extended.certificate import Examination
+from exactfr.check.extended.levels import Span, span_of, without_assumptions
+from exactfr.check.extended.site import Site, recession_rows, require_multiplier
+from exactfr.check.extended.systems import combined, fitted, holds, hull
+from exactfr.check.smooth.certificate import SmoothCertificate
+from exactfr.errors import RejectedError
+from exactfr.model.extended.duality import lagrangian, over_x, over_y
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.model.extended.rows import shifted
+from exactfr.model.smooth.calculus import EXACT, value_at
+
+_INFEASIBLE = Span(lower=INFINITY)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """None means that neither answer is proved."""
+
+    witness: Examination
+    objective: Span
+    has_multiplier: bool | None = None
+    is_qualified: bool | None = None
+    is_saddle: bool = False
+
+    @property
+    def is_feasible(self) -> bool | None:
+        return False if self.objective.lower == INFINITY else True if self.objective.upper < INFINITY else None
+
+
+def needs_qualification(problem: ExtendedProgram) -> bool:
+    """It does not if the terms that can be infinite are piecewise quadratic functions of x."""
+    hard = problem.skeleton
+    return bool(hard.theta.parts.rest.terms) or any(function.terms for function in hard.inner)
+
+
+def examine(problem: ExtendedProgram, witness: Examination) -> Verdict:
+    """Theta must be known to be proper."""
+    site = Site(problem, fitted(witness.x, len(problem.variables), "a point"))
+    theta, y = problem.theta, witness.subgradient
+    if not site.is_admissible:
+        found, used = Verdict(witness, _INFEASIBLE), Examination(site.x)
+    elif (ray := witness.ray) is not None:
+        rise = inner(site.slope(theta.parts.rest.linear), fitted(ray, theta.size, "a ray"))
+        if not holds(recession_rows(theta), ray) or sign(rise) <= 0:
+            raise RejectedError("a ray does not make theta infinite")
+        found, used = Verdict(witness, _INFEASIBLE), Examination(site.x, ray=ray)
+    elif y is not None:
+        found, used = _with_subgradient(site, y, witness), replace(witness, ceiling=None)
+    else:
+        found, used = Verdict(witness, _ceiling(site, witness.ceiling)), Examination(site.x, ceiling=witness.ceiling)
+    if used != witness:
+        raise RejectedError("a witness about a point has nothing to rest on")
+    return found
+
+
+def _ceiling(site: Site, certificate: SmoothCertificate | None) -> Span:
+    if certificate is None:
+        return Span()
+    inside = span_of(without_assumptions(over_y(site.problem.theta, site.values), certificate))
+    own = Span.of(value_at(site.problem.objective, site.x, EXACT))
+    if inside.exact is not None and own.exact is not None:
+        return Span.of(own.exact - inside.exact)
+    if own.lower.infinite or own.upper.infinite:
+        raise RejectedError("the objective is too large to enclose")
+    return Span((-inside.upper).plus(own.lower.number), (-inside.lower).plus(own.upper.number))
+
+
+def _with_subgradient(site: Site, y: Form, witness: Examination) -> Verdict:
+    problem, theta = site.problem, site.problem.theta
+    require_multiplier(theta, y)
+    if not holds(site.maximum_rows(y), fitted(witness.normal, len(theta.region.rows), "a normal")):
+        raise RejectedError("y is not a subgradient of theta at F(x)")
+    found = Verdict(
+        witness,
+        Span.of(value_at(lagrangian(problem, y), site.x, EXACT)),
+        _multiplier_rule(site, y, witness),
+        _qualification(site, y, witness),
+    )
+    if witness.convexity is None:
+        return found
+    if not found.has_multiplier:
+        raise RejectedError("a saddle point needs the multiplier rule")
+    without_assumptions(over_x(problem, y), witness.convexity)
+    return replace(found, is_saddle=True)
+
+
+def _multiplier_rule(site: Site, y: Form, witness: Examination) -> bool | None:
+    if witness.descent is not None and sign(combined(site.rule_rows(y), witness.descent)) <= 0:
+        raise RejectedError("the weights do not show that the multiplier rule fails")
+    if witness.stationary is None:
+        return None if witness.descent is None else False
+    weights = fitted(witness.stationary, len(site.problem.region.rows), "a normal")
+    if not holds(site.stationary_rows, y | shifted(weights, site.problem.theta.size)):
+        raise RejectedError("the multiplier rule does not hold with this y")
+    return True
+
+
+def _qualification(site: Site, y: Form, witness: Examination) -> bool | None:
+    theta = site.problem.theta
+    if witness.qualified is not None:
+        forms = hull(site.abnormal_rows(y), witness.qualified)
+        if any(forms.residue({i: ONE}) for i in site.hard):
+            raise RejectedError("the weights do not show that the constraint qualification holds")
+    if witness.abnormal is None:
+        return None if witness.qualified is None else True
+    found = fitted(witness.abnormal, theta.size + len(site.problem.region.rows), "an abnormal multiplier")
+    is_exact = site.problem.skeleton.theta.is_strict
+    if not (is_exact and any(sign(found.get(i, ZERO)) for i in site.hard) and holds(site.abnormal_rows(y), found)):
+        raise RejectedError("the abnormal multiplier does not break the constraint qualification")
+    return False

@@ -1,0 +1,71 @@
+"""Linear systems with exact real coefficients, and what weights on their rows prove."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from exactfr.arith.echelon import Echelon, Form, inner
+from exactfr.arith.rational import ZERO
+from exactfr.arith.reals import sign
+from exactfr.arith.symbolic import Real
+from exactfr.check.smooth.program import require_exact
+from exactfr.errors import RejectedError
+from exactfr.model.extended.rows import Row
+from exactfr.model.polyhedron import Polyhedron
+from exactfr.model.smooth.function import Function, combine, variable
+
+
+def fitted(form: Form, length: int, what: str) -> Form:
+    if not all(type(index) is int and 0 <= index < length for index in form):
+        raise RejectedError(f"{what} does not fit the problem")
+    require_exact(form.values())
+    return form
+
+
+def value_of(function: Function, point: Form) -> Real:
+    """Of an affine function."""
+    return inner(function.linear, point) + function.constant
+
+
+def holds(rows: Iterable[Row], point: Form) -> bool:
+    return all(sign(value_of(row.function, point)) in ((0,) if row.is_equation else (0, -1)) for row in rows)
+
+
+def homogeneous(rows: Iterable[Row]) -> list[Row]:
+    """The recession cone of a system that has a solution."""
+    return [Row(Function(row.function.linear), row.is_equation) for row in rows]
+
+
+def normal_rows(region: Polyhedron, point: Form, vector: Sequence[Function], start: int) -> list[Row]:
+    """That a vector is normal to the region at one of its points.
+
+    The unknowns from `start` on are the weights of the region's rows. The bounds take what those leave.
+    """
+    weights = [
+        entry - Function({start + i: value for i, value in column.items()})
+        for entry, column in zip(vector, region.columns, strict=True)
+    ]
+    weights += [variable(start + i) for i in range(len(region.rows))]
+    rows = []
+    for k, weight in enumerate(weights):
+        level = inner(region.normal(k), point)
+        is_low, is_high = (end is not None and not sign(level - end) for end in (region.lower[k], region.upper[k]))
+        if not (is_low and is_high):
+            rows.append(Row(-weight if is_high else weight, not is_low and not is_high))
+    return rows
+
+
+def combined(rows: Sequence[Row], weights: Form) -> Real:
+    """The constant to which the weighted rows add up. It is at most 0 if they have a solution."""
+    if any(sign(w) < 0 and not rows[i].is_equation for i, w in fitted(weights, len(rows), "a weight").items()):
+        raise RejectedError("an inequality has a negative weight")
+    whole = combine((weight, rows[i].function) for i, weight in weights.items())
+    if any(map(sign, whole.linear.values())):
+        raise RejectedError("the weighted rows do not add up to a constant")
+    return whole.constant
+
+
+def hull(cone: Sequence[Row], weights: Form) -> Echelon:
+    """Forms that vanish on a cone: its equations, and inequalities that add up to 0."""
+    combined(cone, weights)
+    return Echelon(row.function.linear for i, row in enumerate(cone) if row.is_equation or sign(weights.get(i, ZERO)))

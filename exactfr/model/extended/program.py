@@ -1,0 +1,94 @@
+"""An extended program typed as text. Affine constraints make up X, and the others become terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from exactfr.errors import InputError
+from exactfr.model.expression import Negation, Reading, respelled
+from exactfr.model.expression_program import part, positions_of, strings_of
+from exactfr.model.extended import terms
+from exactfr.model.extended.problem import Constraint, ExtendedProgram
+from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of
+from exactfr.model.extended.syntax import Reader, differences, parse
+from exactfr.model.extended.theta import Theta
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.problem import Block
+
+
+@contextmanager
+def _translating(key: str, item: int | None, text: str) -> Iterator[None]:
+    with part(key, item, text):
+        try:
+            yield
+        except ArithmeticError as error:
+            raise InputError(str(error)) from None
+
+
+def program(
+    variables: object,
+    subject_to: object,
+    minimize: object,
+    maximize: object,
+    reading: Reading,
+    outer: Theta | None = None,
+    functions: Sequence[str] = (),
+) -> ExtendedProgram:
+    """The parts are not trusted, and a fault in one raises PartError. `outer` at `functions` comes first."""
+    names, labels = strings_of("variables", variables), strings_of("subject_to", subject_to)
+    reader = Reader(positions_of(names), reading)
+    key, goal = ("minimize", minimize) if maximize is None else ("maximize", maximize)
+    with part(key):
+        if minimize is not None and maximize is not None:
+            raise InputError("give minimize or maximize, not both")
+        if not isinstance(goal := "0" if goal is None else goal, str):
+            raise InputError(f'{key} must be a string, such as "x + 2*y"')
+    inner: list[Function] = []
+    for item, text in enumerate(functions):
+        with _translating("functions", item, text):
+            inner.append(reader.function(parse(text, reading)))
+    with _translating(key, None, goal):
+        parsed = parse(goal, reading)
+        objective, applied = reader.with_terms(parsed if maximize is None else Negation(parsed))  # type: ignore[arg-type]
+
+    rows: list[Row] = []
+    given = outer.terms if outer else ()
+    places: list[tuple[bool, list[int], list[int]]] = []
+    for item, label in enumerate(labels):
+        first_row, first_term = len(rows), len(applied)
+        with _translating("subject_to", item, label):
+            for difference, is_equation in differences(parse(label, reading)):
+                found = reader.applied(terms.EQUATION if is_equation else terms.INEQUALITY, [difference])
+                if len(found.arguments) == 1 and is_rational_affine(found.arguments[0]):
+                    rows.append(Row(found.arguments[0], is_equation))
+                else:
+                    applied.append(found)
+        places.append((is_equation, [*range(first_row, len(rows))], [*range(first_term, len(applied))]))
+
+    region = polyhedron_of(rows, len(names))
+    start = region.count + len(given)
+    constraints = tuple(
+        Constraint(
+            respelled(label, reading),
+            is_equation,
+            (*(region.width + i for i in own_rows), *(start + t for t in own_terms)),
+        )
+        for label, (is_equation, own_rows, own_terms) in zip(labels, places, strict=True)
+    )
+    domains = {
+        (argument, kind): Block(1, {(0, 0): -argument}, None, kind, is_branch)
+        for argument, kind, is_branch in reader.smooth.domains
+    }
+    problem = ExtendedProgram(
+        names,
+        region,
+        objective,
+        Theta((*given, *(entry.term for entry in applied))),
+        (*inner, *(function for entry in applied for function in entry.arguments)),
+        1 if maximize is None else -1,
+        tuple(domains.values()),
+        constraints,
+    )
+    return problem if given else replace(problem, goal=respelled(goal, reading))

@@ -1,0 +1,61 @@
+"""The conventional form of an extended program (Rockafellar, Theorem 6), on its minimal face."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from exactfr.errors import InputError
+from exactfr.formats import smooth as smooth_files
+from exactfr.formats.extended import as_model, converted, in_sense
+from exactfr.formats.files import FilePath
+from exactfr.formats.problems import MODEL_FILE, format_of
+from exactfr.model.extended.rows import smooth_problem
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.regularized import quadratic, smooth
+from exactfr.regularized.copositive import Written
+from exactfr.results.extended.side import ExtendedSide
+from exactfr.results.quadratic import QuadraticSide
+from exactfr.results.smooth.side import SmoothSide
+
+_PRIMAL = "It is the conventional form. Its first variables are the original's, and it has the same value."
+_DUAL = "It is the dual of the conventional form, and it has the same value."
+_TIGHTENED = "Its implicit equalities are equations, so its multipliers may lie outside Y."
+
+
+@dataclass(frozen=True)
+class RegularizedExtended:
+    problem: QuadraticProgram | SmoothProblem
+    notes: tuple[str, ...]
+
+    def write(self, path: FilePath) -> Written:
+        problem, notes = self.problem, list(self.notes)
+        if isinstance(problem, QuadraticProgram) and format_of(path) is not MODEL_FILE:
+            own = quadratic.RegularizedQuadratic(problem, "primal").write(path).notes
+            if notes == [_PRIMAL]:
+                notes.append(f"The multiplier y_i is {'minus ' * (problem.sign > 0)}the shadow price of row u_i.")
+            return Written([path], notes + [note for note in own if "no lifting" not in note])
+        if isinstance(problem, QuadraticProgram):
+            problem = as_model(replace(problem, variables=tuple(name.replace(".", "_") for name in problem.variables)))
+        smooth_files.write_program(problem, path)
+        return Written([path], notes)
+
+
+def regularize(side: ExtendedSide) -> RegularizedExtended:
+    if side.status not in ("strictly_feasible", "weakly_feasible"):
+        raise InputError(f"the {side.name} side has no proved minimal face: it is {side.status.replace('_', ' ')}")
+    found, sign = side.finding, side.problem.sign
+    notes = (_PRIMAL if side.name == "primal" else _DUAL, *[_TIGHTENED] * (side.status == "weakly_feasible"))
+    assert found.conversion is not None
+    if found.quadratic is not None:
+        linear = QuadraticSide(found.conversion.quadratic, side.name, found.quadratic)
+        return RegularizedExtended(quadratic.regularize(linear).problem, notes)
+    if side.status == "weakly_feasible" and found.certificate.smooth is not None:
+        assert found.conversion.smooth is not None and found.smooth is not None
+        curved = SmoothSide(in_sense(found.conversion.smooth, sign), side.name, found.smooth)
+        return RegularizedExtended(smooth.regularize(curved).problem, notes)
+    whole = converted(side.problem)
+    if found.certificate.smooth is None:
+        notes = (_PRIMAL, "It is not shown to be convex, so it is for other solvers, and it is not reduced.")
+    problem = whole.smooth or smooth_problem(whole.names, side.problem.objective + whole.penalty, whole.rows, [])
+    return RegularizedExtended(in_sense(problem, sign), notes)

@@ -1,0 +1,1 @@
+"""What is proved about an extended program, for users."""

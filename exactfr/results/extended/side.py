@@ -1,0 +1,215 @@
+"""One side of an extended program, in the user's variables and multipliers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from exactfr.arith.bound import INFINITY, finite
+from exactfr.arith.echelon import Form, times
+from exactfr.arith.quotient import Quotient
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.symbolic import Real
+from exactfr.check.extended.claims import summary, user_bounds
+from exactfr.check.extended.finding import Finding
+from exactfr.model.conic import SideName
+from exactfr.model.extended.duality import multiplier_names
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.results.blocks import extended
+from exactfr.results.extended.prose import describe, shown
+from exactfr.results.family import Gap
+from exactfr.results.result import Result
+from exactfr.results.side import PointJudgement, Value
+from exactfr.results.smooth.parts import Number, number, numbers
+
+if TYPE_CHECKING:
+    from exactfr.check.feasibility import Status
+
+
+@dataclass(frozen=True, repr=False)
+class Values:
+    """An exact point, direction or multiplier."""
+
+    names: Sequence[str]
+    x: list[Number]
+
+    @staticmethod
+    def of(names: Sequence[str], form: Mapping[int, Real]) -> Values:
+        return Values(names, numbers(form.get(j, ZERO) for j in range(len(names))))
+
+    def __repr__(self) -> str:
+        return f"<{shown(self)}>"
+
+    @property
+    def by_name(self) -> dict[str, Number]:
+        return dict(zip(self.names, self.x, strict=True))
+
+
+@dataclass(frozen=True)
+class RuleJudgement(PointJudgement):
+    """Theorems 1 and 3 at a given point. `classical_multiplier` says whether the multiplier rule holds."""
+
+    qualification: bool | None
+    saddle: bool
+    multiplier: Values | None
+    """A y that meets the rule."""
+    abnormal: Values | None
+    """A y that breaks the constraint qualification."""
+
+
+@dataclass(frozen=True, repr=False)
+class ExtendedSide:
+    """The multipliers y are those of a minimisation: of the negated objective, if it is maximised."""
+
+    problem: ExtendedProgram
+    name: SideName
+    finding: Finding = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.status}{f', {self.value}' if self.value else ''}>"
+
+    def __str__(self) -> str:
+        return describe(self)
+
+    def to_json(self) -> dict[str, Any]:
+        return summary(self.problem, self.name, self.finding)
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return self.to_json()
+
+    @property
+    def status(self) -> Status:
+        return self.finding.status
+
+    @property
+    def is_classified(self) -> bool:
+        """Constraints that are not shown to be convex have no minimal face, so a point is all there is."""
+        if self.status == "feasible":
+            return self.finding.conversion is None
+        return self.status not in ("infeasible", "undecided")
+
+    @property
+    def minimizes(self) -> bool:
+        return (self.name == "primal") == (self.problem.sign > 0)
+
+    @property
+    def convex(self) -> bool | None:
+        """Whether the converted program is convex. None if neither answer is proved."""
+        found: bool | None = self._summary["convex"]
+        return found
+
+    @property
+    def implicit_equalities(self) -> list[str]:
+        """Inequalities that are never strict, and terms whose arguments stay on the edge of their domain."""
+        return list(self._summary.get("implicit_equalities", ()))
+
+    @property
+    def conflict(self) -> list[str]:
+        """Constraints and terms of an infeasible ELQP that no point meets together."""
+        return list(self._summary.get("conflict", ()))
+
+    @cached_property
+    def value(self) -> Value | None:
+        if not self.finding.certificate.valued:
+            return None
+        lower, upper = user_bounds(self.problem, self.finding)
+        return Value(extended(lower), extended(upper), self.finding.attained)
+
+    @property
+    def exact_value(self) -> Number | None:
+        exact = self.finding.value.exact
+        return None if exact is None or self.value is None else number(exact * self.problem.sign)
+
+    @cached_property
+    def point(self) -> Values | None:
+        """The best feasible point: x on the primal side, and y on the dual one."""
+        return self._x if self.name == "primal" else self._y
+
+    @cached_property
+    def multiplier(self) -> Values | None:
+        """The other side's point, which bounds the value."""
+        return None if self.value is None else self._y if self.name == "primal" else self._x
+
+    @property
+    def ray(self) -> Values | None:
+        """A direction of an unbounded ELQP along which the objective improves without end."""
+        found = self.finding.quadratic
+        if found is None or self.name not in found.best or self.finding.conversion is None:
+            return None
+        from exactfr.results.quadratic import QuadraticSide
+
+        converted = self.finding.conversion.quadratic
+        if (ray := QuadraticSide(converted, self.name, found).ray) is None:
+            return None
+        if self.name == "primal":
+            return Values.of(self.problem.variables, ray.values.vector())
+        return self._multipliers(times(ONE * converted.sign, self._prices(ray.values.part(converted.region.width, converted.region.count))))
+
+    @property
+    def judgement(self) -> RuleJudgement | None:
+        """The verdict on the point that was given to `solve`."""
+        if (query := self.finding.query) is None:
+            return None
+        y, abnormal = query.witness.subgradient, query.witness.abnormal
+        theta = self.problem.theta
+        return RuleJudgement(
+            **self._summary["point"],
+            multiplier=self._multipliers(y) if y is not None and query.has_multiplier else None,
+            abnormal=None
+            if abnormal is None
+            else self._multipliers(
+                {i: v for i, v in abnormal.items() if i < theta.size and not theta.terms[theta.owners[i]].is_finite}
+            ),
+        )
+
+    def _multipliers(self, y: Form) -> Values:
+        return Values.of(multiplier_names(self.problem.theta), y)
+
+    def _prices(self, rows: Quotient) -> Form:
+        """Theorem 6: y is carried back from the prices of the links."""
+        first = len(self.problem.region.rows)
+        return times(-ONE, rows.part(first, first + self.problem.theta.size).vector())
+
+    @property
+    def _x(self) -> Values | None:
+        found, names = self.finding, self.problem.variables
+        points = [(point.objective.upper, not point.is_saddle, point.witness.x) for point in found.points if point.is_feasible]
+        if found.quadratic is not None and (best := found.quadratic.best.get("primal")) is not None:
+            points.append((finite(best.objective), True, dict(best.point.part(0, len(names)).vector())))
+        if found.smooth is not None and found.smooth.chain is not None:
+            enclosure, program = found.smooth.enclosure, found.smooth.chain.program
+            is_best = enclosure.point is not None and found.certificate.smooth is not None
+            if (point := enclosure.point if is_best else found.smooth.certificate.point) is not None:
+                upper = enclosure.upper if is_best else INFINITY
+                points.append((upper, True, dict(enumerate(program.full_point(point)))))
+        return Values.of(names, min(points, key=lambda entry: entry[:2])[2]) if points else None
+
+    @property
+    def _y(self) -> Values | None:
+        found = self.finding
+        if found.quadratic is not None and found.quadratic.convex and "dual" in found.quadratic.best:
+            return self._multipliers(self._prices(found.quadratic.best["dual"].point))
+        known = [point.witness.subgradient for point in found.points if point.is_saddle]
+        y = known[0] if known else found.certificate.multiplier
+        return None if y is None else self._multipliers(y)
+
+
+side_result = ExtendedSide
+
+
+def gap(result: Result) -> Gap | None:
+    """An ELQP has a gap only if both sides are infeasible (Theorem 5)."""
+    values = [side.value for side in result.sides]
+    if len(values) < 2 or not all(value is not None and value.is_exact for value in values):
+        return None
+    return (Fraction(0), Fraction(0)) if values[0].lower == values[1].lower else (math.inf, math.inf)
+
+
+def remarks(result: Result) -> Iterator[str]:
+    if result.sides and result.sides[0].convex is False:
+        yield "The quadratic part of the objective is not convex, so there is no dual of the same kind."

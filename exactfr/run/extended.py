@@ -1,0 +1,176 @@
+"""The tasks and the output files of extended programs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from flint import ctx, fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, rational
+from exactfr.check.extended.point import examine
+from exactfr.check.extended.site import Site
+from exactfr.errors import InputError
+from exactfr.formats.extended import write_program
+from exactfr.model.answer import Answer
+from exactfr.model.conic import SIDES, SideName
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.model.extended.rows import polyhedron_of
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.results import Result
+from exactfr.results.extended.side import ExtendedSide, Values
+from exactfr.results.smooth.parts import Constant
+from exactfr.results.verdict import judge_answer
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.quadratic import _answer_of
+from exactfr.run.quadratic_points import point_of
+from exactfr.run.tasks import quietly
+
+if TYPE_CHECKING:
+    from exactfr.regularized.extended import RegularizedExtended
+
+write = write_program
+
+_FINEST = fmpq(1, 10**40)
+_OPEN = {
+    "undecided": "neither a feasible point nor a conflict was found",
+    "feasible": "the face is not proved minimal",
+    "infeasible": "weak and strong infeasibility were not told apart",
+}
+
+
+def _drafts(problem: ExtendedProgram, sides: tuple[SideName, ...], width: fmpq | None, point: Form | None) -> Iterator[Draft]:
+    from exactfr.search.extended.drafts import Goal, drafts
+
+    return quietly(drafts(problem, Goal(sides, width, point)))
+
+
+@dataclass(frozen=True)
+class Classify:
+    """The statuses. With `digits`, also the value, and Theorem 1 at any `point`."""
+
+    sides: tuple[SideName, ...]
+    digits: int | None = None
+    point: Form | None = None
+
+    def search(self, problem: ExtendedProgram) -> Iterator[Draft]:
+        return _drafts(problem, self.sides, None if self.digits is None else fmpq(10) ** -self.digits, self.point)
+
+    def conclude(self, result: Result) -> Result:
+        reasons = [f"{side.name} side: {_OPEN[side.status]}" for side in result.sides if not side.is_classified]
+        first = result.sides[0]
+        if self.point is not None:
+            found = first.judgement
+            if found is None or found.optimal is None:
+                reasons.append("the point was neither proved optimal nor improved on")
+            elif found.feasible and None in (found.classical_multiplier, found.qualification):
+                reasons.append("the multiplier rule or the constraint qualification was not settled")
+        # Without convexity there may be no proof of the value, and then the point is the whole question.
+        if self.digits is not None and (self.point is None or first.convex):
+            if not all(side.value is not None and side.value.has_digits(self.digits) for side in result.sides):
+                cause = "" if first.convex else "; the program is not shown to be convex, and no saddle point was found"
+                reasons.append(f"the value is not enclosed to {self.digits} digits{cause}")
+        return replace(result, reason="; ".join(reasons) or None)
+
+
+@dataclass(frozen=True)
+class Certify:
+    """The judgement of another solver's answer, to a tolerance relative to the value or to 1."""
+
+    answer: Answer
+    tolerance: fmpq
+    sides: tuple[SideName, ...]
+
+    def search(self, problem: ExtendedProgram) -> Iterator[Draft]:
+        return _drafts(problem, self.sides, max(min(self.tolerance, ONE) / 10**4, _FINEST), None)
+
+    def conclude(self, result: Result) -> Result:
+        # The causes that a dual side suggests concern Slater's condition, which an ELQP does not need.
+        judged = result if self.answer.status == "dual_infeasible" else replace(result, dual=None)
+        verdict = judge_answer(judged, self.answer, self.tolerance)
+        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+
+
+def _sides(problem: ExtendedProgram, asked: tuple[SideName, ...]) -> tuple[SideName, ...]:
+    """Only a convex ELQP has a dual side."""
+    from exactfr.search.extended.drafts import convex_form
+
+    if "dual" not in asked or (problem.is_elqp and convex_form(problem) is not None):
+        return asked
+    if "primal" not in asked:
+        raise InputError("only a convex linear-quadratic extended program has a dual side")
+    return ("primal",)
+
+
+def _layout(problem: ExtendedProgram) -> QuadraticProgram:
+    """A program with the same variables, for the readers of points and answers."""
+    return QuadraticProgram(polyhedron_of([], len(problem.variables)), {}, variables=problem.variables)
+
+
+def reducing(problem: ExtendedProgram, asked: Reducing) -> Task:
+    return Classify(_sides(problem, asked.sides))
+
+
+def solving(problem: ExtendedProgram, asked: Solving) -> Task:
+    if asked.point is None:
+        return Classify(_sides(problem, asked.sides), asked.digits)
+    if "primal" not in asked.sides:
+        raise InputError("the point must be a primal one; for multipliers, solve the dual program itself")
+    point: Form = dict(point_of(_layout(problem), ("primal",), asked.point)[1].vector())
+    try:
+        if (site := Site(problem, point)).is_admissible:
+            _ = site.values
+    except ArithmeticError as error:
+        raise InputError(f"the point cannot be judged: {error}") from None
+    return Classify(_sides(problem, asked.sides), asked.digits, point)
+
+
+def certifying(problem: ExtendedProgram, asked: Certifying) -> Task:
+    answer = _answer_of(asked.solution, _layout(problem))
+    if answer.x is not None and (len(answer.x) != len(problem.variables) or not all(map(math.isfinite, answer.x))):
+        raise InputError(f"the solution: expected {len(problem.variables)} finite numbers as x")
+    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
+        x: Form = {j: rational(value) for j, value in enumerate(answer.x) if value}
+        answer = replace(answer, status="optimal", objective=problem.sign * _objective(problem, x))
+    if answer.status != "dual_infeasible":
+        return Certify(answer, asked.tolerance, _sides(problem, SIDES))
+    return Certify(answer, asked.tolerance, ("primal", *_sides(problem, ("dual",))))
+
+
+def _objective(problem: ExtendedProgram, x: Form) -> fmpq:
+    """A solver meets the constraints only to a tolerance, so they are left out of its objective."""
+    from exactfr.search.extended.inner import find_anchor
+    from exactfr.search.extended.point import valued
+
+    find_anchor(problem.theta)
+    soft = problem.keeping(lambda term: term.is_finite or term.label not in ("inequality", "equation"))
+    soft = replace(soft, region=polyhedron_of([], len(problem.variables)))
+    try:
+        with ctx.workprec(320):
+            value = examine(soft, valued(soft, x, _FINEST)).objective.upper
+    except ArithmeticError:
+        value = None
+    if value is None or value.infinite:
+        raise InputError("the solution: the objective is not finite at x; give its value too")
+    return value.number
+
+
+def regularize(side: ExtendedSide) -> RegularizedExtended:
+    from exactfr.regularized import extended
+
+    return extended.regularize(side)
+
+
+def _plain(values: Values | None) -> dict[str, Any] | None:
+    """Other commands read these, and they take only rationals."""
+    return values and {name: x.near if isinstance(x, Constant) else x for name, x in values.by_name.items()}
+
+
+def solution(result: Result[ExtendedProgram, ExtendedSide]) -> dict[str, Any]:
+    first = result.sides[0]
+    x, y = (first.point, first.multiplier) if first.name == "primal" else (first.multiplier, first.point)
+    sides = {side.name: side.to_json() | {"ray": _plain(side.ray)} for side in result.sides}
+    return {"x": _plain(x), "y": _plain(y), **sides}

@@ -1,0 +1,113 @@
+"""The whole search for an extended program, as drafts of its certificate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from flint import ctx, fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, magnitude
+from exactfr.check.extended.certificate import Witnesses
+from exactfr.check.extended.finding import Finding, check_side
+from exactfr.check.quadratic.certificate import Semidefinite
+from exactfr.check.quadratic.certificate import Witnesses as QuadraticWitnesses
+from exactfr.check.smooth.certificate import SmoothCertificate
+from exactfr.errors import InputError, RejectedError
+from exactfr.model.conic import SideName
+from exactfr.model.extended.conversion import convert, on_equations
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.search.extended.inner import find_anchor
+from exactfr.search.extended.point import valued, with_convexity, with_qualification, with_rule
+from exactfr.search.extended.saddle import improvements
+from exactfr.search.progress import report
+
+Draft = dict[SideName, Witnesses]
+
+_COARSE = fmpq(1, 10**8)
+
+
+@dataclass(frozen=True)
+class Goal:
+    sides: tuple[SideName, ...]
+    width: fmpq | None = None
+    """Of the value's enclosure, relative to the value or to 1. None asks only for the status."""
+    query: Form | None = None
+
+
+def convex_form(problem: ExtendedProgram) -> bool | None:
+    """For an ELQP: whether f0 is convex only once X's equations are put in. None if not even then."""
+    from exactfr.search.quadratic.convexity import decide
+
+    for is_restricted in (False, True) if problem.region.equations else (False,):
+        if isinstance(decide((on_equations(problem) if is_restricted else problem).parts.hessian), Semidefinite):
+            return is_restricted
+    return None
+
+
+def drafts(problem: ExtendedProgram, goal: Goal) -> Iterator[Draft]:
+    bits = max(320, 256 - 8 * magnitude(goal.width or ONE))
+    search = _drafts(problem, goal, Witnesses(valued=goal.width is not None, bits=bits))
+    while True:
+        # Arb's precision is global, so it must not stay set while the caller has control.
+        with ctx.workprec(bits):
+            if (draft := next(search, None)) is None:
+                return
+        yield draft
+
+
+def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[Draft]:
+    start = replace(start, anchor=find_anchor(problem.theta))
+    draft: Draft = dict.fromkeys(goal.sides, start)
+    if goal.query is not None:
+        report("examining the point")
+        query = with_rule(problem, valued(problem, goal.query, goal.width or _COARSE))
+        draft["primal"] = replace(start, query=with_convexity(problem, with_qualification(problem, query)))
+        yield draft
+    search = _linear_quadratic(problem, draft) if problem.is_elqp else _smooth(problem, draft, goal.width)
+    for draft in search:
+        yield draft
+    if "primal" in draft and not (draft["primal"].quadratic and draft["primal"].quadratic.negative is None):
+        found = check_side(problem, "primal", draft["primal"])
+        if not found.status.endswith("infeasible") and (goal.width is not None or found.status == "undecided"):
+            yield from (draft | {"primal": better} for better in improvements(problem, found, goal.width or _COARSE))
+
+
+def _linear_quadratic(problem: ExtendedProgram, draft: Draft) -> Iterator[Draft]:
+    from exactfr.search.quadratic.drafts import drafts as quadratic_drafts
+
+    is_restricted = bool(problem.region.equations and convex_form(problem))
+    conversion = convert(on_equations(problem) if is_restricted else problem)
+    assert conversion is not None
+    start = {name: QuadraticWitnesses(valued=side.valued) for name, side in draft.items()}
+    for found in quadratic_drafts(conversion.quadratic, start):
+        changed = {name: part for name, part in found.items() if part is not draft[name].quadratic}
+        draft = draft | {n: replace(draft[n], quadratic=part, restricted=is_restricted) for n, part in changed.items()}
+        yield draft
+
+
+def _smooth(problem: ExtendedProgram, draft: Draft, width: fmpq | None) -> Iterator[Draft]:
+    """The converted program if it is convex, and else that of the constraints alone."""
+    start, found = draft["primal"], None
+    for found in _converted(problem, width):
+        yield {"primal": replace(start, smooth=found)}
+    if found is None:
+        yield from ({"primal": replace(start, skeleton=part)} for part in _converted(problem.skeleton, None))
+
+
+def _converted(problem: ExtendedProgram, width: fmpq | None) -> Iterator[SmoothCertificate]:
+    """Nothing, unless the converted program is proved convex: it is never just assumed to be."""
+    from exactfr.search.smooth.drafts import drafts as smooth_drafts
+
+    if (conversion := convert(problem)) is None or conversion.smooth is None:
+        return
+    search = smooth_drafts(conversion.smooth, width)
+    try:
+        first = next(search)
+    except InputError:
+        return
+    if all(part.squares is not None for part in first.parts or ()):
+        yield first
+        yield from search

@@ -1,0 +1,139 @@
+"""Saddle points and local minima, by a sequence of ELQPs (Rockafellar, section 4).
+
+Each is the Lagrangian to second order, with a multiple of the identity added until it is convex.
+It is solved exactly, so the last pair meets the linear conditions on x and on y exactly.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from flint import arb, fmpq
+
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.reals import midpoint
+from exactfr.arith.sparse import Vector, added, dot
+from exactfr.check.smooth.points import Probe
+from exactfr.model.extended.conversion import convert
+from exactfr.model.extended.functions import domains_of, half_form
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.model.extended.rows import rationals
+from exactfr.model.extended.theta import Term, Theta
+from exactfr.model.quadratic import Symmetric
+from exactfr.model.smooth.calculus import BALLS, tangent_at
+from exactfr.model.smooth.function import Function, combine
+from exactfr.model.smooth.problem import Block
+from exactfr.search.extended.inner import near
+from exactfr.search.progress import report
+from exactfr.search.quadratic.optimum import optimise
+from exactfr.search.quadratic.outcome import Optimum
+
+Pair = tuple[Vector, Vector]
+
+_STEPS = 80
+_HESSIAN_BITS = 40
+
+
+def _rounded(value: fmpq, bits: int) -> fmpq:
+    unit = fmpq(2) ** (magnitude(value) - bits) if value else ONE
+    return (value / unit + ONE / 2).floor() * unit
+
+
+def _tangent(function: Function, point: Vector, bits: int) -> Function:
+    """The linear part is kept as it is, so that a variable outside every atom keeps its exact coefficient."""
+    value, gradient = tangent_at(Function(terms=function.terms), {j: arb(v) for j, v in point.items()}, BALLS)
+    slopes = rationals({j: _rounded(midpoint(slope), bits) for j, slope in gradient.items()})
+    height = _rounded(midpoint(value), bits) - dot(slopes, point) + near(function.constant)
+    return Function(dict(added(rationals({j: near(v) for j, v in function.linear.items()}), ONE, slopes)), height)
+
+
+def _hessian(function: Function, point: Vector, bits: int) -> Symmetric:
+    """By differences of gradients, made semidefinite."""
+    curved = sorted(Function(terms=function.terms).variables)
+    step, base = fmpq(2) ** -bits, _tangent(function, point, 3 * bits).linear
+    table = np.zeros((len(curved), len(curved)))
+    for a, i in enumerate(curved):
+        moved = _tangent(function, added(point, step, {i: ONE}), 3 * bits).linear
+        table[a] = [float(near(moved.get(j, ZERO) - base.get(j, ZERO)) / step) for j in curved]
+    table = (table + table.T) / 2
+    if not np.isfinite(table).all():
+        raise ArithmeticError("a second derivative overflows")
+    scales = np.sqrt(np.maximum(np.abs(table).max(axis=0, initial=0), 1e-300))
+    least = np.linalg.eigvalsh(table / np.outer(scales, scales)).min(initial=0)
+    table += np.diag((2.0 ** (4 - _HESSIAN_BITS) * len(curved) - 2 * least) * np.abs(table).max(axis=0, initial=0))
+    rows = (
+        {j: _rounded(fmpq(*v.as_integer_ratio()), _HESSIAN_BITS) for j, v in zip(curved, row, strict=True) if v}
+        for row in table.tolist()
+    )
+    return {i: row for i, row in zip(curved, rows, strict=True) if row}
+
+
+def _model(function: Function, curved: Function, point: Vector, size: int, pull: fmpq, bits: int) -> Function:
+    """The tangent of one function, with the curvature of another and a pull toward the point."""
+    hessian = _hessian(curved, point, bits)
+    for i in range(size) if pull else ():
+        hessian[i] = added(hessian.get(i, {}), pull, {i: ONE})
+    shift = rationals({i: -dot(row, point) for i, row in hessian.items()})
+    return combine((ONE, part) for part in (_tangent(function, point, bits), half_form(hessian), Function(dict(shift))))
+
+
+def _step(problem: ExtendedProgram, x: Vector, y: Vector, pulls: tuple[fmpq, fmpq], bits: int) -> Pair | None:
+    theta, width = problem.theta, problem.region.width
+    hessian, rest = theta.parts
+    k = half_form(hessian) + _model(rest, rest, y, theta.size, pulls[1], bits)
+    weighted = combine([(ONE, problem.objective), *((y[i], problem.inner[i]) for i in y)])
+    local = replace(
+        problem,
+        objective=_model(problem.objective, weighted, x, width, pulls[0], bits),
+        theta=Theta((Term("", theta.region, k, False),)),
+        inner=tuple(_tangent(function, x, bits) for function in problem.inner),
+        domains=(),
+    )
+    conversion = convert(local)
+    assert conversion is not None
+    if not isinstance(outcome := optimise(conversion.quadratic), Optimum):
+        return None
+    first = len(problem.region.rows)
+    prices = outcome.dual.part(first, first + theta.size).vector()
+    return outcome.point.part(0, width).vector(), {i: -price for i, price in prices.items()}
+
+
+def _toward(start: Vector, end: Vector, domains: list[Block], bits: int) -> Vector:
+    """A point on the way that is well inside the domains and not far off."""
+    way, share = added(end, -ONE, start), ONE
+    reach = 2 + max(map(abs, start.values()), default=ZERO)
+
+    def is_inside(fraction: fmpq) -> bool:
+        with suppress(ArithmeticError):
+            return all(Probe(dict(added(start, fraction, way))).place(block) == "inside" for block in domains)
+        return False
+
+    while share > fmpq(2) ** -bits and (share * _length(way) > reach or not is_inside(share * 9 / 8)):
+        share /= 2
+    return {j: _rounded(v, bits) for j, v in added(start, share, way).items()}
+
+
+def _length(vector: Vector) -> fmpq:
+    return max(map(abs, vector.values()), default=ZERO)
+
+
+def converge(problem: ExtendedProgram, x: Vector, y: Vector, bits: int) -> Pair | None:
+    """A pair that meets the multiplier rule to about half of `bits`, from a start inside the domains."""
+    pull, domains = ONE, domains_of(problem.theta.k)
+    with suppress(ArithmeticError):
+        for count in range(_STEPS):
+            report(f"Newton step {count + 1}")
+            # A pull on y is what lets a step exist where the linearized constraints conflict.
+            tries = ((pull, ZERO), (pull + 1, ZERO), (pull + 1, ONE))
+            found = next(filter(None, (_step(problem, x, y, pulls, bits) for pulls in tries)), None)
+            if found is None:
+                return None
+            length = max(_length(added(found[0], -ONE, x)), _length(added(found[1], -ONE, y)))
+            if length < fmpq(2) ** (-bits // 2) * (1 + _length(x) + _length(y)):
+                return _step(problem, x, y, (ZERO, ZERO), bits) or found
+            x = _toward(x, found[0], list(problem.domains), bits)
+            y = _toward(y, found[1], domains, bits)
+            pull = _rounded(min(pull / 2, length), 2)
+    return None

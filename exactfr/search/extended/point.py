@@ -1,0 +1,131 @@
+"""The witnesses about one point: a subgradient, the alternatives of Theorem 1, and convexity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Form, add_to
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import sign
+from exactfr.check.extended.certificate import Examination
+from exactfr.check.extended.site import Site, recession_rows, require_multiplier
+from exactfr.check.extended.systems import hull, value_of
+from exactfr.check.smooth.certificate import SmoothCertificate
+from exactfr.check.smooth.convexity import on_equations
+from exactfr.errors import RejectedError
+from exactfr.model.extended.duality import over_x, over_y
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.model.extended.rows import Row, rows_of
+from exactfr.model.smooth.function import Function, combine
+from exactfr.search.extended.inner import last_draft, maximiser
+from exactfr.search.extended.systems import solve
+
+_UNSETTLED = (ArithmeticError, RejectedError)
+"""A sign that is not proved, or a function without a derivative, leaves a question open."""
+
+
+def valued(problem: ExtendedProgram, x: Form, width: fmpq) -> Examination:
+    """With the witnesses of the objective's value."""
+    site, theta = Site(problem, x), problem.theta
+    if not site.is_admissible:
+        return Examination(x)
+    with suppress(*_UNSETTLED):
+        if site.hard:
+            rise = Row(Function(site.slope(theta.parts.rest.linear), -ONE).scaled(-ONE))
+            if (ray := solve([*recession_rows(theta), rise], theta.size).point) is not None:
+                return Examination(x, ray=ray)
+    with suppress(*_UNSETTLED):
+        for y in _guesses(site):
+            if y is not None and (found := _with_subgradient(site, y)) is not None:
+                return found
+    return Examination(x, ceiling=last_draft(over_y(theta, site.values), width))
+
+
+def _guesses(site: Site) -> Iterator[Form | None]:
+    theta = site.problem.theta
+    yield maximiser(theta, site.values)
+    # Where the rule holds, it may give a subgradient whose closed form was not recognised.
+    point = solve([*rows_of(theta.region), *site.stationary_rows], _count(site)).point
+    yield point and _split(site, point)[0]
+
+
+def _count(site: Site) -> int:
+    return site.problem.theta.size + len(site.problem.region.rows)
+
+
+def _split(site: Site, point: Form) -> tuple[Form, Form]:
+    size = site.problem.theta.size
+    return {i: v for i, v in point.items() if i < size}, {i - size: v for i, v in point.items() if i >= size}
+
+
+def _with_subgradient(site: Site, y: Form) -> Examination | None:
+    with suppress(*_UNSETTLED):
+        require_multiplier(site.problem.theta, y)
+        if (normal := solve(site.maximum_rows(y), len(site.problem.theta.region.rows)).point) is not None:
+            return Examination(site.x, y, normal)
+    return None
+
+
+def with_rule(problem: ExtendedProgram, found: Examination) -> Examination:
+    """With a multiplier or the proof that there is none."""
+    site = Site(problem, found.x)
+    with suppress(*_UNSETTLED):
+        if found.subgradient is not None:
+            point, farkas = solve(site.rule_rows(found.subgradient), _count(site))
+            if point is None:
+                return replace(found, descent=farkas)
+            y, weights = _split(site, point)
+            if (other := _with_subgradient(site, y)) is not None:
+                return replace(other, stationary=weights)
+    return found
+
+
+def with_convexity(problem: ExtendedProgram, found: Examination) -> Examination:
+    """With the proof that the Lagrangian is convex in x, which makes a saddle point of the rule."""
+    from exactfr.search.smooth.convexity import NotConvexError, find_parts
+
+    if found.subgradient is None or found.stationary is None:
+        return found
+    with suppress(NotConvexError, *_UNSETTLED):
+        if (program := on_equations(over_x(problem, found.subgradient))) is not None:
+            parts = find_parts(program)
+            if all(part.squares is not None for part in parts):
+                return replace(found, convexity=SmoothCertificate(parts))
+    return found
+
+
+def with_qualification(problem: ExtendedProgram, found: Examination) -> Examination:
+    """With an abnormal multiplier or the proof that there is none."""
+    site = Site(problem, found.x)
+    with suppress(*_UNSETTLED):
+        if found.subgradient is not None:
+            cone = site.abnormal_rows(found.subgradient)
+            abnormal, weights = _nonzero(cone, site.hard, _count(site))
+            if abnormal is None or problem.skeleton.theta.is_strict:
+                return replace(found, abnormal=abnormal, qualified=weights)
+    return found
+
+
+def _nonzero(cone: Sequence[Row], indices: Sequence[int], count: int) -> tuple[Form | None, Form | None]:
+    """A member of a cone that is not 0 at some of the indices, or else weights for `hull`."""
+    tight = [i for i, row in enumerate(cone) if not row.is_equation]
+    weights: Form = {}
+    while tight and indices:
+        strict = Row(combine((ONE, cone[i].function) for i in tight).plus(ONE))
+        point, farkas = solve([*cone, strict], count)
+        if point is None:
+            weights = dict(farkas or {})
+            add_to(weights, weights.pop(len(cone)), dict.fromkeys(tight, ONE))
+            break
+        if any(sign(point.get(i, ZERO)) for i in indices):
+            return point, None
+        tight = [i for i in tight if not sign(value_of(cone[i].function, point))]
+    forms = hull(cone, weights)
+    if (loose := next((i for i in indices if forms.residue({i: ONE})), None)) is None:
+        return None, weights
+    # The cone spans its hull, and its points so far are 0 at this index, so either sign will do.
+    return solve([*cone, Row(Function({loose: ONE}, -ONE), True)], count).point, None

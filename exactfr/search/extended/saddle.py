@@ -1,0 +1,121 @@
+"""A pair (x, y) whose objectives enclose the value, from Newton's method."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, magnitude, snap
+from exactfr.arith.sparse import Vector, added
+from exactfr.check.extended.certificate import Examination, Witnesses
+from exactfr.check.extended.site import Site, require_multiplier
+from exactfr.arith.bound import INFINITY, Bound
+from exactfr.arith.symbolic import Real
+from exactfr.check.extended.finding import Finding, check_side
+from exactfr.check.smooth.certificate import SmoothCertificate
+from exactfr.errors import RejectedError
+from exactfr.model.extended.duality import over_x
+from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.model.extended.rows import polyhedron_of, rationals, rows_of, smooth_problem
+from exactfr.model.smooth.function import Function
+from exactfr.search.extended.inner import last_draft, near, point_of
+from exactfr.search.extended.newton import Pair, converge
+from exactfr.search.extended.point import valued, with_convexity, with_rule
+
+Proposal = Examination | tuple[Form, SmoothCertificate]
+"""A point, or a multiplier with the bound on its Lagrangian."""
+
+_STARTS = 3
+_LARGEST = 400
+"""Variables and arguments together, for Newton's method. Its subproblems are dense."""
+
+
+def _rounded(point: Mapping[int, Real], bits: int) -> Vector:
+    """The simplest rationals nearby."""
+    return rationals({j: snap(near(value), fmpq(2) ** -bits) for j, value in point.items()})
+
+
+def _stationary(problem: ExtendedProgram, x: Form, width: fmpq) -> Examination:
+    """As much as can be shown toward Theorem 3 at x."""
+    return with_convexity(problem, with_rule(problem, valued(problem, x, width)))
+
+
+def _starts(problem: ExtendedProgram, known: Form | None) -> Iterator[Vector]:
+    """A point that is known, and then some around an interior one, which symmetry may make stationary."""
+    if known is not None:
+        yield _rounded(known, 100)
+    plain = smooth_problem(problem.variables, Function(), rows_of(problem.region), problem.domains)
+    if (centre := point_of(plain, last_draft(plain, None))) is not None:
+        source, width = random.Random(0), problem.region.width
+        free = replace(problem, region=polyhedron_of([], width))
+        for _ in range(_STARTS):
+            way = {j: fmpq(source.randint(1, 32) * source.choice((-1, 1)), 16) for j in range(width)}
+            tries = (added(_rounded(centre, 100), fmpq(1, 4**k), way) for k in range(20))
+            yield next((x for x in tries if Site(free, dict(x)).is_admissible), _rounded(centre, 100))
+
+
+def improvements(problem: ExtendedProgram, found: Finding, width: fmpq) -> Iterator[Witnesses]:
+    """Better points and multipliers, until there is a pair that is near enough to a saddle point."""
+    proposals = _proposals(problem, found, width)
+    while not _is_done(found, width) and (proposal := next(proposals, None)) is not None:
+        if isinstance(proposal, Examination):
+            draft = replace(found.certificate, best=proposal)
+        else:
+            draft = replace(found.certificate, multiplier=proposal[0], floor=proposal[1])
+        with suppress(RejectedError):
+            if _merit(better := check_side(problem, "primal", draft)) > _merit(found):
+                found = better
+                yield draft
+
+
+def _merit(found: Finding) -> tuple[bool, Bound, Bound]:
+    best, lower = found.best, -INFINITY if found.floor is None else found.floor.lower
+    return (False, -INFINITY, lower) if best is None else (best.is_saddle, -best.objective.upper, lower)
+
+
+def _is_done(found: Finding, width: fmpq) -> bool:
+    if any(point.is_saddle for point in found.points) or found.attained is False:
+        return True
+    if not found.certificate.valued:
+        return found.status != "undecided"
+    lower, upper = _merit(found)[2], found.value.upper
+    if lower.infinite or upper.infinite:
+        return False
+    return upper.number - lower.number <= width * max(ONE, abs(upper.number)) / 2
+
+
+def _proposals(problem: ExtendedProgram, found: Finding, width: fmpq) -> Iterator[Proposal]:
+    known = found.query.witness.x if found.query is not None and found.query.is_feasible else None
+    if found.conversion is not None and found.conversion.smooth is not None and found.certificate.smooth:
+        point = point_of(found.conversion.smooth, found.certificate.smooth)
+        known = point and {j: value for j, value in point.items() if j < problem.region.width}
+    if known is not None and found.value.exact is not None:
+        yield _stationary(problem, known, width)
+    bits = 2 * max(48, 16 - magnitude(width))
+    for start in _starts(problem, known) if problem.region.width + problem.theta.size <= _LARGEST else ():
+        if (pair := converge(problem, start, _rounded(found.certificate.anchor or {}, bits), bits)) is not None:
+            yield from _near(problem, pair, width, bits)
+
+
+def _near(problem: ExtendedProgram, pair: Pair, width: fmpq, bits: int) -> Iterator[Proposal]:
+    x, y = pair
+    simple_x, simple_y = _rounded(x, bits // 2 - 8), _rounded(y, bits // 2 - 8)
+    with suppress(ArithmeticError):
+        if _is_simple(simple_x, bits):
+            yield _stationary(problem, dict(simple_x), width)
+        yield valued(problem, dict(x), width / 8)
+    for multiplier in [simple_y, y] if _is_simple(simple_y, bits) and simple_y != y else [y]:
+        with suppress(RejectedError, ArithmeticError):
+            require_multiplier(problem.theta, dict(multiplier))
+            if (floor := last_draft(over_x(problem, dict(multiplier)), width / 8)) is not None:
+                yield dict(multiplier), floor
+
+
+def _is_simple(vector: Vector, bits: int) -> bool:
+    """Any number has a fraction that near whose denominator has about a quarter of the bits."""
+    return all(value.q.bit_length() < bits // 6 for value in vector.values())

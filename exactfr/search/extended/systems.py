@@ -1,0 +1,75 @@
+"""A solution of a linear system with exact real coefficients, or Farkas weights."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from exactfr.arith.echelon import Form, add_to, times
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import inverse, sign
+from exactfr.arith.symbolic import UnprovedError
+from exactfr.check.extended.systems import holds
+from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of
+from exactfr.search.quadratic.conflicts import primitive
+from exactfr.search.quadratic.linear import find_point
+from exactfr.search.quadratic.outcome import Infeasible
+
+_MOST_ENTRIES = 5000
+"""Irrational entries grow with each pivot, so only small systems of them are tried."""
+
+
+class Outcome(NamedTuple):
+    """Just one is not None."""
+
+    point: Form | None
+    farkas: Form | None = None
+
+
+def solve(rows: Sequence[Row], count: int) -> Outcome:
+    if holds(rows, {}):
+        return Outcome({})
+    if not all(is_rational_affine(row.function) for row in rows):
+        return _by_pivots(rows, count)
+    found = find_point(polyhedron_of(rows, count))
+    if isinstance(found, Infeasible):
+        return Outcome(None, times(-ONE, primitive(found.farkas or {})))
+    return Outcome(dict(found.vector()))
+
+
+def _by_pivots(rows: Sequence[Row], count: int) -> Outcome:
+    """The first phase of the simplex method, with Bland's rule, on the system of the Farkas weights.
+
+    If they do not exist, the final prices solve the rows.
+    """
+    if len(rows) * count > _MOST_ENTRIES:
+        raise UnprovedError("a linear system with irrational coefficients is too large")
+    columns = [(i, side) for i, row in enumerate(rows) for side in ((ONE, -ONE) if row.is_equation else (ONE,))]
+    first, right = len(columns), -1
+    basis = [first + j for j in range(count + 1)]
+    table: list[Form] = [{artificial: ONE} for artificial in basis]
+    table[count][right] = ONE
+    costs: Form = {right: -ONE}
+    for c, (i, side) in enumerate(columns):
+        for j, value in times(side, rows[i].function.linear | {count: rows[i].function.constant}).items():
+            table[j][c] = value
+            add_to(costs, -value, {c: ONE})
+    while (entering := next((c for c in range(first) if sign(costs.get(c, ZERO)) < 0), None)) is not None:
+        leaving, least = -1, None
+        for j in sorted(range(count + 1), key=basis.__getitem__):
+            if sign(entry := table[j].get(entering, ZERO)) > 0:
+                ratio = table[j].get(right, ZERO) * inverse(entry)
+                if least is None or sign(ratio - least) < 0:
+                    leaving, least = j, ratio
+        pivot = times(inverse(table[leaving][entering]), table[leaving]) | {entering: ONE}
+        for line in (*table, costs):
+            add_to(line, -line.get(entering, ZERO), pivot)
+        table[leaving], basis[leaving] = pivot, entering
+    if sign(costs.get(right, ZERO)):
+        *prices, scale = (ONE - costs.get(first + j, ZERO) for j in range(count + 1))
+        return Outcome(times(inverse(scale), dict(enumerate(prices))))
+    weights: Form = {}
+    for c, line in zip(basis, table, strict=True):
+        if c < first:
+            add_to(weights, columns[c][1], {columns[c][0]: line.get(right, ZERO)})
+    return Outcome(None, weights)
