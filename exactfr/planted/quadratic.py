@@ -50,7 +50,9 @@ def planted_program(
     draw = _Draw(seed, variables)
     best, step = draw.vector(variables), draw.vector(variables) | {0: ONE}
     normals = [{j: ONE} for j in range(variables)] + [draw.vector() for _ in range(rows)]
-    normals = [draw.across(g, step) if k >= variables and draw.one_in(3) else g for k, g in enumerate(normals)]
+    normals = [
+        draw.across(g, step) if k >= variables and draw.one_in(3) else g for k, g in enumerate(normals)
+    ]
     # best + step is a relative-interior point.
     limits = [draw.limits(dot(g, best), dot(g, step)) for g in normals]
 
@@ -90,7 +92,10 @@ def planted_program(
     def rescaled(vector: Vector, factor: fmpq) -> Vector:
         return {j: entry * factor / units[j] for j, entry in vector.items()}
 
-    lows, highs = (tuple(ends[end] and ends[end] * unit for ends, unit in zip(limits, units, strict=True)) for end in (0, 1))
+    lows, highs = (
+        tuple(ends[end] and ends[end] * unit for ends, unit in zip(limits, units, strict=True))
+        for end in (0, 1)
+    )
     region = Polyhedron(variables, tuple(map(rescaled, table, units[variables:])), lows, highs)
     curvature = {i: rescaled(row, 1 / units[i]) for i, row in hessian.items()}
     problem = QuadraticProgram(region, rescaled(gradient, ONE), curvature, offset, -1 if maximize else 1)

@@ -34,16 +34,14 @@ class RegularizedQuadratic:
         notes = [
             "It has the same variables and feasible set, so its solutions need no lifting."
             if self.side == "primal"
-            else "Its variables are the multipliers of the original's rows (y) and bounds (z), and it has their value."
+            else "Its variables are the multipliers of the original's rows (y) and bounds (z)."
         ]
         if format_of(path) is MPS:
             problem = _with_decimal_rows(problem)
             if problem.region != self.problem.region:
                 notes.append("Some rows were multiplied by integers, so that their numbers are decimals.")
         elif not os.fspath(path).lower().removesuffix(".gz").endswith(".toml"):
-            notes = [
-                f"It holds the regularized {self.side} side, in the format's own sense and without a constant."
-            ]
+            notes = ["A format without a sense or a constant holds a minimisation, less the constant."]
         write_program(problem, path)
         return Written([path], notes)
 

@@ -75,7 +75,8 @@ def _constraint(problem: QuadraticProgram, entry: Named) -> str:
 
 def _form(problem: QuadraticProgram, row: Vector) -> str:
     terms = (
-        f"{'+' if value > 0 else '-'} {'' if abs(value) == 1 else _number(abs(value)) + ' '}{problem.names[j]}"
+        f"{'+' if value > 0 else '-'} "
+        + (problem.names[j] if abs(value) == 1 else f"{_number(abs(value))} {problem.names[j]}")
         for j, value in sorted(row.items())
     )
     text = " ".join(terms) or "+ 0"
@@ -116,7 +117,8 @@ def describe_remarks(result: QuadraticResult) -> Iterator[str]:
         shape, sign = ("convex", "positive") if problem.sign > 0 else ("concave", "negative")
         yield f"The objective is not {shape} as written: Q is not {sign} semidefinite."
         yield indented(
-            f"d'Qd / d'd is about {decimal_text(fraction(ratio), 3)} for d with {_nonzero(problem, direction)}."
+            f"d'Qd / d'd is about {decimal_text(fraction(ratio), 3)} "
+            f"for d with {_nonzero(problem, direction)}."
         )
         largest = max(abs(value) for row in problem.hessian.values() for value in row.values())
         if 1000 * abs(ratio) < largest:

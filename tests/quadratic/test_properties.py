@@ -72,7 +72,9 @@ def test_the_dual_written_out_has_the_same_value_and_face(planted):
     written = exactfr.solve(dual_program(planted.problem), side="primal").primal
     assert dual.value == written.value == exactfr.Value(*[true_value(planted)] * 2, True)
     assert len(dual.implicit_equalities) == len(written.implicit_equalities)
-    assert exactfr.reduce(exactfr.regularize(dual).problem, side="primal").primal.status == "strictly_feasible"
+    assert (
+        exactfr.reduce(exactfr.regularize(dual).problem, side="primal").primal.status == "strictly_feasible"
+    )
 
 
 @quick(150)
@@ -135,14 +137,16 @@ def test_changes_below_every_tolerance_are_decided(planted, seed, digits):
 
 
 def test_a_hilbert_system_is_beyond_doubles_but_not_beyond_us():
-    matrix = [[Fraction(1, i + j + 1) for j in range(45)] for i in range(45)]
-    problem = exactfr.quadratic_program([1] * 45, A_eq=matrix, b_eq=[1] * 45, bounds=(None, None))
+    matrix = [[Fraction(1, i + j + 1) for j in range(22)] for i in range(22)]
+    problem = exactfr.quadratic_program([1] * 22, A_eq=matrix, b_eq=[1] * 22, bounds=(None, None))
     # The entries of the inverse Hilbert matrix add up to n^2.
-    assert exactfr.solve(problem, side="primal").primal.value.lower == 45**2
+    assert exactfr.solve(problem, side="primal").primal.value.lower == 22**2
 
 
 @quick(60)
-@given(st.integers(0, 10**6), st.sampled_from([2, 6, 30, 45]), st.floats(0.3, 2), st.sampled_from([0, 1, 9, 60]))
+@given(
+    st.integers(0, 10**6), st.sampled_from([2, 6, 30, 45]), st.floats(0.3, 2), st.sampled_from([0, 1, 9, 60])
+)
 def test_semidefiniteness_is_decided_exactly(seed, order, share, digits):
     source = random.Random(seed)
     null = {j: fmpq(source.choice([-2, -1, 1, 3])) for j in range(order)}

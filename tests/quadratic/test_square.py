@@ -19,7 +19,9 @@ def system(seed, order, bits, spread=0):
     return [{j: number() * units[j] for j in row} for row in places]
 
 
-@pytest.mark.parametrize(("bits", "spread", "target_bits"), [(3, 0, 3), (53, 0, 9), (10, 200, 9), (10, 0, 3000)])
+@pytest.mark.parametrize(
+    ("bits", "spread", "target_bits"), [(3, 0, 3), (53, 0, 9), (10, 200, 9), (10, 0, 3000)]
+)
 def test_lifting_is_exact(bits, spread, target_bits):
     rows = system(1, 60, bits, spread)
     targets = {i: fmpq(random.Random(i).getrandbits(target_bits) - 5, 7) for i in range(0, 60, 2)}

@@ -39,7 +39,7 @@ class Semidefinite:
 
 @dataclass(frozen=True)
 class Witnesses:
-    """The witnesses for one side. Points and multipliers belong to that side's region, unless said otherwise."""
+    """The witnesses for one side. They concern that side's region, unless said otherwise."""
 
     point: Quotient | None = None
     exposing: Vector | None = None

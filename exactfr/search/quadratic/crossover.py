@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.linalg.blas import dger
 from scipy.sparse.linalg import splu
 
 from exactfr.search.quadratic.doubles import Doubles
@@ -25,20 +26,24 @@ def independent_sides(doubles: Doubles, sides: Array, multipliers: Array, is_equ
     # Each bound's multiplier gets the unit in which its column has size 1.
     normals = matrix[:, fixed].T @ sparse.diags_array(units)
     sizes = np.maximum(abs(normals).sum(axis=1), 1e-300)
-    moves = np.vstack([-(normals @ relations) / sizes[:, None], relations]).T.copy()
+    moves = np.vstack([-(normals @ relations) / sizes[:, None], relations]).T
     involved = np.flatnonzero(np.abs(moves).max(axis=0, initial=0) > 1e-9)
-    held, moves = np.r_[fixed, width + rows][involved], moves[:, involved]
+    held, moves = np.r_[fixed, width + rows][involved], np.ascontiguousarray(moves[:, involved])
     values = multipliers[held] / np.r_[sizes, units][involved]
+    blur = 1e-9 * np.median(np.abs(values)) + 1e-300 if len(values) else 0.0
     is_signed = ~is_equation[held]
     for number, move in enumerate(moves):
         reach = np.abs(move)
         if (candidates := np.flatnonzero(is_signed & (reach > _SMALLEST_PIVOT * reach.max()))).size:
-            leaving = candidates[np.argmin(np.abs(values[candidates]) / reach[candidates])]
+            # Harris's test: of the multipliers that vanish at nearly the same step, take the steadiest pivot.
+            sizes, speeds = np.abs(values[candidates]), reach[candidates]
+            is_near = sizes / speeds <= ((sizes + blur) / speeds).min()
+            leaving = candidates[np.argmax(speeds * is_near)]
         else:
             leaving = np.argmax(reach)
         values -= values[leaving] / move[leaving] * move
-        rest = moves[number + 1 :]
-        rest -= np.outer(rest[:, leaving] / move[leaving], move)
+        if len(rest := moves[number + 1 :]):
+            dger(-1 / move[leaving], move, rest[:, leaving].copy(), a=rest.T, overwrite_a=True)
         sides[held[leaving]] = 0
     return sides
 
@@ -67,14 +72,14 @@ def _null_space(matrix: Any) -> tuple[Array, Array]:
     random = np.random.default_rng(0)
     samples = np.zeros((width, 0))
     while True:
-        fresh = random.standard_normal((width, max(16, samples.shape[1])))
+        fresh = random.standard_normal((width, max(16, samples.shape[1] // 2)))
         # The leading block of the inverse is nearly the projection on the null space, over _NULL.
         for _ in range(3):
             fresh = _NULL * factors.solve(np.vstack([fresh, np.zeros((height, fresh.shape[1]))]))[:width]
         samples = np.hstack([samples, fresh])
-        basis, weights, _ = np.linalg.svd(samples, full_matrices=False)
-        if (rank := int((weights > 1e-2).sum())) + 8 <= samples.shape[1]:
-            return basis[:, :rank], units
+        weights, mixtures = np.linalg.eigh(samples.T @ samples)
+        if (is_null := weights > 1e-3).sum() + 8 <= samples.shape[1]:
+            return samples @ (mixtures[:, is_null] / np.sqrt(weights[is_null])), units
 
 
 def _balanced(matrix: Any) -> tuple[Any, Array]:

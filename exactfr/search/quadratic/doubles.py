@@ -45,8 +45,10 @@ class Doubles:
             self.shifts = np.r_[-by_column, by_row]
         lower, upper = _limits(region.lower, -np.inf), _limits(region.upper, np.inf)
         sizes = np.concatenate([(p + self.shifts)[np.isfinite(m) & (m != 0)] for m, p in (lower, upper)])
-        if len(sizes) and not -10 < (typical := int(np.median(sizes))) < _EASY:
-            self.shifts -= typical
+        if len(sizes) and sizes.max() < -8:
+            self.shifts -= sizes.max()
+        elif len(sizes) and np.median(sizes) > _EASY:
+            self.shifts -= int(np.median(sizes)) - 10
         self.lower, self.upper = (joined(m, p + self.shifts) for m, p in (lower, upper))
         values = joined(mantissas, powers + self.shifts[width + rows] - self.shifts[columns])
         self.entries = Entries(rows, columns, values)

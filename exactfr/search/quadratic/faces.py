@@ -59,7 +59,9 @@ class _Cone:
             if j in touched:
                 self._capped[j] = len(limits)
             sign = touched.get(j, LOWER)
-            entries = [(rows[i], value if sign == LOWER else -value) for i, value in column.items() if i in rows]
+            entries = [
+                (rows[i], value if sign == LOWER else -value) for i, value in column.items() if i in rows
+            ]
             for ends in [(ZERO, ONE), (ZERO, None)] if j in touched else [(None, None)]:
                 for row, value in entries:
                     row[len(limits)] = value
@@ -73,7 +75,8 @@ class _Cone:
                 limits.append((ZERO, ONE))
         lower, upper = zip(*limits, *(_ROW_LIMITS[touched.get(k, 0)] for k in self._kept), strict=True)
         self.program = QuadraticProgram(
-            Polyhedron(len(limits), tuple(rows.values()), lower, upper), dict.fromkeys(self._capped.values(), -ONE)
+            Polyhedron(len(limits), tuple(rows.values()), lower, upper),
+            dict.fromkeys(self._capped.values(), -ONE),
         )
 
     def direction(self, point: Vector) -> Vector:
@@ -99,7 +102,10 @@ class _Cone:
             direction = self.direction(_short(x, -doubles.shifts[:width]))
             weights = self.exposing(_short(y, doubles.shifts[width:] - doubles.gain)) if forced else {}
             used = {i for i in weights if region.width + i in held}
-            yield _corrected(weights, used, [region.columns[j] for j in free]), _corrected(direction, free, rows)
+            yield (
+                _corrected(weights, used, [region.columns[j] for j in free]),
+                _corrected(direction, free, rows),
+            )
 
 
 def _short(values: Array, shifts: Array) -> Vector:

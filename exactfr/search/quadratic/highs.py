@@ -55,7 +55,9 @@ class Highs:
         ends = lower[:width], upper[:width], lower[width:], upper[width:]
         matrix = np.searchsorted(columns[order], np.arange(width)), rows[order], values[order]
         by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
-        self._solver.passModel(*sizes, by_columns, minimise, 0.0, program.cost, *ends, *matrix, np.zeros(width))
+        self._solver.passModel(
+            *sizes, by_columns, minimise, 0.0, program.cost, *ends, *matrix, np.zeros(width)
+        )
 
     def _set(self, options: Mapping[str, object]) -> None:
         for name, value in options.items():
@@ -71,14 +73,14 @@ class Highs:
         self._solver.run()
         return _VERDICTS.get(self._solver.getModelStatus().name, "failed")
 
-    def basis(self) -> Array | None:
+    def statuses(self) -> Array:
         found = self._solver.getBasis()
-        if not found.valid:
-            return None
-        codes: Array = _BY_NUMBER[
-            np.array([s.value for s in (*found.col_status, *found.row_status)], np.int64)
-        ]
-        return codes if np.count_nonzero(codes) == self._width else None
+        codes: Array = _BY_NUMBER[np.array([s.value for s in (*found.col_status, *found.row_status)], int)]
+        return codes
+
+    def basis(self) -> Array | None:
+        codes = self.statuses() if self._solver.getBasis().valid else None
+        return codes if codes is not None and np.count_nonzero(codes) == self._width else None
 
     def solution(self) -> tuple[Array, Array]:
         """The variables, and the multipliers of the rows."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.search.progress import report
+from exactfr.search.quadratic.kkt import Working
 from exactfr.search.quadratic.linear import by_highs, least_violation
 from exactfr.search.quadratic.outcome import Infeasible, Optimum, Outcome, Ray
 from exactfr.search.quadratic.pivots import pivot
@@ -14,10 +15,11 @@ def optimise(problem: QuadraticProgram) -> Outcome:
     if problem.region.crossed is not None:
         return Infeasible(None)
     report("solving in doubles")
+    found: Optimum | Working
     if problem.hessian:
-        from exactfr.search.quadratic.active_set import by_clarabel
+        from exactfr.search.quadratic.active_set import by_doubles
 
-        found, verdict = by_clarabel(problem)
+        found, verdict = by_doubles(problem)
     else:
         found, verdict = by_highs(problem)
     if isinstance(found, Optimum):

@@ -1,0 +1,53 @@
+"""The best approximate solution of a quadratic program that doubles can give."""
+
+from __future__ import annotations
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from exactfr.search.quadratic.doubles import Doubles
+from exactfr.search.quadratic.highs import Verdict
+from exactfr.search.quadratic.interior import Conditions, Guess, interior_guess
+from exactfr.search.quadratic.scaling import Array
+
+_GOAL, _USABLE = 1e-13, 1e-7
+
+
+def best_guess(doubles: Doubles, is_equation: Array) -> tuple[Guess | None, Verdict]:
+    conditions = Conditions(doubles, is_equation)
+    first = _by_clarabel(doubles, conditions)
+    if isinstance(first, Guess) and first.error < _USABLE:
+        return first, "optimal"
+    guesses = [
+        found for found in (first, interior_guess(doubles, conditions, _GOAL)) if isinstance(found, Guess)
+    ]
+    best = min(guesses, key=lambda guess: guess.error, default=None)
+    if not isinstance(first, Guess):
+        return best, first
+    return best, "optimal" if best is not None and best.error < _USABLE else "failed"
+
+
+def _by_clarabel(doubles: Doubles, conditions: Conditions) -> Guess | Verdict:
+    normals = sparse.vstack([sparse.eye_array(len(doubles.cost)), doubles.matrix], format="csr")
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _GOAL
+    found = clarabel.DefaultSolver(
+        sparse.csc_matrix(sparse.triu(doubles.hessian)),
+        doubles.cost,
+        sparse.csc_matrix(sparse.diags_array(-1.0 * conditions.signs) @ normals[conditions.places]),
+        -conditions.signs * conditions.limits,
+        [
+            clarabel.ZeroConeT(conditions.equations),
+            clarabel.NonnegativeConeT(len(conditions.places) - conditions.equations),
+        ],
+        settings,
+    ).solve()
+    if "Infeasible" in (status := str(found.status)):
+        return "infeasible" if "Primal" in status else "unbounded"
+    x, slacks, prices = np.array(found.x), np.array(found.s), np.array(found.z)
+    if not np.isfinite(np.r_[x, slacks, prices, found.obj_val]).all():
+        return "failed"
+    gap = abs(found.obj_val - found.obj_val_dual) / max(1, abs(found.obj_val))
+    return conditions.guess(x, prices, prices > slacks, max(found.r_prim, found.r_dual, gap))
