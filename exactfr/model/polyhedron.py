@@ -7,7 +7,8 @@ from functools import cached_property
 
 from flint import fmpq
 
-from exactfr.arith.sparse import Vector, combination, is_vector
+from exactfr.arith.long_sums import Combiner
+from exactfr.arith.sparse import Vector, is_vector
 
 Limit = fmpq | None
 """None is no limit."""
@@ -69,6 +70,14 @@ class Polyhedron:
             (k for k, (low, high) in pairs if low is not None and high is not None and low > high), None
         )
 
+    @cached_property
+    def _by_columns(self) -> Combiner:
+        return Combiner(self.columns)
+
+    @cached_property
+    def _by_rows(self) -> Combiner:
+        return Combiner(self.rows)
+
     def limit(self, k: int, side: int) -> Limit:
         return self.lower[k] if side == LOWER else self.upper[k]
 
@@ -78,12 +87,12 @@ class Polyhedron:
 
     def activities(self, x: Vector) -> Vector:
         """g_k'x for each constraint."""
-        return x | {self.width + i: value for i, value in combination(x, self.columns).items()}
+        return x | {self.width + i: value for i, value in self._by_columns.of(x).items()}
 
     def multipliers(self, y: Vector, gradient: Vector) -> Vector:
         """The v with sum v_k g_k = gradient that is y on the rows."""
         found = dict(gradient)
-        for j, value in combination(y, self.rows).items():
+        for j, value in self._by_rows.of(y).items():
             found[j] = found[j] - value if j in found else -value
         return {j: v for j, v in found.items() if v} | {self.width + i: v for i, v in y.items()}
 

@@ -93,8 +93,8 @@ def planted_program(
         return {j: entry * factor / units[j] for j, entry in vector.items()}
 
     lows, highs = (
-        tuple(ends[end] and ends[end] * unit for ends, unit in zip(limits, units, strict=True))
-        for end in (0, 1)
+        tuple(limit and limit * unit for limit, unit in zip(ends, units, strict=True))
+        for ends in zip(*limits, strict=True)
     )
     region = Polyhedron(variables, tuple(map(rescaled, table, units[variables:])), lows, highs)
     curvature = {i: rescaled(row, 1 / units[i]) for i, row in hessian.items()}

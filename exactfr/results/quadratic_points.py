@@ -13,6 +13,7 @@ from exactfr.arith.quotient import Quotient
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, added, scaled
 from exactfr.check.quadratic.objective import anchor, multipliers, objective
+from exactfr.check.quadratic.region import activities
 from exactfr.model.conic import SideName
 from exactfr.model.polyhedron import LOWER, UPPER, Polyhedron
 from exactfr.model.quadratic import QuadraticProgram
@@ -44,8 +45,8 @@ class PrimalPoint:
     def rows(self) -> dict[str, Fraction]:
         """Ax, by the rows' names."""
         region = self.problem.region
-        activities = Quotient(region.activities(self.values.numerators), self.values.over)
-        return {self.problem.names[k]: fraction(activities.at(k)) for k in range(region.width, region.count)}
+        values = activities(region, self.values)
+        return {self.problem.names[k]: fraction(values.at(k)) for k in range(region.width, region.count)}
 
     @property
     def objective(self) -> Fraction:
@@ -101,8 +102,9 @@ class DualPoint:
 def point_of(problem: QuadraticProgram, name: SideName, point: Quotient) -> PrimalPoint | DualPoint:
     if name == "primal":
         return PrimalPoint(problem, point)
-    signed = Quotient(scaled(multipliers(problem, point).numerators, fmpq(problem.sign)), point.over)
-    return DualPoint(problem, signed, Quotient(anchor(problem, point.numerators), point.over))
+    found = multipliers(problem, activities(problem.dual_region, point))
+    signed = Quotient(scaled(found, fmpq(problem.sign)), point.over)
+    return DualPoint(problem, signed, Quotient(anchor(problem, point), point.over))
 
 
 def ray_of(problem: QuadraticProgram, name: SideName, conflict: Vector) -> PrimalPoint | DualPoint:

@@ -88,7 +88,7 @@ def _number(value: fmpq) -> str:
 
 
 def _optimum(side: QuadraticSide) -> Iterator[str]:
-    if (value := side.value) is None or side.point is None:
+    if (value := side.value) is None or side.name not in side.finding.best:
         return
     if value.is_exact and isinstance(value.lower, float):
         yield f"Unbounded: the objective goes to {value.lower}."
@@ -97,9 +97,9 @@ def _optimum(side: QuadraticSide) -> Iterator[str]:
         return
     yield f"Optimal value: {enclosure_text(value.lower, value.upper)}."
     region, title = side.problem.region, "Optimal" if value.is_exact else "Feasible"
-    if isinstance(side.point, PrimalPoint) and 0 < region.width <= MOST_SHOWN:
+    if 0 < region.width <= MOST_SHOWN and isinstance(side.point, PrimalPoint):
         yield f"{title} point: {shown(side.problem.names, side.point.values, region.width)}."
-    if isinstance(side.point, DualPoint) and 0 < len(region.rows) <= MOST_SHOWN:
+    if 0 < len(region.rows) <= MOST_SHOWN and isinstance(side.point, DualPoint):
         y = side.point.values.part(region.width, region.count)
         yield f"{title} multipliers: {shown(side.problem.names[region.width :], y, len(region.rows))}."
 

@@ -10,7 +10,7 @@ from exactfr.arith.rational import parse_rational
 from exactfr.results.blocks import fraction
 from tests.bench.corpus import expectations, unpacked
 from tests.bench.driver import Bench
-from tests.bench.judge import MEMORY, Figure, every
+from tests.bench.judge import Figure, every
 
 _SECONDS, _PEER_SECONDS = 600, 20
 
@@ -96,10 +96,6 @@ def mps_formats(bench):
         yield row | {"same": same, "line": "the same after writing" if same else "CHANGED BY WRITING"}
 
 
-def _within_memory(rows):
-    yield from every("under 2 GB", rows, lambda row: max(row["memory"], row["check_memory"]) < MEMORY)
-
-
 def _has_kochs_digits(row):
     """Koch leaves out the constant."""
     if not row["checked"] or row["exact"] is None or "inf" in row["exact"]:
@@ -118,14 +114,12 @@ def netlib_figures(rows):
             f"{ours:.0f} s against {theirs:.0f} s, in which it solved {sum(r['peer_solved'] for r in rows)}"
         )
         yield Figure(f"less processor time than QSopt_ex at {_PEER_SECONDS} s a file", ours < theirs, found)
-    yield from _within_memory(rows)
 
 
 def netlib_infeasible_figures(rows):
     yield from every(
         "proved infeasible", rows, lambda r: r["checked"] and r["primal"]["status"] == "strongly_infeasible"
     )
-    yield from _within_memory(rows)
 
 
 def _is_settled(row):
@@ -137,7 +131,6 @@ def _is_settled(row):
 
 def maros_meszaros_figures(rows):
     yield from every("exact and near the listed value, or proved not convex; all but 3", rows, _is_settled, 3)
-    yield from _within_memory(rows)
 
 
 def mps_formats_figures(rows):

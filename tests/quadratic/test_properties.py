@@ -12,7 +12,7 @@ from exactfr.arith.sparse import combination, dot
 from exactfr.check.encoding import decode, encode
 from exactfr.check.quadratic.certificate import Witnesses
 from exactfr.check.quadratic.finding import check_side
-from exactfr.check.quadratic.region import contacts
+from exactfr.check.quadratic.region import activities, contacts
 from exactfr.model.polyhedron import Polyhedron
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.quadratic_forms import dual_program
@@ -59,7 +59,8 @@ def test_solve_finds_what_was_planted(planted, side):
     assert result.primal.value.lower == result.primal.value.upper == true_value(planted)
     if planted.fate != "infeasible":
         assert result.primal.finding.implicit.keys() == planted.implicit
-        assert contacts(problem.region, result.primal.interior_point.values).keys() == planted.implicit
+        values = activities(problem.region, result.primal.interior_point.values)
+        assert contacts(problem.region, values).keys() == planted.implicit
     replayed = exactfr.check(problem, decode(encode(result.certificate)))
     assert [side.to_json() for side in replayed.sides] == [side.to_json() for side in result.sides]
     assert str(replayed) == str(result)

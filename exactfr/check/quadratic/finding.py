@@ -15,7 +15,14 @@ from exactfr.check.feasibility import Status
 from exactfr.check.quadratic.certificate import Witnesses
 from exactfr.check.quadratic.convexity import convexity
 from exactfr.check.quadratic.objective import objective
-from exactfr.check.quadratic.region import Sides, conflict, contacts, implicit_equalities, require_inward
+from exactfr.check.quadratic.region import (
+    Sides,
+    activities,
+    conflict,
+    contacts,
+    implicit_equalities,
+    require_inward,
+)
 from exactfr.errors import RejectedError
 from exactfr.model.conic import SideName
 from exactfr.model.quadratic import QuadraticProgram
@@ -98,9 +105,10 @@ def _check(problem: QuadraticProgram, name: SideName, witnesses: Witnesses) -> F
         (other, witnesses.multiplier, witnesses.ray),
     ):
         if point is not None:
-            if (found := contacts(problem.region_of(side), point)) is None:
+            values = activities(problem.region_of(side), point)
+            if (found := contacts(problem.region_of(side), values)) is None:
                 raise RejectedError(f"the {side} point is not feasible")
-            touched[side], best[side] = found, Feasible(point, objective(problem, side, point))
+            touched[side], best[side] = found, Feasible(point, objective(problem, side, values))
         if farkas is not None:
             conflicts[side] = conflict(problem.region_of(side), farkas)
 
@@ -111,8 +119,11 @@ def _check(problem: QuadraticProgram, name: SideName, witnesses: Witnesses) -> F
         require_inward(region, touched[name], implicit, witnesses.inward)
 
     queried = None
-    if witnesses.query is not None and contacts(region, witnesses.query) is not None:
-        queried = objective(problem, name, witnesses.query)
+    if (
+        witnesses.query is not None
+        and contacts(region, at := activities(region, witnesses.query)) is not None
+    ):
+        queried = objective(problem, name, at)
     convex = convexity(problem, witnesses)
     return Finding(name, witnesses, best, conflicts, implicit, convex, witnesses.negative, queried)
 

@@ -1,35 +1,39 @@
-"""The objectives of both sides, in the stored sense: the primal is minimised."""
+"""The objectives of both sides, in the stored sense: the primal is minimised.
+
+A point comes as its activities in its own region, which begin with its variables.
+"""
 
 from __future__ import annotations
 
 from flint import fmpq
 
 from exactfr.arith.quotient import Quotient
-from exactfr.arith.sparse import Vector, added, dot
+from exactfr.arith.rational import ONE
+from exactfr.arith.sparse import Vector, added, dot, scaled
 from exactfr.check.quadratic.region import support
 from exactfr.model.conic import SideName
 from exactfr.model.quadratic import QuadraticProgram
 
 
-def objective(problem: QuadraticProgram, side: SideName, point: Quotient) -> fmpq:
+def objective(problem: QuadraticProgram, side: SideName, values: Quotient) -> fmpq:
     """The objective of a feasible point."""
-    over = point.over
+    over = values.over
     if side == "primal":
-        x = point.numerators
+        x = values.numerators
         return problem.offset + (dot(problem.cost, x) + dot(x, problem.curvature(x)) / (2 * over)) / over
-    w = anchor(problem, point.numerators)
-    linear = support(problem.region, multipliers(problem, point).numerators)
+    w, linear = anchor(problem, values), support(problem.region, multipliers(problem, values))
     return problem.offset + (linear - dot(w, problem.curvature(w)) / (2 * over)) / over
 
 
-def anchor(problem: QuadraticProgram, dual: Vector) -> Vector:
-    """The part w of a dual vector, by the primal variables."""
-    height = len(problem.region.rows)
-    return {problem.curved[k - height]: value for k, value in dual.items() if k >= height}
+def anchor(problem: QuadraticProgram, dual: Quotient) -> Vector:
+    """The numerators of w, by the primal variables."""
+    w = dual.part(len(problem.region.rows), problem.dual_region.width)
+    return {problem.curved[k]: value for k, value in w.numerators.items()}
 
 
-def multipliers(problem: QuadraticProgram, dual: Quotient) -> Quotient:
-    """v = (c + Qw - A'y, y): the multiplier of each primal constraint."""
-    gradient = added(problem.curvature(anchor(problem, dual.numerators)), dual.over, problem.cost)
+def multipliers(problem: QuadraticProgram, dual: Quotient) -> Vector:
+    """The numerators of v = (c + Qw - A'y, y), which has a multiplier for each primal constraint."""
+    rows = dual.part(problem.dual_region.width, problem.dual_region.count).numerators
     y = dual.part(0, len(problem.region.rows)).numerators
-    return Quotient(problem.region.multipliers(y, gradient), dual.over)
+    z = added(scaled(problem.cost, dual.over), -ONE, rows)
+    return z | {problem.region.width + i: value for i, value in y.items()}

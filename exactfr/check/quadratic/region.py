@@ -20,12 +20,15 @@ def fitted(vector: Vector, length: int, what: str) -> Vector:
     return vector
 
 
-def contacts(region: Polyhedron, point: Quotient) -> Sides | None:
-    """The inequalities that a point meets with equality, or None if it is not feasible."""
-    over = point.over
-    if type(over) is not fmpq or over <= 0:
+def activities(region: Polyhedron, point: Quotient) -> Quotient:
+    if type(point.over) is not fmpq or point.over <= 0:
         raise RejectedError("a denominator is not positive")
-    values = region.activities(fitted(point.numerators, region.width, "a point"))
+    return Quotient(region.activities(fitted(point.numerators, region.width, "a point")), point.over)
+
+
+def contacts(region: Polyhedron, at: Quotient) -> Sides | None:
+    """The inequalities that a point's activities meet with equality, or None if they are not feasible."""
+    values, over = at.numerators, at.over
     found = {}
     for side, limits in ((LOWER, region.lower), (UPPER, region.upper)):
         for k, limit in enumerate(limits):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from exactfr.arith.quotient import Quotient
 from exactfr.check.quadratic.certificate import Semidefinite, Witnesses
 from exactfr.check.quadratic.finding import OTHER
-from exactfr.check.quadratic.region import contacts
+from exactfr.check.quadratic.region import activities, contacts
 from exactfr.model.conic import SideName
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.search.progress import report
@@ -49,7 +49,9 @@ def drafts(problem: QuadraticProgram, start: Draft) -> Iterator[Draft]:
             witnesses = replace(witnesses, farkas=irreducible(region, witnesses.farkas))
         elif witnesses.point is not None:
             report(f"looking for the {name} face")
-            exposing, inward = minimal_face(region, contacts(region, witnesses.point) or {})
+            exposing, inward = minimal_face(
+                region, contacts(region, activities(region, witnesses.point)) or {}
+            )
             witnesses = replace(witnesses, exposing=primitive(exposing) or None, inward=inward)
         yield (draft := draft | {name: witnesses})
 

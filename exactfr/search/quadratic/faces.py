@@ -30,7 +30,7 @@ _ROW_LIMITS: dict[int, tuple[Limit, Limit]] = {0: (ZERO, ZERO), LOWER: (ZERO, No
 
 
 def minimal_face(region: Polyhedron, touched: Sides) -> tuple[Vector, Vector]:
-    """The exposing multipliers, and a direction that leaves each touched inequality that they do not expose."""
+    """The exposing multipliers, and a direction that leaves each other inequality that is touched."""
     if not touched:
         return {}, {}
     cone = _Cone(region, touched)

@@ -56,7 +56,7 @@ class Highs:
         matrix = np.searchsorted(columns[order], np.arange(width)), rows[order], values[order]
         by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
         self._solver.passModel(
-            *sizes, by_columns, minimise, 0.0, program.cost, *ends, *matrix, np.zeros(width)
+            *sizes, by_columns, minimise, 0.0, program.cost, *ends, *matrix, np.zeros(width, np.int32)
         )
 
     def _set(self, options: Mapping[str, object]) -> None:

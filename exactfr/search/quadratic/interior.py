@@ -32,7 +32,7 @@ class Guess:
 
 
 class Conditions:
-    """Each equation, and then each inequality, as sign * (activity - limit) >= 0 for the constraint at `places`."""
+    """The equations and then the inequalities, as sign * (activity - limit) for a constraint in `places`."""
 
     def __init__(self, doubles: Doubles, is_equation: Array) -> None:
         groups = [is_equation, *(np.isfinite(ends) & ~is_equation for ends in (doubles.lower, doubles.upper))]
