@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         solve,
         write,
     )
+    from exactfr.batches.calls import batch, write_report
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
+    from exactfr.model.numbers import Algebraic
     from exactfr.model.quadratic import QuadraticProgram
     from exactfr.model.quadratic_build import quadratic_program
     from exactfr.regularized import Regularized
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PSD",
+    "Algebraic",
     "Answer",
     "BlockFace",
     "BlockMultiplier",
@@ -81,6 +84,7 @@ __all__ = [
     "Value",
     "Verdict",
     "Zero",
+    "batch",
     "certify",
     "check",
     "copositive",
@@ -97,11 +101,14 @@ __all__ = [
     "save_certificate",
     "solve",
     "write",
+    "write_report",
 ]
 
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
+    "exactfr.batches.calls": "batch write_report",
+    "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",

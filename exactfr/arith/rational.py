@@ -8,6 +8,8 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
+from exactfr.arith.number_field import Irrational
+
 ZERO = fmpq(0)
 ONE = fmpq(1)
 
@@ -70,6 +72,8 @@ def rational(value: Any) -> fmpq:
 
 def magnitude(value: fmpq) -> int:
     """The base-2 logarithm of a nonzero number's size, to within 1."""
+    if isinstance(value, Irrational):
+        value = value.ball(8).mid().fmpq()
     return int(value.p.bit_length()) - int(value.q.bit_length())
 
 
