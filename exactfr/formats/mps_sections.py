@@ -40,7 +40,9 @@ class Sections:
 
     def open(self, section: str, rest: str) -> None:
         self._seen.add(section)
-        if section == "QSECTION" and rest in self._rows and rest != self._objective_name():
+        if section == "QSECTION" and rest and rest not in self._rows:
+            raise InputError(f"{rest!r:.40} is not a row")
+        if section == "QSECTION" and rest and rest != self._objective_name():
             raise InputError(
                 f"QSECTION declares a quadratic constraint, {rest!r:.40}, which is not supported"
             )

@@ -8,7 +8,7 @@ from functools import cached_property
 from flint import fmpq
 
 from exactfr.arith.long_sums import Combiner
-from exactfr.arith.sparse import Vector, is_vector
+from exactfr.arith.sparse import Vector, are_integers
 
 Limit = fmpq | None
 """None is no limit."""
@@ -98,8 +98,10 @@ class Polyhedron:
 
 
 def fits(vector: Vector, length: int) -> bool:
-    """Whether this is a sparse vector of that length."""
-    return is_vector(vector) and (not vector or 0 <= min(vector) <= max(vector) < length)
+    """Whether this is a sparse rational vector of that length."""
+    values = vector.values()
+    is_sparse = are_integers(vector) and set(map(type, values)) <= {fmpq} and all(values)
+    return is_sparse and (not vector or 0 <= min(vector) <= max(vector) < length)
 
 
 def side_of(multiplier: fmpq) -> int:

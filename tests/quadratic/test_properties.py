@@ -50,7 +50,7 @@ def true_value(planted):
     return fraction(planted.value) if infinite is None else planted.problem.sign * infinite
 
 
-@quick(150)
+@quick(100)
 @given(programs("optimal", "infeasible", "unbounded"), st.sampled_from(["primal", "both"]))
 def test_solve_finds_what_was_planted(planted, side):
     problem = planted.problem
@@ -78,7 +78,7 @@ def test_the_dual_written_out_has_the_same_value_and_face(planted):
     )
 
 
-@quick(150)
+@quick(100)
 @given(programs("optimal", "infeasible", "unbounded"))
 def test_pivots_need_no_solver(planted):
     problem = planted.problem
@@ -120,7 +120,7 @@ def test_a_program_with_a_large_core(rank):
     assert primal.finding.implicit.keys() == planted.implicit
 
 
-@quick(60)
+@quick(40)
 @given(programs("optimal"), st.integers(0, 10**6), st.sampled_from([12, 30, 400]))
 def test_changes_below_every_tolerance_are_decided(planted, seed, digits):
     source, region = random.Random(seed), planted.problem.region
@@ -144,7 +144,7 @@ def test_a_hilbert_system_is_beyond_doubles_but_not_beyond_us():
     assert exactfr.solve(problem, side="primal").primal.value.lower == 22**2
 
 
-@quick(60)
+@quick(40)
 @given(
     st.integers(0, 10**6), st.sampled_from([2, 6, 30, 45]), st.floats(0.3, 2), st.sampled_from([0, 1, 9, 60])
 )

@@ -24,7 +24,7 @@ from exactfr.search.quadratic.highs import Highs
 from exactfr.search.quadratic.linear import solve_solvable
 from exactfr.search.quadratic.scaling import Array
 
-_MANY_ROWS = 3000
+_FEW_ROWS, _MANY_ROWS = 12, 3000
 _INTERIOR = {"solver": "ipm", "run_crossover": "off", "ipm_iteration_limit": 40}
 _ROW_LIMITS: dict[int, tuple[Limit, Limit]] = {0: (ZERO, ZERO), LOWER: (ZERO, None), UPPER: (None, ZERO)}
 
@@ -86,7 +86,9 @@ class _Cone:
         return {self._kept[number] - self._region.width: value for number, value in dual.items()}
 
     def rounded(self) -> Iterator[tuple[Vector, Vector]]:
-        """Solutions in doubles, corrected to meet their equations exactly."""
+        """Solutions in doubles, corrected to meet their equations exactly. A small vertex is shorter."""
+        if len(self._kept) <= _FEW_ROWS:
+            return
         region, doubles, width = self._region, Doubles(self.program), self.program.region.width
         for options in [_INTERIOR, {}] if len(self._kept) > _MANY_ROWS else [{}]:
             solver = Highs(doubles)
