@@ -23,10 +23,23 @@ from exactfr.errors import InputError
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import LITERALLY
+from exactfr.model.numbers import fraction
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
 
 Blocks = list[list[Fraction] | list[list[Fraction]]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """An array from a file: its shape, and its nonzero integers or doubles with their row-major places."""
+
+    shape: tuple[int, ...]
+    cells: Sequence[tuple[int, Any]]
+
+    def transposed(self) -> Table:
+        height, width = self.shape
+        return Table((width, height), [(k % width * height + k // width, value) for k, value in self.cells])
 
 
 @dataclass(frozen=True)
@@ -78,6 +91,8 @@ def _array(data: Any, what: str, snap: fmpq | None = None) -> _Array:
 
 def _cells(data: Any, what: str) -> tuple[tuple[int, ...], Iterable[tuple[int, Any]]]:
     """The shape of an array, and the place and value of at least its nonzero entries."""
+    if isinstance(data, Table):
+        return data.shape, data.cells
     if hasattr(data, "tocoo"):
         table = data.tocoo()
         width = int(table.shape[-1])
@@ -168,7 +183,7 @@ def cone_blocks(cone: Product, vector: Vector) -> Blocks:
     parts, zero = cone.split(vector), Fraction(0)
     blocks: Blocks = []
     for number, block in enumerate(cone):
-        part = {index: Fraction(int(v.p), int(v.q)) for index, v in parts.get(number, {}).items()}
+        part = {index: fraction(v) for index, v in parts.get(number, {}).items()}
         span = range(block.size)
         if isinstance(block, PSD):
             blocks.append([[part.get(entry_index(block.size, i, j), zero) for j in span] for i in span])
@@ -343,6 +358,8 @@ def sedumi_cone(K: Mapping[str, Any]) -> Product:
 
 def _is_blank(data: Any) -> bool:
     """Whether a field holds nothing but zeros, at any depth."""
+    if isinstance(data, Table):
+        return not any(value for _, value in data.cells)
     data = data.tolist() if hasattr(data, "tolist") else data
     if isinstance(data, Mapping) or _is_list(data):
         return all(map(_is_blank, data.values() if isinstance(data, Mapping) else data))

@@ -75,7 +75,8 @@ def _constraint(problem: QuadraticProgram, entry: Named) -> str:
 
 def _form(problem: QuadraticProgram, row: Vector) -> str:
     terms = (
-        f"{'+' if value > 0 else '-'} {'' if abs(value) == 1 else _number(abs(value)) + ' '}{problem.names[j]}"
+        f"{'+' if value > 0 else '-'} "
+        + (problem.names[j] if abs(value) == 1 else f"{_number(abs(value))} {problem.names[j]}")
         for j, value in sorted(row.items())
     )
     text = " ".join(terms) or "+ 0"
@@ -87,7 +88,7 @@ def _number(value: fmpq) -> str:
 
 
 def _optimum(side: QuadraticSide) -> Iterator[str]:
-    if (value := side.value) is None or side.point is None:
+    if (value := side.value) is None or side.name not in side.finding.best:
         return
     if value.is_exact and isinstance(value.lower, float):
         yield f"Unbounded: the objective goes to {value.lower}."
@@ -96,9 +97,9 @@ def _optimum(side: QuadraticSide) -> Iterator[str]:
         return
     yield f"Optimal value: {enclosure_text(value.lower, value.upper)}."
     region, title = side.problem.region, "Optimal" if value.is_exact else "Feasible"
-    if isinstance(side.point, PrimalPoint) and 0 < region.width <= MOST_SHOWN:
+    if 0 < region.width <= MOST_SHOWN and isinstance(side.point, PrimalPoint):
         yield f"{title} point: {shown(side.problem.names, side.point.values, region.width)}."
-    if isinstance(side.point, DualPoint) and 0 < len(region.rows) <= MOST_SHOWN:
+    if 0 < len(region.rows) <= MOST_SHOWN and isinstance(side.point, DualPoint):
         y = side.point.values.part(region.width, region.count)
         yield f"{title} multipliers: {shown(side.problem.names[region.width :], y, len(region.rows))}."
 
@@ -116,7 +117,8 @@ def describe_remarks(result: QuadraticResult) -> Iterator[str]:
         shape, sign = ("convex", "positive") if problem.sign > 0 else ("concave", "negative")
         yield f"The objective is not {shape} as written: Q is not {sign} semidefinite."
         yield indented(
-            f"d'Qd / d'd is about {decimal_text(fraction(ratio), 3)} for d with {_nonzero(problem, direction)}."
+            f"d'Qd / d'd is about {decimal_text(fraction(ratio), 3)} "
+            f"for d with {_nonzero(problem, direction)}."
         )
         largest = max(abs(value) for row in problem.hessian.values() for value in row.values())
         if 1000 * abs(ratio) < largest:

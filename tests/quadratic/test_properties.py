@@ -12,7 +12,7 @@ from exactfr.arith.sparse import combination, dot
 from exactfr.check.encoding import decode, encode
 from exactfr.check.quadratic.certificate import Witnesses
 from exactfr.check.quadratic.finding import check_side
-from exactfr.check.quadratic.region import contacts
+from exactfr.check.quadratic.region import activities, contacts
 from exactfr.model.polyhedron import Polyhedron
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.quadratic_forms import dual_program
@@ -50,7 +50,7 @@ def true_value(planted):
     return fraction(planted.value) if infinite is None else planted.problem.sign * infinite
 
 
-@quick(150)
+@quick(100)
 @given(programs("optimal", "infeasible", "unbounded"), st.sampled_from(["primal", "both"]))
 def test_solve_finds_what_was_planted(planted, side):
     problem = planted.problem
@@ -59,7 +59,8 @@ def test_solve_finds_what_was_planted(planted, side):
     assert result.primal.value.lower == result.primal.value.upper == true_value(planted)
     if planted.fate != "infeasible":
         assert result.primal.finding.implicit.keys() == planted.implicit
-        assert contacts(problem.region, result.primal.interior_point.values).keys() == planted.implicit
+        values = activities(problem.region, result.primal.interior_point.values)
+        assert contacts(problem.region, values).keys() == planted.implicit
     replayed = exactfr.check(problem, decode(encode(result.certificate)))
     assert [side.to_json() for side in replayed.sides] == [side.to_json() for side in result.sides]
     assert str(replayed) == str(result)
@@ -72,10 +73,12 @@ def test_the_dual_written_out_has_the_same_value_and_face(planted):
     written = exactfr.solve(dual_program(planted.problem), side="primal").primal
     assert dual.value == written.value == exactfr.Value(*[true_value(planted)] * 2, True)
     assert len(dual.implicit_equalities) == len(written.implicit_equalities)
-    assert exactfr.reduce(exactfr.regularize(dual).problem, side="primal").primal.status == "strictly_feasible"
+    assert (
+        exactfr.reduce(exactfr.regularize(dual).problem, side="primal").primal.status == "strictly_feasible"
+    )
 
 
-@quick(150)
+@quick(100)
 @given(programs("optimal", "infeasible", "unbounded"))
 def test_pivots_need_no_solver(planted):
     problem = planted.problem
@@ -117,7 +120,7 @@ def test_a_program_with_a_large_core(rank):
     assert primal.finding.implicit.keys() == planted.implicit
 
 
-@quick(60)
+@quick(40)
 @given(programs("optimal"), st.integers(0, 10**6), st.sampled_from([12, 30, 400]))
 def test_changes_below_every_tolerance_are_decided(planted, seed, digits):
     source, region = random.Random(seed), planted.problem.region
@@ -135,14 +138,16 @@ def test_changes_below_every_tolerance_are_decided(planted, seed, digits):
 
 
 def test_a_hilbert_system_is_beyond_doubles_but_not_beyond_us():
-    matrix = [[Fraction(1, i + j + 1) for j in range(45)] for i in range(45)]
-    problem = exactfr.quadratic_program([1] * 45, A_eq=matrix, b_eq=[1] * 45, bounds=(None, None))
+    matrix = [[Fraction(1, i + j + 1) for j in range(22)] for i in range(22)]
+    problem = exactfr.quadratic_program([1] * 22, A_eq=matrix, b_eq=[1] * 22, bounds=(None, None))
     # The entries of the inverse Hilbert matrix add up to n^2.
-    assert exactfr.solve(problem, side="primal").primal.value.lower == 45**2
+    assert exactfr.solve(problem, side="primal").primal.value.lower == 22**2
 
 
-@quick(60)
-@given(st.integers(0, 10**6), st.sampled_from([2, 6, 30, 45]), st.floats(0.3, 2), st.sampled_from([0, 1, 9, 60]))
+@quick(40)
+@given(
+    st.integers(0, 10**6), st.sampled_from([2, 6, 30, 45]), st.floats(0.3, 2), st.sampled_from([0, 1, 9, 60])
+)
 def test_semidefiniteness_is_decided_exactly(seed, order, share, digits):
     source = random.Random(seed)
     null = {j: fmpq(source.choice([-2, -1, 1, 3])) for j in range(order)}

@@ -24,13 +24,13 @@ from exactfr.search.quadratic.highs import Highs
 from exactfr.search.quadratic.linear import solve_solvable
 from exactfr.search.quadratic.scaling import Array
 
-_MANY_ROWS = 3000
+_FEW_ROWS, _MANY_ROWS = 12, 3000
 _INTERIOR = {"solver": "ipm", "run_crossover": "off", "ipm_iteration_limit": 40}
 _ROW_LIMITS: dict[int, tuple[Limit, Limit]] = {0: (ZERO, ZERO), LOWER: (ZERO, None), UPPER: (None, ZERO)}
 
 
 def minimal_face(region: Polyhedron, touched: Sides) -> tuple[Vector, Vector]:
-    """The exposing multipliers, and a direction that leaves each touched inequality that they do not expose."""
+    """The exposing multipliers, and a direction that leaves each other inequality that is touched."""
     if not touched:
         return {}, {}
     cone = _Cone(region, touched)
@@ -59,7 +59,9 @@ class _Cone:
             if j in touched:
                 self._capped[j] = len(limits)
             sign = touched.get(j, LOWER)
-            entries = [(rows[i], value if sign == LOWER else -value) for i, value in column.items() if i in rows]
+            entries = [
+                (rows[i], value if sign == LOWER else -value) for i, value in column.items() if i in rows
+            ]
             for ends in [(ZERO, ONE), (ZERO, None)] if j in touched else [(None, None)]:
                 for row, value in entries:
                     row[len(limits)] = value
@@ -73,7 +75,8 @@ class _Cone:
                 limits.append((ZERO, ONE))
         lower, upper = zip(*limits, *(_ROW_LIMITS[touched.get(k, 0)] for k in self._kept), strict=True)
         self.program = QuadraticProgram(
-            Polyhedron(len(limits), tuple(rows.values()), lower, upper), dict.fromkeys(self._capped.values(), -ONE)
+            Polyhedron(len(limits), tuple(rows.values()), lower, upper),
+            dict.fromkeys(self._capped.values(), -ONE),
         )
 
     def direction(self, point: Vector) -> Vector:
@@ -83,7 +86,9 @@ class _Cone:
         return {self._kept[number] - self._region.width: value for number, value in dual.items()}
 
     def rounded(self) -> Iterator[tuple[Vector, Vector]]:
-        """Solutions in doubles, corrected to meet their equations exactly."""
+        """Solutions in doubles, corrected to meet their equations exactly. A small vertex is shorter."""
+        if len(self._kept) <= _FEW_ROWS:
+            return
         region, doubles, width = self._region, Doubles(self.program), self.program.region.width
         for options in [_INTERIOR, {}] if len(self._kept) > _MANY_ROWS else [{}]:
             solver = Highs(doubles)
@@ -99,7 +104,10 @@ class _Cone:
             direction = self.direction(_short(x, -doubles.shifts[:width]))
             weights = self.exposing(_short(y, doubles.shifts[width:] - doubles.gain)) if forced else {}
             used = {i for i in weights if region.width + i in held}
-            yield _corrected(weights, used, [region.columns[j] for j in free]), _corrected(direction, free, rows)
+            yield (
+                _corrected(weights, used, [region.columns[j] for j in free]),
+                _corrected(direction, free, rows),
+            )
 
 
 def _short(values: Array, shifts: Array) -> Vector:
