@@ -34,6 +34,7 @@ FAMILIES = {
         keyword="copositive",
     ),
     "matrix": Family(None, "check.copositive.matrix_claims", "results.matrix", "run.matrix"),
+    "smooth": Family("model.smooth.program", "check.smooth.rules", "results.smooth.side", "run.smooth"),
 }
 """By kind. A model with no keyword belongs to the first family without one that can express it."""
 

@@ -65,7 +65,7 @@ def read(data: bytes, snap: fmpq | None) -> Problem:
         problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:
         raise InputError(error.cause, line=lines.get((error.key, error.item))) from None
-    return replace(problem, snapped=snap)  # type: ignore[type-var]  # every family's is a dataclass
+    return replace(problem.at_lines(lines), snapped=snap)  # type: ignore[type-var]  # each is a dataclass
 
 
 def _table(text: str) -> dict[str, object]:

@@ -141,6 +141,17 @@ def parse(text: str, reading: Reading = LITERALLY) -> Expression | Comparison:
         raise InputError(str(error)) from None
 
 
+def respelled(text: str, reading: Reading) -> str:
+    """Text that has parsed, with each numeral that the reading changes replaced by its new value."""
+
+    def spelling(match: re.Match[str]) -> str:
+        if match.lastgroup != "number" or (value := reading.number(match[0])) == parse_rational(match[0]):
+            return match[0]
+        return str(value) if value.q == 1 else f"({value})"
+
+    return _TOKEN.sub(spelling, text)
+
+
 class _Parser:
     """Recursive descent, with one method for each rule of the grammar and one token of lookahead."""
 

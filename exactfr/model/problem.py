@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from flint import fmpq
+
+Lines = Mapping[tuple[str, int | None], int]
+"""The line of each key of a model file, and of each item in its list."""
 
 
 class Problem:
@@ -22,3 +26,7 @@ class Problem:
     def snap(self, tolerance: fmpq) -> Self:
         """Replace each number by the simplest rational within `tolerance`."""
         raise NotImplementedError
+
+    def at_lines(self, lines: Lines) -> Self:
+        """The problem with its places in a file, for a family whose search can find a fault in it."""
+        return self

@@ -1,0 +1,1 @@
+"""The rules for smooth convex programs. `proofs/smooth.md` shows them sound."""

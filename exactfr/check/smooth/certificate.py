@@ -1,0 +1,114 @@
+"""The witnesses for a smooth program. `proofs/smooth.md` specifies the stored form.
+
+Points and directions give the variables that are still free, and one that is missing is 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Form, Symmetric
+from exactfr.arith.symbolic import Real
+
+OBJECTIVE = -1
+"""Stands for the objective among the numbers of blocks."""
+
+Weights = dict[int, Symmetric]
+"""A semidefinite matrix for each of some blocks."""
+
+
+@dataclass(frozen=True)
+class Square:
+    """The weight, times the slacks of some rows of a region, times the square of a polynomial."""
+
+    weight: Real
+    rows: tuple[int, ...]
+    polynomial: tuple[tuple[Real, tuple[int, ...]], ...]
+    """Coefficients, each with the unknowns that it multiplies."""
+
+
+@dataclass(frozen=True)
+class Constancy:
+    """Forms on whose kernel a function has a fixed slope, and points that show that none can be spared."""
+
+    forms: tuple[Form, ...]
+    points: tuple[Form, ...]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Terms of one function whose sum is convex, though its writing does not show that."""
+
+    block: int
+    terms: tuple[int, ...] = ()
+    region: tuple[int, ...] = ()
+    """Affine rows, which cut out the polyhedron on which it is convex."""
+    squares: tuple[Square, ...] | None = None
+    """They add up to its second derivative. None makes its convexity an assumption."""
+    constancy: Constancy | None = None
+
+
+@dataclass(frozen=True)
+class Minorant:
+    """A lower bound on a Lagrangian: take its limit along the rays, and then tangents."""
+
+    weights: Weights
+    rays: tuple[Form, ...] = ()
+    point: Form = field(default_factory=dict)
+    offsets: tuple[Form, ...] = ()
+    """From the point to where the tangents are taken. With none, the point is an exact minimiser."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    """Recession directions, one after another, and a feasible point of the program that they leave."""
+
+    rays: tuple[Form, ...] = ()
+    point: Form | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The trajectory in closed form, for t > start, where t is `normal` times the point."""
+
+    start: fmpq
+    normal: Form
+    coordinates: dict[int, str]
+    """Functions of t, in the syntax of model files."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    bounds: tuple[Minorant, ...] = ()
+    point: Form | None = None
+    approach: Approach = Approach()
+    level: tuple[Minorant, ...] = ()
+    """Steps that show that no feasible point reaches the exact lower bound."""
+    escape: Form | None = None
+    """A point that beats the lower bound by breaking only rows that the rays strictly relax."""
+    trajectory: tuple[tuple[fmpq, Form], ...] = ()
+    curve: Curve | None = None
+
+
+@dataclass(frozen=True)
+class NearMiss:
+    """Witnesses about the program that minimises the violation: a Slater point, and an approach to 0."""
+
+    interior: Form
+    approach: Approach
+
+
+@dataclass(frozen=True)
+class SmoothCertificate:
+    parts: tuple[Part, ...] | None = None
+    """None until convexity has been looked at. There can then be no other witness."""
+    steps: tuple[Minorant, ...] = ()
+    point: Form | None = None
+    near_miss: NearMiss | None = None
+    optimum: Optimum | None = None
+    query: Form | None = None
+    """All the variables of a point whose optimality is in question."""
+    bits: int = 256
+    """The precision of the balls."""

@@ -1,0 +1,161 @@
+"""From a problem to a program whose functions are all convex: by structure, by witness or by assumption."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import prod
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Symmetric, as_squares
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import sign
+from exactfr.arith.symbolic import Generator, Real, Symbolic, symbol, terms_of, total, vanishes
+from exactfr.check.smooth.certificate import OBJECTIVE, Part, Square
+from exactfr.check.smooth.constancy import check_constancy
+from exactfr.check.smooth.program import Program, impose, mapped, require_exact
+from exactfr.errors import RejectedError
+from exactfr.model.smooth.calculus import FORMAL, unknowns, value_at
+from exactfr.model.smooth.function import Atom, Function, of_atom
+from exactfr.model.smooth.problem import Block, SmoothProblem
+from exactfr.model.smooth.quadratic import tidy
+from exactfr.model.smooth.structure import atom_degree, bend, degree, is_convex
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A function or matrix that is taken to be convex on its domain, where the region's rows hold."""
+
+    block: Block
+    region: tuple[Function, ...]
+
+
+@dataclass(frozen=True)
+class Start:
+    """The program before any step."""
+
+    program: Program
+    assumptions: tuple[Assumption, ...]
+    firm: frozenset[int]
+    """The blocks that say where a function is defined or convex. No perturbation touches them."""
+
+
+def on_equations(problem: SmoothProblem) -> Program | None:
+    """The problem on the solutions of its equations, which is where convexity matters."""
+    whole = Program(len(problem.variables), problem.objective, dict(enumerate(problem.blocks)))
+    if (program := impose(whole, problem.equations)) is None:
+        return None
+    blocks = {key: mapped(block, tidy) for key, block in program.blocks.items()}
+    return replace(program, objective=tidy(program.objective), blocks=blocks)
+
+
+def with_objective(program: Program) -> dict[int, Block]:
+    return {OBJECTIVE: Block.row(program.objective), **program.blocks}
+
+
+def check_convexity(program: Program, parts: Sequence[Part]) -> Start:
+    blocks = with_objective(program)
+    by_block: dict[int, list[Part]] = {key: [] for key in blocks}
+    for part in parts:
+        if part.block not in blocks or not all(k in program.blocks and blocks[k].is_affine_row for k in part.region):
+            raise RejectedError("a part must name a block, and its region only affine rows")
+        by_block[part.block].append(part)
+    assumptions: list[Assumption] = []
+    for key, block in with_objective(program).items():
+        rule = _scalar if block.size == 1 else _matrix
+        try:
+            blocks[key] = rule(program, block, by_block[key], assumptions)
+        except RejectedError as error:
+            raise RejectedError(f"{'the objective' if key == OBJECTIVE else f'block {key}'}: {error}") from None
+    objective = blocks.pop(OBJECTIVE).entry(0, 0)
+    firm = {key for key, block in blocks.items() if block.domain}.union(*(part.region for part in parts))
+    return Start(replace(program, objective=objective, blocks=blocks), tuple(assumptions), frozenset(firm))
+
+
+def _scalar(program: Program, block: Block, parts: Sequence[Part], assumptions: list[Assumption]) -> Block:
+    function = block.entry(0, 0)
+    left, wrapped = dict(enumerate(function.terms)), Function()
+    for part in parts:
+        if len(set(part.terms) & left.keys()) != len(part.terms) or not part.terms:
+            raise RejectedError("the parts must take distinct terms of the function")
+        hidden = Function(terms=tuple(map(left.pop, part.terms)))
+        region = {key: program.blocks[key].entry(0, 0) for key in part.region}
+        if part.squares is None:
+            assumptions.append(Assumption(replace(block, entries={(0, 0): hidden}), tuple(region.values())))
+        else:
+            _check_squares(second_derivative(Block.row(hidden), program.count), part.squares, region)
+        is_strict = False
+        if (found := part.constancy) is not None:
+            for form in (*found.forms, *found.points):
+                program.vector(form)
+            hidden, linear = check_constancy(hidden, found)
+            wrapped += linear
+            is_strict = not region or len(found.points) == 2
+        atom = Atom("convex", (hidden,), region=tuple(region.values()), is_strict=is_strict)
+        wrapped += of_atom(atom) if hidden.terms else hidden
+    function = replace(function, terms=tuple(left.values())) + wrapped
+    if not is_convex(function):
+        raise RejectedError("its convexity is neither shown nor assumed")
+    return replace(block, entries={(0, 0): function})
+
+
+def _matrix(program: Program, block: Block, parts: Sequence[Part], assumptions: list[Assumption]) -> Block:
+    if len(parts) > 1 or any(part.terms or part.region or part.constancy for part in parts):
+        raise RejectedError("a matrix takes one part, with nothing but squares")
+    if parts and parts[0].squares is None:
+        assumptions.append(Assumption(block, ()))
+        return block
+    if parts:
+        _check_squares(second_derivative(quadratic_part(block), program.count), parts[0].squares or (), {})
+    if any(not parts or atom_degree(atom) != 2 for atom in misfits(block)):
+        raise RejectedError("its convexity is neither shown nor assumed")
+    return block
+
+
+def misfits(block: Block) -> list[Atom]:
+    """The atoms whose matrix of coefficients is not semidefinite in the way that the atom bends."""
+    matrices: dict[Atom, Symmetric] = {}
+    for place, entry in block.entries.items():
+        for coefficient, atom in entry.terms:
+            matrix = matrices.setdefault(atom, {})
+            matrix[place] = matrix.get(place, ZERO) + coefficient * bend(atom)
+    return [atom for atom, matrix in matrices.items() if not bend(atom) or as_squares(matrix) is None]
+
+
+def quadratic_part(block: Block) -> Block:
+    return mapped(block, lambda f: Function(terms=tuple(term for term in f.terms if atom_degree(term[1]) == 2)))
+
+
+def second_derivative(block: Block, count: int) -> Real:
+    """Of v' g(x) v along y. The unknowns are x, then y, then v, which a block of size 1 does without."""
+    parts = []
+    for (i, j), entry in block.entries.items():
+        if degree(entry) is None:
+            raise RejectedError("squares can only show the convexity of a polynomial")
+        weight = symbol(2 * count + i) * symbol(2 * count + j) * (1 if i == j else 2) if block.size > 1 else ONE
+        parts.append(weight * value_at(entry, unknowns(entry), FORMAL))
+    return _derivative(_derivative(total(parts), count), count)
+
+
+def _derivative(polynomial: Real, count: int) -> Real:
+    return total(
+        Symbolic({monomial: coefficient * exponent})
+        * Symbolic({frozenset([(generator, -1), (Generator("symbol", count + generator.of), 1)]): ONE})
+        for monomial, coefficient in terms_of(polynomial).items()
+        for generator, exponent in monomial
+        if generator.kind == "symbol" and generator.of < count
+    )
+
+
+def _check_squares(target: Real, squares: Sequence[Square], region: Mapping[int, Function]) -> None:
+    parts = [-target]
+    for square in squares:
+        require_exact([square.weight, *(value for value, _ in square.polynomial)])
+        if sign(square.weight) < 0 or not all(key in region for key in square.rows):
+            raise RejectedError("a square must have a nonnegative weight, and rows of the region")
+        root = total(prod(map(symbol, factors), start=value) for value, factors in square.polynomial)
+        slacks = (-value_at(region[key], unknowns(region[key]), FORMAL) for key in square.rows)
+        parts.append(prod(slacks, start=square.weight) * root * root)
+    if not vanishes(total(parts)):
+        raise RejectedError("the squares do not add up to the second derivative")

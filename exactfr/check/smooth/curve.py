@@ -1,0 +1,77 @@
+"""The infimal trajectory in closed form: the minimisers of a barrier function on parallel hyperplanes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactfr.arith import symbolic
+from exactfr.arith.echelon import Form, add_to, inner
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import sign
+from exactfr.arith.symbolic import Generator, Real, UnprovedError, terms_of, vanishes
+from exactfr.check.smooth.certificate import Curve
+from exactfr.check.smooth.program import Program, require_exact
+from exactfr.check.smooth.recession import Relaxation
+from exactfr.errors import InputError, RejectedError
+from exactfr.model.expression import parse
+from exactfr.model.smooth.calculus import FORMAL, tangent_at, value_at
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.translation import Translator
+
+
+def _is_positive(value: Real) -> bool:
+    """Whether it is positive term by term when its unknown is."""
+
+    def holds(generator: Generator) -> bool:
+        kind, of = generator
+        return _is_positive(of) if kind == "base" else _is_positive(of - 1) if kind == "log" else True
+
+    terms = terms_of(value)
+    return bool(terms) and all(c > 0 and all(holds(g) for g, _ in monomial) for monomial, c in terms.items())
+
+
+def _positive(value: Real) -> Real:
+    if not _is_positive(value):
+        raise UnprovedError("a curve is not shown to stay strictly feasible")
+    return value
+
+
+_GUARDED = replace(
+    FORMAL,
+    log=lambda value: symbolic.log(_positive(value)),
+    power=lambda base, p: symbolic.power(base if p.q == 1 and p >= 0 else _positive(base), p),
+    is_nonpositive=lambda value: _is_positive(-value),
+)
+
+
+def check_curve(program: Program, curve: Curve, relaxations: Sequence[Relaxation]) -> dict[int, Function]:
+    """The free variables as functions of t. They are feasible, and the objective tends to its infimum."""
+    normal = program.vector(curve.normal)
+    program.vector(dict.fromkeys(curve.coordinates, ONE))
+    require_exact([curve.start])
+    if sign(curve.start) < 0 or not relaxations or sign(inner(normal, relaxations[0].ray)) <= 0:
+        raise RejectedError("a curve must start at t >= 0, and t must grow along the first ray")
+    translator = Translator({"t": 0})
+    try:
+        functions = {index: translator.function(parse(text)) for index, text in curve.coordinates.items()}
+    except InputError as error:
+        raise RejectedError(f"a curve cannot be read: {error}") from None
+    t = symbolic.symbol(0) + curve.start
+    point: Form = {index: value_at(function, {0: t}, _GUARDED) for index, function in functions.items()}
+    gradient = tangent_at(program.objective, point, _GUARDED)[1]
+    for block in program.blocks.values():
+        if block.size > 1:
+            raise RejectedError("a curve needs a program without matrices")
+        value, slopes = tangent_at(block.entry(0, 0), point, _GUARDED)
+        add_to(gradient, symbolic.power(t, fmpq(-1)) * _GUARDED.power(-value, fmpq(-1)), slopes)
+    pivot = next(index for index, value in normal.items() if sign(value))
+    minors = (
+        gradient.get(index, ZERO) * normal[pivot] - gradient.get(pivot, ZERO) * normal.get(index, ZERO)
+        for index in program.free
+    )
+    if not vanishes(inner(normal, point) - t) or not all(map(vanishes, minors)):
+        raise RejectedError("a curve does not minimise the barrier function on its hyperplanes")
+    return functions

@@ -1,0 +1,90 @@
+"""Algorithm B replayed: steps that shrink the program, or show it empty."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from exactfr.arith.bound import finite
+from exactfr.arith.echelon import Echelon, inner
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import DomainError, sign
+from exactfr.check.smooth.certificate import Minorant
+from exactfr.check.smooth.convexity import Start
+from exactfr.check.smooth.minorant import Floor, check_minorant
+from exactfr.check.smooth.program import Program, bilinear, compressed, impose
+from exactfr.errors import RejectedError
+from exactfr.model.smooth.function import Function, of_atom, substitute, variable
+from exactfr.model.smooth.quadratic import completed, merged
+from exactfr.model.smooth.structure import is_strict
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Verified steps. Each program has the feasible points of the first, and the last may have none."""
+
+    floors: tuple[Floor, ...]
+    programs: tuple[Program, ...]
+    is_empty: bool = False
+
+    @property
+    def program(self) -> Program:
+        return self.programs[-1]
+
+    def after(self, step: Minorant) -> Chain:
+        if self.is_empty:
+            raise RejectedError("it follows a step that already proves infeasibility")
+        floor = check_minorant(self.program, Function(), step)
+        if (smaller := _tightened(self.program, floor)) is None:
+            return Chain((*self.floors, floor), self.programs, True)
+        return Chain((*self.floors, floor), (*self.programs, smaller))
+
+
+def check_chain(program: Program, steps: Sequence[Minorant]) -> Chain:
+    chain = Chain((), (program,))
+    for number, step in enumerate(steps, 1):
+        try:
+            chain = chain.after(step)
+        except RejectedError as error:
+            raise RejectedError(f"step {number}: {error}") from None
+    return chain
+
+
+def is_positive(floor: Floor) -> bool:
+    return floor.lower > finite(ZERO) if floor.exact is None else sign(floor.exact) > 0
+
+
+def _tightened(program: Program, floor: Floor) -> Program | None:
+    """A feasible point makes the combination at most 0, so it is a minimiser. None if there is none."""
+    if is_positive(floor):
+        return None
+    if floor.exact is None or sign(floor.exact) or not floor.ranges:
+        raise RejectedError("the least value of its combination is not proved to be 0 or more")
+    if floor.is_strict or any(program.blocks[key].domain == "open" for key in floor.ranges):
+        return None
+    leaves = (leaf for _, atom in floor.limit.terms if is_strict(atom) for leaf in of_atom(atom).leaves())
+    fixed = impose(program, (Function(leaf.linear, -inner(leaf.linear, floor.witness.point)) for leaf in leaves))
+    if fixed is None:
+        return None
+    blocks, equations = dict(fixed.blocks), []
+    for key, vectors in floor.ranges.items():
+        block = blocks.pop(key)
+        equations += [
+            completed(merged(bilinear(block, {i: ONE}, vector))) for vector in vectors for i in range(block.size)
+        ]
+        pivots = Echelon(vectors).rows
+        if len(pivots) < block.size:
+            blocks[key] = compressed(block, [{i: ONE} for i in range(block.size) if i not in pivots])
+    if any(equation.terms for equation in equations):
+        raise RejectedError("a constraint that it makes tight does not become affine")
+    return impose(replace(fixed, blocks=blocks), equations)
+
+
+def violation(start: Start) -> Program:
+    """Minimise a new variable t subject to g(x) <= t I in every block that is not firm."""
+    program = start.program
+    t, blocks = variable(program.count), dict(program.blocks)
+    for key in blocks.keys() - start.firm:
+        block = blocks[key]
+        blocks[key] = replace(block, entries={**block.entries, **{(i, i): block.entry(i, i) - t for i in range(block.size)}})
+    return Program(program.count + 1, t, blocks, program.solved)

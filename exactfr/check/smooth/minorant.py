@@ -1,0 +1,98 @@
+"""Lower bounds on Lagrangians. Steps, infeasibility and bounds on the value all rest on this one rule."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import arb, arb_mat
+
+from exactfr.arith.bound import Bound
+from exactfr.arith.echelon import Echelon, Form, as_squares
+from exactfr.arith.rational import ONE
+from exactfr.arith.reals import ball, ends, sign
+from exactfr.arith.symbolic import Real
+from exactfr.check.smooth.certificate import Minorant, Weights
+from exactfr.check.smooth.points import enclosure_of
+from exactfr.check.smooth.program import Program, require_exact
+from exactfr.check.smooth.recession import recede
+from exactfr.errors import RejectedError
+from exactfr.model.smooth.calculus import BALLS, EXACT, tangent_at
+from exactfr.model.smooth.function import Function, combine
+from exactfr.model.smooth.quadratic import tidy
+from exactfr.model.smooth.structure import is_convex
+
+
+@dataclass(frozen=True)
+class Floor:
+    """What a minorant proves: the Lagrangian is at least `lower` on its domain."""
+
+    witness: Minorant
+    lagrangian: Function
+    limit: Function
+    """Of the Lagrangian, along the rays."""
+    ranges: dict[int, list[Form]]
+    """A basis of the range of each weight that is not zero."""
+    lower: Bound
+    exact: Real | None
+    """The least value of the limit, if the point attains it."""
+    is_strict: bool
+    """Whether the Lagrangian is greater than its limit everywhere."""
+
+
+def lagrangian(program: Program, objective: Function, weights: Weights) -> tuple[Function, dict[int, list[Form]]]:
+    """The objective plus each <W, g>, which is convex term by term, and the ranges of the weights."""
+    parts, ranges = [objective], {}
+    for key, matrix in weights.items():
+        block = program.blocks.get(key)
+        if block is None or not all(type(i) is type(j) is int and 0 <= i <= j < block.size for i, j in matrix):
+            raise RejectedError("a weight does not fit a block")
+        require_exact(matrix.values())
+        if not (squares := as_squares(matrix)):
+            raise RejectedError("a weight is zero or not semidefinite")
+        ranges[key] = [vector for _, vector in squares]
+        parts.append(tidy(combine((w * (1 if i == j else 2), block.entry(i, j)) for (i, j), w in matrix.items())))
+    if not is_convex(found := combine((ONE, part) for part in parts)):
+        raise RejectedError("a Lagrangian is not convex as written")
+    return found, ranges
+
+
+def check_minorant(program: Program, objective: Function, witness: Minorant) -> Floor:
+    whole, ranges = lagrangian(program, objective, witness.weights)
+    limit, is_strict = whole, False
+    for ray in witness.rays:
+        course, further = recede(limit, program.vector(ray))
+        if further is None or not is_convex(further):
+            raise RejectedError("a Lagrangian has no convex limit along a ray")
+        limit, is_strict = further, is_strict or course == "asymptotic"
+    point = program.vector(witness.point)
+    if witness.offsets:
+        lower = _below_tangents(limit, point, list(map(program.vector, witness.offsets)))
+        return Floor(witness, whole, limit, ranges, lower, None, is_strict)
+    value, gradient = tangent_at(limit, point, EXACT)
+    if any(map(sign, gradient.values())):
+        raise RejectedError("a Lagrangian is not stationary at its point")
+    return Floor(witness, whole, limit, ranges, enclosure_of(value)[0], value, is_strict)
+
+
+def _below_tangents(function: Function, point: Form, offsets: Sequence[Form]) -> Bound:
+    """The value of the one average of the tangents that is constant."""
+    span = Echelon(leaf.linear for leaf in function.leaves())
+    if span.residue(function.linear):
+        raise RejectedError("a Lagrangian falls along a direction in which it is affine")
+    if len(offsets) != len(span) + 1:
+        raise RejectedError("a bound needs one more tangent than the Lagrangian has independent leaves")
+    centre, zero = {index: ball(value) for index, value in point.items()}, arb(0)
+    heights, columns = [], []
+    for offset in offsets:
+        shift = {index: ball(value) for index, value in offset.items()}
+        moved = centre | {index: centre.get(index, zero) + value for index, value in shift.items()}
+        value, gradient = tangent_at(function, moved, BALLS)
+        heights.append(value - sum((gradient.get(index, zero) * step for index, step in shift.items()), zero))
+        # A gradient lies in the span, so it vanishes if its entries at the pivots do.
+        columns.append([arb(1), *(gradient.get(pivot, zero) for pivot in span.rows)])
+    target = arb_mat([[int(not row)] for row in range(len(offsets))])
+    shares = arb_mat(columns).transpose().solve(target, nonstop=True).entries()
+    if all(share > 0 for share in shares):
+        return ends(sum((share * height for share, height in zip(shares, heights, strict=True)), zero))[0]
+    raise RejectedError("zero is not proved to lie among the gradients of a Lagrangian")

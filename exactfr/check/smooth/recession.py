@@ -1,0 +1,148 @@
+"""What becomes of a function, and of a program, far out along a ray."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cmp_to_key
+from typing import Literal
+
+from exactfr.arith import reals
+from exactfr.arith.echelon import Echelon, Form, as_squares, inner
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import sign
+from exactfr.arith.symbolic import Real, total
+from exactfr.check.smooth.program import Program, compressed
+from exactfr.errors import RejectedError
+from exactfr.model.smooth import function as make
+from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
+from exactfr.model.smooth.problem import Block
+from exactfr.model.smooth.structure import HALF, bend, is_squared_norm, is_strict
+
+Course = Literal["constant", "asymptotic", "unbounded", "nonincreasing"]
+"""An `asymptotic` function falls strictly to a finite limit. Of a `nonincreasing` one, less is shown."""
+
+Rest = Function | int
+Trend = tuple[Real, Rest]
+"""f(x + t d) = slope t + r(x, t). Either r tends to a function of x, or it is o(t), and then the
+integer is the sign of the infinity that it tends to, or 0 if that is not known."""
+
+
+def moves(atom: Atom, ray: Form) -> bool:
+    return any(sign(inner(leaf.linear, ray)) for leaf in of_atom(atom).leaves())
+
+
+def trend(function: Function, ray: Form) -> Trend:
+    slopes = [inner(function.linear, ray)]
+    limits: list[tuple[Real, Function]] = [(ONE, Function(function.linear, function.constant))]
+    infinities = set()
+    for coefficient, atom in function.terms:
+        slope, rest = _atom_trend(atom, ray) if moves(atom, ray) else (ZERO, of_atom(atom))
+        slopes.append(coefficient * slope)
+        if isinstance(rest, Function):
+            limits.append((coefficient, rest))
+        else:
+            infinities.add(rest * sign(coefficient))
+    return total(slopes), combine(limits) if not infinities else min(infinities) if len(infinities) == 1 else 0
+
+
+def _end(found: Trend) -> Rest:
+    """The limit, or the sign of the infinity, or 0."""
+    return sign(found[0]) or found[1]
+
+
+def _atom_trend(atom: Atom, ray: Form) -> Trend:
+    argument = atom.argument
+    if atom.kind in ("exp", "log", "power") and bend(atom):
+        if atom.kind == "log" and (parts := exponents(argument)):
+            return _largest([(coefficient, trend(part, ray)) for coefficient, part in parts])
+        if atom.exponent == HALF and is_squared_norm(argument):
+            rates = [(weight, inner(square.argument.linear, ray), square.argument) for weight, square in argument.terms]
+            speed = reals.power(total(weight * rate * rate for weight, rate, _ in rates), HALF)
+            return speed, combine((weight * rate, part) for weight, rate, part in rates).scaled(reals.inverse(speed))
+        match atom.kind, _end(trend(argument, ray)):
+            case "exp", Function() as limit:
+                return ZERO, make.exp(limit)
+            case "log", Function() as limit:
+                return ZERO, make.log(limit)
+            case "power", Function() as limit:
+                return ZERO, make.power(limit, atom.exponent)
+            case "exp", -1:
+                return ZERO, Function()
+            case "log", 1:
+                return ZERO, 1
+            case "power", 1 if atom.exponent < 0 or bend(atom) < 0:
+                return ZERO, Function() if atom.exponent < 0 else 1
+    raise RejectedError("a function is not shown to stay bounded above along a ray")
+
+
+def _largest(parts: list[tuple[Real, Trend]]) -> Trend:
+    """The trend of a log-sum-exp."""
+    top = max((slope for _, (slope, _) in parts), key=cmp_to_key(lambda a, b: sign(a - b)))
+    rests = [(coefficient, rest) for coefficient, (slope, rest) in parts if not sign(slope - top) and rest != -1]
+    limits = [(coefficient, make.exp(rest)) for coefficient, rest in rests if isinstance(rest, Function)]
+    return top, -1 if not rests else make.log(combine(limits)) if len(limits) == len(rests) else 0
+
+
+def recede(function: Function, ray: Form) -> tuple[Course, Function | None]:
+    """The course of a convex function along a ray, and its limit unless that is minus infinity."""
+    end = _end(trend(function, ray))
+    if isinstance(end, Function):
+        moving = [atom for _, atom in function.terms if moves(atom, ray)]
+        return "constant" if not moving else "asymptotic" if any(map(is_strict, moving)) else "nonincreasing", end
+    if end < 0:
+        return "unbounded", None
+    raise RejectedError("a function is not shown to stay bounded above along a ray")
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The limit of a program along a common recession direction."""
+
+    ray: Form
+    program: Program
+    objective: Course
+    courses: dict[int, Course]
+    frames: dict[int, list[Form]]
+    """For a matrix that shrinks, the basis of what is left."""
+
+
+def relax(program: Program, ray: Form) -> Relaxation:
+    """If the objective is unbounded along the ray, the new program's is 0."""
+    course, objective = recede(program.objective, program.vector(ray))
+    blocks: dict[int, Block] = {}
+    courses: dict[int, Course] = {}
+    frames: dict[int, list[Form]] = {}
+    for key, block in program.blocks.items():
+        if block.size == 1:
+            courses[key], limit = recede(block.entry(0, 0), ray)
+            left = limit and replace(block, entries={(0, 0): limit})
+        else:
+            courses[key], left, frames[key] = _relax_matrix(block, ray)
+        if left is not None and not _is_idle(left):
+            blocks[key] = left
+    return Relaxation(ray, replace(program, objective=objective or Function(), blocks=blocks), course, courses, frames)
+
+
+def _relax_matrix(block: Block, ray: Form) -> tuple[Course, Block | None, list[Form]]:
+    trends = {place: trend(entry, ray) for place, entry in block.entries.items()}
+    ends = {place: _end(found) for place, found in trends.items()}
+    falling = [i for i in range(block.size) if ends.get((i, i)) == -1]
+    if len(falling) == block.size and all(i == j or isinstance(end, Function) for (i, j), end in ends.items()):
+        return "unbounded", None, []
+    rests = {place: rest for place, (_, rest) in trends.items() if isinstance(rest, Function)}
+    squares = as_squares({place: -slope for place, (slope, _) in trends.items()})
+    if squares is None or len(rests) < len(trends):
+        raise RejectedError("a matrix is not shown to stay bounded above along a ray")
+    frame = Echelon(vector for _, vector in squares).kernel(range(block.size))
+    is_moving = any(moves(atom, ray) for entry in block.entries.values() for _, atom in entry.terms)
+    limit = replace(block, entries=rests)
+    if not squares:
+        return "nonincreasing" if is_moving else "constant", limit, frame
+    return "unbounded", compressed(limit, frame) if frame else None, frame
+
+
+def _is_idle(block: Block) -> bool:
+    """Whether it is constant, and strictly satisfied."""
+    if not all(entry.is_constant for entry in block.entries.values()):
+        return False
+    return len(as_squares({place: -entry.constant for place, entry in block.entries.items()}) or ()) == block.size

@@ -1,0 +1,204 @@
+"""The rules of the smooth family put together, and what they prove in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from flint import ctx, fmpq
+
+from exactfr.arith.bound import INFINITY, Bound, finite, shortened
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ZERO, round_decimal
+from exactfr.arith.reals import sign
+from exactfr.arith.symbolic import text_of
+from exactfr.check.smooth.certificate import NearMiss, Optimum, SmoothCertificate
+from exactfr.check.smooth.convexity import Assumption, Start, check_convexity, on_equations
+from exactfr.check.smooth.curve import check_curve
+from exactfr.check.smooth.encoding import read_side, write_side
+from exactfr.check.smooth.feasibility import Chain, check_chain, is_positive, violation
+from exactfr.check.smooth.points import Probe, require_feasible, require_interior
+from exactfr.check.smooth.program import Program
+from exactfr.check.smooth.value import Enclosure, check_approach, check_value
+from exactfr.errors import RejectedError
+from exactfr.model.cones import PSD, Nonnegative
+from exactfr.model.conic import SideName
+from exactfr.model.smooth.calculus import EXACT, value_at
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.model.smooth.text import function_text, relation_text
+
+if TYPE_CHECKING:
+    from exactfr.check.feasibility import Status
+
+__all__ = ["NO_WITNESSES", "SIDES", "check_side", "combine", "read_side", "summary", "write_side"]
+
+SIDES: tuple[SideName, ...] = ("primal",)
+NO_WITNESSES = SmoothCertificate()
+MAX_BITS = 1 << 18
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Everything that is proved about a smooth program."""
+
+    certificate: SmoothCertificate
+    status: Status = "undecided"
+    assumptions: tuple[Assumption, ...] = ()
+    chain: Chain | None = None
+    enclosure: Enclosure = Enclosure()
+    heights: tuple[Bound, ...] = ()
+    """Upper bounds on the objective at the trajectory's points."""
+    curve: Mapping[int, Function] | None = None
+    judgement: tuple[bool, bool | None] | None = None
+    """Whether the queried point is feasible, and whether it is optimal."""
+
+
+def check_side(problem: SmoothProblem, name: SideName, certificate: SmoothCertificate) -> Finding:
+    try:
+        if type(certificate.bits) is not int or not 64 <= certificate.bits <= MAX_BITS:
+            raise RejectedError(f"the precision must be from 64 to {MAX_BITS} bits")
+        with ctx.workprec(certificate.bits):
+            return _check(problem, certificate)
+    except (RejectedError, ArithmeticError) as error:
+        raise RejectedError(f"{name} side: {error}") from None
+
+
+def combine(findings: Mapping[SideName, Finding]) -> dict[SideName, Finding]:
+    return dict(findings)
+
+
+def _check(problem: SmoothProblem, certificate: SmoothCertificate) -> Finding:
+    found = Finding(certificate)
+    if certificate.parts is not None:
+        found = _check_status(problem, certificate)
+    is_feasible = found.status in ("strictly_feasible", "weakly_feasible")
+    witnesses = (certificate.point is not None and not is_feasible, certificate.steps and found.chain is None)
+    if any(witnesses) or (certificate.near_miss and found.status != "weakly_infeasible"):
+        raise RejectedError("a witness has nothing to rest on")
+    query = certificate.query
+    if query is not None and not is_feasible_point(problem, query):
+        found, query = replace(found, judgement=(False, False)), None
+    if found.status.endswith("infeasible"):
+        found = replace(found, enclosure=Enclosure(lower=INFINITY, attained=False))
+    if (optimum := certificate.optimum) is None or not is_feasible:
+        if optimum not in (None, Optimum()):
+            raise RejectedError("witnesses for the value need a Slater point")
+        return found if query is None else replace(found, judgement=(True, None))
+
+    assert found.chain is not None and certificate.point is not None
+    program = found.chain.program
+    asked = [] if query is None else [{index: query[index] for index in program.free if index in query}]
+    traced = [require_feasible(program, point) for _, point in optimum.trajectory]
+    enclosure = check_value(program, optimum, [*asked, certificate.point, *(probe.point for probe in traced)])
+    return replace(
+        found,
+        enclosure=enclosure,
+        heights=tuple(probe.enclosure(program.objective)[1] for probe in traced),
+        curve=optimum.curve and check_curve(program, optimum.curve, enclosure.relaxations),
+        judgement=(True, _is_optimal(program, asked[0], enclosure)) if asked else found.judgement,
+    )
+
+
+def _check_status(problem: SmoothProblem, certificate: SmoothCertificate) -> Finding:
+    if (program := on_equations(problem)) is None:
+        return Finding(certificate, "strongly_infeasible")
+    start = check_convexity(program, certificate.parts or ())
+    chain = check_chain(start.program, certificate.steps)
+    status: Status = "undecided"
+    if chain.is_empty:
+        is_strong = is_positive(chain.floors[0]) or all(floor.ranges.keys() <= start.firm for floor in chain.floors)
+        status = "strongly_infeasible" if is_strong else "infeasible"
+        if certificate.near_miss is not None:
+            _check_near_miss(start, certificate.near_miss)
+            status = "weakly_infeasible"
+    elif certificate.point is not None:
+        require_interior(chain.program, certificate.point)
+        is_whole = ranks(problem, chain.program) == ranks(problem, None)
+        status = "strictly_feasible" if is_whole else "weakly_feasible"
+    return Finding(certificate, status, start.assumptions, chain)
+
+
+def _check_near_miss(start: Start, witness: NearMiss) -> None:
+    program = violation(start)
+    require_interior(program, witness.interior)
+    if not check_approach(program, witness.approach).reaches(ZERO):
+        raise RejectedError("the violation is not shown to come arbitrarily near to 0")
+
+
+def is_feasible_point(problem: SmoothProblem, point: Form) -> bool:
+    """Raises UnprovedError if neither answer is proved."""
+    probe = Probe(Program(len(problem.variables), problem.objective, {}).vector(point))
+    if any(sign(value_at(equation, point, EXACT)) for equation in problem.equations):
+        return False
+    return all(map(probe.satisfies, problem.blocks))
+
+
+def _is_optimal(program: Program, point: Form, enclosure: Enclosure) -> bool | None:
+    probe = Probe(point)
+    if enclosure.exact is not None and probe.reaches(program.objective, enclosure.exact):
+        return True
+    return False if enclosure.attained is False or enclosure.upper < probe.enclosure(program.objective)[0] else None
+
+
+def ranks(problem: SmoothProblem, program: Program | None) -> list[int]:
+    """Of each constraint, given the blocks that are left. None stands for all of them."""
+    whole, left = [0] * len(problem.cones), [0] * len(problem.cones)
+    for key, block in enumerate(problem.blocks):
+        if block.owner is not None and block.domain is None:
+            whole[block.owner] += block.size
+            kept = block if program is None else program.blocks.get(key)
+            left[block.owner] += kept.size if kept else 0
+    return [
+        size if isinstance(cone, Nonnegative | PSD) else cone.rank(cone.whole()) if size == full else min(size, 1)
+        for cone, size, full in zip(problem.cones, left, whole, strict=True)
+    ]
+
+
+def user_bounds(problem: SmoothProblem, finding: Finding) -> tuple[Bound, Bound]:
+    """The lower and the upper bound that the user sees."""
+    lower, upper = finding.enclosure.lower, finding.enclosure.upper
+    if lower != upper and not lower.infinite and not upper.infinite:
+        # The last bits of a ball depend on the version of Arb, and a stated claim must not.
+        digits = finding.certificate.bits // 6
+        lower, upper = (finite(round_decimal(end.number, digits, up=end is upper)) for end in (lower, upper))
+    return shortened(lower, upper) if problem.sign > 0 else shortened(-upper, -lower)
+
+
+def assumption_text(problem: SmoothProblem, assumption: Assumption) -> str:
+    block, names = assumption.block, problem.variables
+    where = " and ".join(relation_text(row, "<=", names) for row in assumption.region)
+    if block.size > 1:
+        return f"the matrix of {problem.text_of(block.owner)} is concave on its domain"
+    return f"{function_text(block.entry(0, 0), names)} is convex on its domain{where and f' where {where}'}"
+
+
+def summary(problem: SmoothProblem, name: SideName, finding: Finding) -> dict[str, Any]:
+    """The fields in the JSON output, which are also the claim in a certificate."""
+    chain, names = finding.chain, problem.variables
+    fields: dict[str, Any] = {
+        "status": finding.status,
+        "steps": len(chain.floors) if chain else 0,
+        "face": [
+            {"cone": cone.name, "size": cone.size, "rank": rank}
+            for cone, rank in zip(problem.cones, ranks(problem, chain and chain.program), strict=True)
+        ],
+        "value": None,
+        "assumptions": [assumption_text(problem, assumption) for assumption in finding.assumptions],
+        "domain": [
+            relation_text(-block.entry(0, 0), ">" if block.domain == "open" else ">=", names)
+            for block in problem.blocks
+            if block.domain
+        ],
+    }
+    if finding.certificate.optimum is not None:
+        lower, upper = user_bounds(problem, finding)
+        fields["value"] = {"lower": str(lower), "upper": str(upper), "attained": finding.enclosure.attained}
+        if (exact := finding.enclosure.exact) is not None and not isinstance(exact, fmpq):
+            fields["value"]["exact"] = text_of(exact * problem.sign)
+    if finding.judgement is not None:
+        feasible, optimal = finding.judgement
+        classical = False if optimal is False else True if optimal and chain and not chain.floors else None
+        fields["point"] = {"feasible": feasible, "optimal": optimal, "classical_multiplier": classical}
+    return fields

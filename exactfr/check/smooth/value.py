@@ -1,0 +1,141 @@
+"""The optimal value of a program that has a Slater point, and whether it is attained."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from exactfr.arith.bound import INFINITY, Bound
+from exactfr.arith.echelon import Form
+from exactfr.arith.symbolic import Real
+from exactfr.check.smooth.certificate import Approach, Optimum
+from exactfr.check.smooth.feasibility import check_chain
+from exactfr.check.smooth.minorant import Floor, check_minorant
+from exactfr.check.smooth.points import Probe, enclosure_of, require_feasible
+from exactfr.check.smooth.program import Program
+from exactfr.check.smooth.recession import Relaxation, relax
+from exactfr.errors import RejectedError
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.structure import entropy_factor
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A program followed along its rays. Since it has a Slater point, its value does not change."""
+
+    relaxations: tuple[Relaxation, ...]
+    program: Program
+    probe: Probe | None
+
+    @property
+    def is_unbounded(self) -> bool:
+        return any(step.objective == "unbounded" for step in self.relaxations)
+
+    @property
+    def upper(self) -> Bound:
+        if self.is_unbounded:
+            return -INFINITY
+        return INFINITY if self.probe is None else self.probe.enclosure(self.program.objective)[1]
+
+    def reaches(self, level: Real) -> bool:
+        return self.is_unbounded or (self.probe is not None and self.probe.reaches(self.program.objective, level))
+
+
+def check_approach(program: Program, approach: Approach) -> Limit:
+    relaxations: list[Relaxation] = []
+    for ray in approach.rays:
+        if relaxations and relaxations[-1].objective == "unbounded":
+            raise RejectedError("a ray follows one along which the objective is unbounded")
+        relaxations.append(relax(program, ray))
+        program = relaxations[-1].program
+    probe = None if approach.point is None else require_feasible(program, approach.point, closure=True)
+    return Limit(tuple(relaxations), program, probe)
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    lower: Bound = -INFINITY
+    upper: Bound = INFINITY
+    exact: Real | None = None
+    """The value itself, if it is known."""
+    attained: bool | None = None
+    floor: Floor | None = None
+    """The best lower bound, with its multipliers."""
+    point: Form | None = None
+    """The best feasible point."""
+    relaxations: tuple[Relaxation, ...] = ()
+
+
+def check_value(program: Program, optimum: Optimum, points: Sequence[Form]) -> Enclosure:
+    """`points` are feasible, and one of them is a Slater point."""
+    objective = program.objective
+    probes = list(map(Probe, points))
+    if optimum.point is not None:
+        probes.insert(0, require_feasible(program, optimum.point))
+    upper, best = min(((probe.enclosure(objective)[1], probe) for probe in probes), key=lambda pair: pair[0])
+    limit = check_approach(program, optimum.approach)
+    floors = [check_minorant(program, objective, witness) for witness in optimum.bounds]
+    floor = max(floors, key=lambda found: found.lower, default=None)
+    lower, level = (-INFINITY, None) if floor is None else (floor.lower, floor.exact)
+    found = Enclosure(lower, min(upper, limit.upper), None, None, floor, best.point, limit.relaxations)
+
+    is_missed = any(step.objective in ("asymptotic", "unbounded") for step in limit.relaxations)
+    if optimum.escape is not None:
+        _check_escape(limit, optimum.escape, lower)
+        is_missed = True
+    if optimum.level and (
+        level is None or not check_chain(program.with_row(objective.plus(-level)), optimum.level).is_empty
+    ):
+        raise RejectedError("the steps of a level do not show that an exact lower bound is out of reach")
+    if level is not None:
+        optimal = next((probe.point for probe in probes if probe.reaches(objective, level)), None)
+        if optimal is not None or limit.reaches(level):
+            found = replace(found, upper=enclosure_of(level)[1], exact=level)
+            is_missed = is_missed or bool(optimum.level)
+        if optimal is not None:
+            return replace(found, attained=True, point=optimal)
+    if is_missed:
+        return replace(found, attained=False)
+    return replace(found, attained=True) if any(_is_attained(limit, floor) for floor in floors) else found
+
+
+def loose_rows(relaxations: Sequence[Relaxation]) -> set[int]:
+    """The rows whose limits every feasible point satisfies strictly."""
+    return {key for step in relaxations for key, course in step.courses.items() if course == "asymptotic"}
+
+
+def _check_escape(limit: Limit, point: Form, lower: Bound) -> None:
+    loose, program = loose_rows(limit.relaxations), limit.program
+    others = {key: block for key, block in program.blocks.items() if key not in loose}
+    probe = require_feasible(replace(program, blocks=others), point, closure=True)
+    # The segment from a minimiser to this point must stay in the loose rows' domains.
+    for key in loose & program.blocks.keys():
+        probe.enclosure(program.blocks[key].entry(0, 0))
+    if probe.enclosure(program.objective)[1] >= lower:
+        raise RejectedError("an escape does not beat the lower bound")
+
+
+def _is_attained(limit: Limit, floor: Floor) -> bool:
+    """Whether the rays only remove blocks, and what is left has closed level sets with no way out."""
+    blocks = limit.program.blocks
+    is_coercive = not floor.witness.rays and (floor.exact is None or not floor.limit.terms)
+    is_intact = all(
+        step.objective == "constant" and all(step.courses[key] == "constant" for key in blocks)
+        for step in limit.relaxations
+    )
+    ranks = {key: len(vectors) for key, vectors in floor.ranges.items()}
+    if not (is_coercive and is_intact and ranks == {key: block.size for key, block in blocks.items()}):
+        return False
+    objective = limit.program.objective
+    guarded = {atom.arguments[1].terms[0][1].argument for _, atom in objective.terms if entropy_factor(atom)}
+    guarded.update(_poles(objective), *(_poles(block.entry(0, 0)) for block in blocks.values() if block.size == 1))
+    return all(-block.entry(0, 0) in guarded for block in blocks.values() if block.domain == "open")
+
+
+def _poles(function: Function) -> Iterator[Function]:
+    """Arguments that stay away from 0 on every bounded set on which a convex function is bounded above."""
+    for _, atom in function.terms:
+        if atom.kind in ("exp", "log", "power"):
+            yield from _poles(atom.argument)
+            if atom.kind == "log" or atom.exponent < 0:
+                yield atom.argument

@@ -1,0 +1,89 @@
+"""Smooth convex programs, as their author stated them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Literal
+
+from flint import fmpq
+
+from exactfr.arith.rational import parse_rational, snap
+from exactfr.model.cones import Cone
+from exactfr.model.expression import LITERALLY
+from exactfr.model.problem import Lines, Problem
+from exactfr.model.smooth.function import Function
+
+Entries = Mapping[tuple[int, int], Function]
+"""The entries (i, j) of a symmetric matrix with i <= j. One that is missing is 0."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """The constraint that a symmetric matrix g(x) is negative semidefinite. Size 1 is g(x) <= 0."""
+
+    size: int
+    entries: Entries
+    owner: int | None = None
+    """The constraint that it comes from. None stands for the objective."""
+    domain: Literal["open", "closed"] | None = None
+    """Set if it keeps an argument within a function's domain. `open` means g(x) < 0."""
+
+    @staticmethod
+    def row(function: Function, owner: int | None = None, domain: Literal["open", "closed"] | None = None) -> Block:
+        return Block(1, {(0, 0): function}, owner, domain)
+
+    def entry(self, i: int, j: int) -> Function:
+        return self.entries.get((min(i, j), max(i, j))) or Function()
+
+    @property
+    def is_affine_row(self) -> bool:
+        return self.size == 1 and not self.entry(0, 0).terms
+
+
+@dataclass(frozen=True, repr=False)
+class SmoothProblem(Problem):
+    """Minimise `objective` subject to the equations and the blocks. Users see `sign` times its values.
+
+    Nothing here is known to be convex: that is for a certificate to show.
+    """
+
+    kind: ClassVar[str] = "smooth"
+
+    variables: tuple[str, ...]
+    objective: Function
+    sign: Literal[1, -1]
+    equations: tuple[Function, ...]
+    """Affine functions that must vanish."""
+    blocks: tuple[Block, ...]
+    """The constraints in order, and then the domains."""
+    cones: tuple[Cone, ...]
+    """What each constraint is called in a face."""
+    labels: tuple[str, ...]
+    goal: str
+    """The text of the objective, as `labels` are those of the constraints."""
+    snapped: fmpq | None = None
+    lines: Lines = field(default_factory=dict, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<SmoothProblem: {len(self.variables)} variables, {len(self.labels)} constraints>"
+
+    @property
+    def sense(self) -> str:
+        return "minimize" if self.sign > 0 else "maximize"
+
+    def snap(self, tolerance: fmpq) -> SmoothProblem:
+        from exactfr.model.smooth.program import program
+
+        reading = replace(LITERALLY, number=lambda text: snap(parse_rational(text), tolerance))
+        goals = (self.goal, None) if self.sign > 0 else (None, self.goal)
+        return replace(program(self.variables, self.labels, *goals, reading), snapped=tolerance, lines=self.lines)
+
+    def at_lines(self, lines: Lines) -> SmoothProblem:
+        return replace(self, lines=lines)
+
+    def text_of(self, owner: int | None) -> str:
+        return self.goal if owner is None else self.labels[owner]
+
+    def line_of(self, owner: int | None) -> int | None:
+        return self.lines.get((self.sense, None) if owner is None else ("subject_to", owner))

@@ -1,0 +1,139 @@
+"""A smooth program typed as text. Second-order cones become matrix inequalities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+
+from flint import fmpq
+
+from exactfr.arith.reals import sign
+from exactfr.errors import InputError
+from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+from exactfr.model.expression import Call, Comparison, Expression, List, Reading, parse, respelled
+from exactfr.model.expression_program import part, positions_of, strings_of
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.problem import Block, Entries, SmoothProblem
+from exactfr.model.smooth.quadratic import completed, merged, tidy
+from exactfr.model.smooth.translation import Translator
+
+
+def program(
+    variables: object, subject_to: object, minimize: object, maximize: object, reading: Reading
+) -> SmoothProblem:
+    """The parts are not trusted, and a fault in one raises PartError."""
+    names, labels = strings_of("variables", variables), strings_of("subject_to", subject_to)
+    positions = positions_of(names)
+    key, goal = ("minimize", minimize) if maximize is None else ("maximize", maximize)
+    with part(key):
+        if minimize is not None and maximize is not None:
+            raise InputError("give minimize or maximize, not both")
+        if not isinstance(goal := "0" if goal is None else goal, str):
+            raise InputError(f'{key} must be a string, such as "x + 2*y"')
+    domains: dict[tuple[Function, str], Block] = {}
+
+    @contextmanager
+    def translating(owner: int | None, text: str) -> Iterator[Translator]:
+        translator = Translator(positions, reading)
+        with part(key if owner is None else "subject_to", owner, text):
+            try:
+                yield translator
+            except ArithmeticError as error:
+                raise InputError(str(error)) from None
+        for argument, domain in translator.domains:
+            domains.setdefault((argument, domain), Block.row(-argument, owner, domain))
+
+    with translating(None, goal) as translator:
+        objective = translator.function(parse(goal, reading))
+    cones: list[Cone] = []
+    equations: list[Function] = []
+    blocks: list[Block] = []
+    for owner, label in enumerate(labels):
+        with translating(owner, label) as translator:
+            cone, matrices = _constraint(translator, parse(label, reading))
+        cones.append(cone)
+        if isinstance(cone, Zero):
+            equations += [entries[0, 0] for _, entries in matrices]
+        else:
+            blocks += [Block(size, entries, owner) for size, entries in matrices]
+    return SmoothProblem(
+        names,
+        objective if maximize is None else -objective,
+        1 if maximize is None else -1,
+        tuple(equations),
+        (*blocks, *domains.values()),
+        tuple(cones),
+        tuple(respelled(label, reading) for label in labels),
+        respelled(goal, reading),
+    )
+
+
+def _constraint(translator: Translator, expression: Expression | Comparison) -> tuple[Cone, list[tuple[int, Entries]]]:
+    """The cone, and the size and the entries of each matrix g."""
+    match expression:
+        case Comparison(operands, relations):
+            return _comparison(translator, operands, set(relations))
+        case Call("psd", arguments):
+            size, entries = _psd(translator, arguments)
+            return PSD(size), [(size, entries)]
+        case Call("rotated", arguments):
+            if len(arguments) < 2:
+                raise InputError("rotated(p, q, x...) needs at least p and q")
+            p, q, *rest = map(translator.function, arguments)
+            if any(entry.terms for entry in rest):
+                raise InputError("the arguments of rotated after p and q must be affine")
+            return RotatedSecondOrder(len(arguments)), [_arrow(p.scaled(fmpq(2)), q, rest)]
+    translator.expand(expression)
+    raise InputError("a constraint needs <=, >= or ==, unless it is psd(...) or rotated(...)")
+
+
+def _comparison(
+    translator: Translator, operands: Sequence[Expression], relations: set[str]
+) -> tuple[Cone, list[tuple[int, Entries]]]:
+    if len(relations) > 1:
+        raise InputError("a chain of comparisons must repeat one relation; split it")
+    sides = pairwise(map(translator.expand, operands))
+    rows = [a - b if "<=" in relations else b - a for a, b in sides]
+    norms = [index for row in rows for index in row.variables if index < 0]
+    if not norms and "==" not in relations:
+        return Nonnegative(len(rows)), [(1, {(0, 0): row}) for row in rows]
+    if not norms:
+        rows = [completed(merged(row)) for row in rows]
+        if any(row.terms for row in rows):
+            raise InputError("the constraint is not convex: an equation must be affine")
+        return Zero(len(rows)), [(1, {(0, 0): row}) for row in rows]
+    row, norm = rows[0], norms[0]
+    if len(norms) > 1 or len(rows) > 1 or any(norm in leaf.linear for leaf in row.leaves()):
+        raise InputError("a norm in a chain, in a product or beside another norm is not supported; split it")
+    if "==" in relations or sign(factor := row.linear[norm]) < 0:
+        raise InputError("the constraint is not convex: a norm can only be bounded from above")
+    height = Function({norm: factor}) - row
+    entries = [entry.scaled(factor) for entry in translator.norms[-1 - norm]]
+    return SecondOrder(1 + len(entries)), [_arrow(height, height, entries)]
+
+
+def _arrow(corner: Function, diagonal: Function, border: Sequence[Function]) -> tuple[int, Entries]:
+    """Minus [[corner, border'], [border, diagonal I]]."""
+    entries = {(0, 0): -corner}
+    for i, entry in enumerate(border or [Function()], 1):
+        entries |= {(0, i): -entry, (i, i): -diagonal}
+    return 1 + max(1, len(border)), entries
+
+
+def _psd(translator: Translator, arguments: Sequence[Expression]) -> tuple[int, Entries]:
+    rows = arguments[0].items if len(arguments) == 1 and isinstance(arguments[0], List) else ()
+    if not rows:
+        raise InputError("psd takes one matrix, as in psd([[a, b], [b, c]])")
+    entries: dict[tuple[int, int], Function] = {}
+    for i, row in enumerate(rows):
+        if not isinstance(row, List) or len(row.items) != len(rows):
+            raise InputError(f"the matrix must be square, but row {i + 1} is not a list of {len(rows)}")
+        for j, entry in enumerate(map(translator.function, row.items)):
+            if j >= i:
+                entries[i, j] = tidy(-entry)
+            elif completed(merged(entry + entries[j, i])) != Function():
+                raise InputError(
+                    f"the matrix is not symmetric: entries ({i + 1}, {j + 1}) and ({j + 1}, {i + 1}) differ"
+                )
+    return len(rows), entries

@@ -1,0 +1,128 @@
+"""What the way a function is written shows. `proofs/smooth.md` proves each rule.
+
+An answer of False means only that the writing does not show it.
+"""
+
+from __future__ import annotations
+
+from flint import fmpq
+
+from exactfr.arith.echelon import add_to
+from exactfr.arith.reals import inverse, sign
+from exactfr.arith.symbolic import Real
+from exactfr.model.smooth.function import Atom, Function, exponents
+
+HALF = fmpq(1, 2)
+
+
+def is_convex(function: Function) -> bool:
+    """On its domain, which is then convex too."""
+    return all(bend(atom) == sign(coefficient) != 0 for coefficient, atom in function.terms)
+
+
+def is_concave(function: Function) -> bool:
+    return all(-bend(atom) == sign(coefficient) != 0 for coefficient, atom in function.terms)
+
+
+def bend(atom: Atom) -> int:
+    """1 for a convex atom, -1 for a concave one, and 0 if neither is shown."""
+    inner, exponent = atom.argument, atom.exponent
+    match atom.kind:
+        case "convex":
+            return 1
+        case "exp":
+            return int(is_convex(inner))
+        case "log" if parts := exponents(inner):
+            return int(all(is_convex(part) for _, part in parts))
+        case "log":
+            return -is_concave(inner)
+        case "product":
+            return sign(factor) if (factor := entropy_factor(atom)) else 0
+        case "power" if exponent < 0:
+            return int(is_concave(inner))
+        case "power" if exponent < 1:
+            return 1 if exponent >= HALF and is_squared_norm(inner) else -is_concave(inner)
+        case "power":
+            is_odd = exponent.q == 1 and exponent.p % 2 == 1
+            return int(is_convex(inner) and is_nonnegative(inner) if inner.terms or is_odd else True)
+
+
+def entropy_factor(atom: Atom) -> Real | None:
+    """k, if the atom is (k u) * log(u) for an affine u."""
+    if atom.kind != "product" or atom.argument.terms or not (term := atom.arguments[1].only_term):
+        return None
+    outer, inner = atom.argument, term[1].argument
+    pivot = next((index for index, value in inner.linear.items() if sign(value)), None)
+    if term[1].kind != "log" or inner.terms or pivot not in outer.linear:
+        return None
+    ratio = outer.linear[pivot] * inverse(inner.linear[pivot])
+    rest = dict(outer.linear)
+    add_to(rest, -ratio, inner.linear)
+    return None if any(map(sign, (*rest.values(), outer.constant - ratio * inner.constant))) else ratio * term[0]
+
+
+def is_squared_norm(function: Function) -> bool:
+    """Whether it is a nonnegative constant plus positive multiples of squares of affine functions."""
+    return is_nonnegative(function) and all(
+        atom.kind == "power" and atom.exponent == 2 and not atom.argument.terms for _, atom in function.terms
+    )
+
+
+def is_nonnegative(function: Function) -> bool:
+    return _floor(function) >= 0
+
+
+def is_positive(function: Function) -> bool:
+    return _floor(function) > 0
+
+
+def _floor(function: Function) -> int:
+    """1 if it is positive on its domain, 0 if it is nonnegative, and -1 if neither is shown."""
+    floors = [_atom_floor(atom) if sign(coefficient) > 0 else -1 for coefficient, atom in function.terms]
+    floors.append(-1 if function.linear else sign(function.constant))
+    return -1 if -1 in floors else max(floors)
+
+
+def _atom_floor(atom: Atom) -> int:
+    match atom.kind:
+        case "exp":
+            return 1
+        case "log":
+            return _floor(atom.argument.plus(fmpq(-1)))
+        case "power" if atom.exponent < 0:
+            return 1
+        case "power" if atom.exponent.q != 1 or atom.exponent.p % 2 == 0:
+            return max(0, _floor(atom.argument))
+        case _:
+            return min(map(_floor, atom.arguments))
+
+
+def is_strict(atom: Atom) -> bool:
+    """For an atom that bends: whether its leaves are constant on every segment on which it is affine."""
+    if atom.kind == "convex":
+        return atom.is_strict
+    if atom.exponent == HALF and is_squared_norm(atom.argument):
+        return is_positive(atom.argument)
+    return all(is_strict(inner) for argument in atom.arguments for _, inner in argument.terms)
+
+
+def is_entire(function: Function) -> bool:
+    """Whether it is defined and analytic everywhere."""
+    return all(is_positive(atom.argument) for atom in function.atoms() if atom.is_partial)
+
+
+def degree(function: Function) -> int | None:
+    """A bound on the degree, or None unless it is written as a polynomial."""
+    found = int(bool(function.linear))
+    for _, atom in function.terms:
+        if (own := atom_degree(atom)) is None:
+            return None
+        found = max(found, own)
+    return found
+
+
+def atom_degree(atom: Atom) -> int | None:
+    degrees = [found for argument in atom.arguments if (found := degree(argument)) is not None]
+    if atom.kind not in ("power", "product") or atom.is_partial or len(degrees) < len(atom.arguments):
+        return None
+    return sum(degrees) * int(atom.exponent)

@@ -1,0 +1,209 @@
+"""The functions that expressions denote, and the domains that they bring with them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Literal
+
+from flint import fmpq
+
+from exactfr.arith import reals
+from exactfr.arith.rational import ONE
+from exactfr.arith.symbolic import Real, terms_of
+from exactfr.errors import InputError
+from exactfr.model.expression import (
+    LITERALLY,
+    Call,
+    Comparison,
+    Expression,
+    List,
+    Name,
+    Negation,
+    Number,
+    Power,
+    Reading,
+    Sum,
+    Term,
+    parse,
+)
+from exactfr.model.expression_conic import suggestion
+from exactfr.model.smooth import function as make
+from exactfr.model.smooth.function import Function, combine, constant, exponents, of_atom
+from exactfr.model.smooth.quadratic import completed, tidy
+from exactfr.model.smooth.structure import HALF, degree, is_nonnegative, is_positive
+
+FUNCTIONS = ("exp", "log", "sqrt", "cosh", "logsumexp")
+NORMS = ("norm", "abs")
+MAX_EXPONENT = 1000
+"""The largest power of something that varies."""
+
+
+class Translator:
+    """Turns expressions over some variables into functions.
+
+    While an inequality is being expanded, its k-th norm stands as one more variable, of index -1 - k.
+    """
+
+    def __init__(self, variables: Mapping[str, int], reading: Reading = LITERALLY) -> None:
+        self._variables, self._reading = variables, reading
+        self.norms: list[list[Function]] = []
+        self.domains: list[tuple[Function, Literal["open", "closed"]]] = []
+        """Arguments that must be positive, or not negative, even if their atom cancels later."""
+
+    def function(self, expression: Expression | Comparison) -> Function:
+        """The function that an expression without norms denotes."""
+        if isinstance(expression, Comparison):
+            raise InputError("expected an expression, found a comparison")
+        found = self.expand(expression)
+        if min(found.variables, default=0) < 0:
+            raise InputError("a norm is not supported here; add a variable t and the constraint norm(...) <= t")
+        return found
+
+    def expand(self, expression: Expression) -> Function:
+        found = self._expand(expression)
+        for value in (found.constant, *found.linear.values(), *(c for c, _ in found.terms)):
+            for factor in terms_of(value).values() if not isinstance(value, fmpq) else (value,):
+                if (bits := factor.height_bits()) > 256:
+                    self._reading.check_digits(bits * 3 // 10)
+        return found
+
+    def _expand(self, expression: Expression) -> Function:
+        match expression:
+            case Number(value):
+                return constant(value)
+            case Name(name):
+                if name not in self._variables:
+                    raise InputError(f"{name[:40]!r} is not one of the variables{suggestion(name, self._variables)}")
+                return make.variable(self._variables[name])
+            case Negation(operand):
+                return -self._expand(operand)
+            case Sum(terms):
+                return combine((ONE, self.expand(term)) for term in terms)
+            case Term(factors, divisors):
+                parts = [*map(self.expand, factors), *map(self._reciprocal, divisors)]
+                return reduce(self._product, sorted(parts, key=lambda part: part.is_constant))
+            case Power(Call("norm" | "abs") as norm, Number(value)) if value > 1:
+                self._expand(norm)
+                squares = combine((ONE, make.power(entry, fmpq(2))) for entry in self.norms.pop())
+                return self._raised(squares, constant(value / 2))
+            case Power(base, exponent):
+                return self._raised(self.function(base), self.function(exponent))
+            case Call(name, arguments):
+                return self._call(name, arguments)
+            case List():
+                raise InputError("expected a scalar, found a list")
+
+    def _call(self, name: str, arguments: Sequence[Expression]) -> Function:
+        if name in ("psd", "rotated"):
+            raise InputError(f"{name}(...) is a whole constraint, and cannot be part of an expression")
+        if name not in (*FUNCTIONS, *NORMS):
+            if name in self._variables:
+                raise InputError(f"{name!r} is a variable, not a function; write * for a product")
+            advice = suggestion(name, FUNCTIONS) or f"; the functions are {', '.join((*FUNCTIONS, *NORMS))}"
+            raise InputError(f"the function {name[:40]!r} is not supported{advice}")
+        if name in ("norm", "logsumexp"):
+            if len(arguments) == 1 and isinstance(arguments[0], List):
+                arguments = arguments[0].items
+        elif len(arguments) != 1:
+            raise InputError(f"{name} takes one argument")
+        parts = [tidy(self.function(argument)) for argument in arguments]
+        match name:
+            case "exp":
+                return make.exp(parts[0])
+            case "log":
+                return self._log(parts[0])
+            case "sqrt":
+                return self._power(parts[0], HALF)
+            case "cosh":
+                return (make.exp(parts[0]) + make.exp(-parts[0])).scaled(HALF)
+            case "logsumexp":
+                return make.log(combine((ONE, make.exp(part)) for part in parts))
+        if any(part.terms for part in parts):
+            raise InputError(f"the arguments of {name} must be affine; add a variable that bounds each other one")
+        self.norms.append(parts)
+        return make.variable(-len(self.norms))
+
+    def _reciprocal(self, divisor: Expression) -> Function:
+        if (found := self.function(divisor)).is_constant:
+            return constant(reals.inverse(found.constant))
+        return self._power(found, -ONE)
+
+    def _raised(self, base: Function, exponent: Function) -> Function:
+        if not isinstance(rational := exponent.constant, fmpq) or not exponent.is_constant:
+            return make.exp(tidy(self._product(exponent, self._log(base))))
+        if not base.is_constant and abs(rational) > MAX_EXPONENT:
+            raise InputError(f"an exponent is over the limit of {MAX_EXPONENT}")
+        if base.is_constant and rational.q == 1 and rational < 0:
+            return make.power(constant(reals.inverse(base.constant)), -rational)
+        return self._power(base, rational)
+
+    def _power(self, base: Function, exponent: fmpq) -> Function:
+        if exponent.q == 1 and exponent >= 0:
+            return make.power(tidy(base), exponent)
+        if exponent.q == 1 and is_positive(-base):
+            return make.power(-base, exponent).scaled(_scale(-ONE, exponent))
+        if term := base.only_term:
+            factor, atom = term
+            if exponent.q == 1 and atom.kind == "product":
+                parts = [self._power(argument, exponent) for argument in atom.arguments]
+                return self._product(*parts).scaled(_scale(factor, exponent))
+            # An even power hides its base's sign from a root: sqrt(x^2) is not x.
+            if atom.kind == "power" and (exponent.q == 1 or (atom.is_partial and reals.sign(factor) > 0)):
+                if exponent < 0 < atom.exponent:
+                    self._within(atom.argument, "open")
+                return self._power(atom.argument, atom.exponent * exponent).scaled(_scale(factor, exponent))
+        return make.power(self._within(base, "open" if exponent < 0 else "closed"), exponent)
+
+    def _log(self, argument: Function) -> Function:
+        if (term := argument.only_term) and reals.sign(term[0]) > 0:
+            factor, atom = term
+            if atom.kind == "power" and atom.is_partial:
+                return self._log(atom.argument).scaled(atom.exponent).plus(reals.log(factor))
+            if atom.kind == "product" and any(map(is_positive, atom.arguments)):
+                return combine((ONE, self._log(part)) for part in atom.arguments).plus(reals.log(factor))
+        return make.log(self._within(argument, "open"))
+
+    def _within(self, argument: Function, domain: Literal["open", "closed"]) -> Function:
+        argument = completed(argument) if degree(argument) == 2 else tidy(argument)
+        if not argument.is_constant and not (is_positive if domain == "open" else is_nonnegative)(argument):
+            self.domains.append((argument, domain))
+        return argument
+
+    def _product(self, first: Function, second: Function) -> Function:
+        if first.is_constant or second.is_constant:
+            return make.product(first, second)
+        if first.terms and not second.terms:
+            first, second = second, first
+        (a, u, p), (b, v, q) = _as_power(first), _as_power(second)
+        if u == v and abs(p + q) <= MAX_EXPONENT:
+            return make.power(u, p + q).scaled(a * b)
+        if (left := exponents(first)) and (right := exponents(second)) and 1 in (len(left), len(right)):
+            return combine((c * d, make.exp(tidy(f + g))) for c, f in left for d, g in right)
+        if not first.terms and not second.linear and any(atom.kind == "log" for _, atom in second.terms):
+            parts = [(c, make.product(first, of_atom(atom))) for c, atom in second.terms]
+            return combine([*parts, (second.constant, first)])
+        return make.product(first, second)
+
+
+def _scale(factor: Real, exponent: fmpq) -> Real:
+    return reals.power(reals.inverse(factor), -exponent) if exponent < 0 else reals.power(factor, exponent)
+
+
+def _as_power(function: Function) -> tuple[Real, Function, fmpq]:
+    """c, u and p such that the function is c u^p."""
+    if (term := function.only_term) and term[1].kind == "power":
+        return term[0], term[1].argument, term[1].exponent
+    return ONE, function, ONE
+
+
+def read_constant(text: str) -> Real:
+    """A number such as "sqrt(2)/2". Raises InputError if the text is not one.
+
+    >>> read_constant("1/sqrt(2)")
+    1/2*2^(1/2)
+    """
+    try:
+        return Translator({}).function(parse(text)).constant
+    except ArithmeticError as error:
+        raise InputError(str(error)) from None
