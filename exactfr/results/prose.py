@@ -70,7 +70,7 @@ def describe_side(side: SideResult) -> str:
         lines += _face(side)
         lines += _optimum(side, side.value) if side.value else ()
     if side.judgement is not None:
-        lines.append(_judgement(side.judgement))
+        lines.append(judgement_text(side.judgement))
     heading = f"{side.name.capitalize()}: {side.status.replace('_', ' ')}{steps}."
     return "\n".join([heading, *map(indented, lines)])
 
@@ -154,7 +154,7 @@ def _coordinates(point: Point) -> str | None:
     )
 
 
-def _judgement(judgement: PointJudgement) -> str:
+def judgement_text(judgement: PointJudgement) -> str:
     if not judgement.feasible:
         return "The given point is not feasible."
     if not judgement.optimal:

@@ -59,6 +59,8 @@ class Minorant:
     point: Form = field(default_factory=dict)
     offsets: tuple[Form, ...] = ()
     """From the point to where the tangents are taken. With none, the point is an exact minimiser."""
+    rows: tuple[int, ...] = ()
+    """Affine rows whose multipliers the checker solves for, beside the shares of the tangents."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from flint import arb, arb_mat
 
 from exactfr.arith.echelon import Echelon, Form, inner
@@ -11,7 +13,14 @@ from exactfr.check.smooth.certificate import Constancy
 from exactfr.errors import RejectedError
 from exactfr.model.smooth.calculus import BALLS, EXACT, FORMAL, tangent_at, unknowns
 from exactfr.model.smooth.function import Function, substitute
-from exactfr.model.smooth.structure import is_entire, is_positive
+from exactfr.model.smooth.structure import is_convex, is_entire, is_positive, is_strict
+
+
+def constancy_space(function: Function, indices: Iterable[int]) -> list[Form] | None:
+    """A basis of the directions along which a function is constant, if its structure shows them all."""
+    if not is_convex(function) or not all(is_strict(atom) for _, atom in function.terms):
+        return None
+    return Echelon(part.linear for part in (function, *function.leaves())).kernel(indices)
 
 
 def check_constancy(function: Function, witness: Constancy) -> tuple[Function, Function]:

@@ -79,6 +79,7 @@ def _write_minorant(minorant: Minorant) -> dict[str, Any]:
         rays=_write_forms(minorant.rays),
         point=_write_form(minorant.point),
         offsets=_write_forms(minorant.offsets),
+        rows=list(minorant.rows),
     )
 
 
@@ -178,13 +179,13 @@ def _read_constancy(value: Any) -> Constancy:
 
 
 def _read_minorant(value: Any) -> Minorant:
-    fields = read_object(value, "weights", "rays", "point", "offsets")
+    fields = read_object(value, "weights", "rays", "point", "offsets", "rows")
     entries = each(_row_of(read_integer, read_integer, read_integer, _read_real), fields, "weights")
     weights: Weights = {}
     for (block, i, j), number in _table((entry[:3], entry[3]) for entry in entries).items():
         weights.setdefault(block, {})[i, j] = number
     return Minorant(
-        weights, each(_read_form, fields, "rays"), _read_form(fields.get("point")), each(_read_form, fields, "offsets")
+        weights, each(_read_form, fields, "rays"), _read_form(fields.get("point")), each(_read_form, fields, "offsets"), each(read_integer, fields, "rows")
     )
 
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 
 from exactfr.arith.bound import finite
 from exactfr.arith.echelon import Echelon, inner
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.reals import DomainError, sign
+from exactfr.arith.reals import sign
 from exactfr.check.smooth.certificate import Minorant
-from exactfr.check.smooth.convexity import Start
 from exactfr.check.smooth.minorant import Floor, check_minorant
 from exactfr.check.smooth.program import Program, bilinear, compressed, impose
 from exactfr.errors import RejectedError
-from exactfr.model.smooth.function import Function, of_atom, substitute, variable
+from exactfr.model.smooth.function import Function, of_atom, variable
 from exactfr.model.smooth.quadratic import completed, merged
 from exactfr.model.smooth.structure import is_strict
 
@@ -80,11 +79,22 @@ def _tightened(program: Program, floor: Floor) -> Program | None:
     return impose(replace(fixed, blocks=blocks), equations)
 
 
-def violation(start: Start) -> Program:
+def firm_steps(chain: Chain, firm: Set[int]) -> int:
+    """How many steps at the start use firm blocks alone. No perturbation can undo them."""
+    uses = (floor.ranges.keys() | floor.witness.rows for floor in chain.floors)
+    return next((number for number, keys in enumerate(uses) if not keys <= firm), len(chain.floors))
+
+
+def is_robust(chain: Chain, firm: Set[int]) -> bool:
+    """Whether a chain that ends empty still does when the blocks that are not firm are relaxed a little."""
+    return all(map(is_positive, chain.floors[firm_steps(chain, firm) :]))
+
+
+def violation(program: Program, firm: Set[int]) -> Program:
     """Minimise a new variable t subject to g(x) <= t I in every block that is not firm."""
-    program = start.program
     t, blocks = variable(program.count), dict(program.blocks)
-    for key in blocks.keys() - start.firm:
+    for key in blocks.keys() - firm:
         block = blocks[key]
-        blocks[key] = replace(block, entries={**block.entries, **{(i, i): block.entry(i, i) - t for i in range(block.size)}})
+        diagonal = {(i, i): block.entry(i, i) - t for i in range(block.size)}
+        blocks[key] = replace(block, entries={**block.entries, **diagonal})
     return Program(program.count + 1, t, blocks, program.solved)

@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from flint import arb, arb_mat
 
 from exactfr.arith.bound import Bound
-from exactfr.arith.echelon import Echelon, Form, as_squares
-from exactfr.arith.rational import ONE
+from exactfr.arith.echelon import Echelon, Form, Symmetric, as_squares, inner
+from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import ball, ends, sign
 from exactfr.arith.symbolic import Real
 from exactfr.check.smooth.certificate import Minorant, Weights
-from exactfr.check.smooth.points import enclosure_of
+from exactfr.check.smooth.points import enclosure_of, is_definite
 from exactfr.check.smooth.program import Program, require_exact
 from exactfr.check.smooth.recession import recede
+from exactfr.check.smooth.tangents import tangents_near
 from exactfr.errors import RejectedError
-from exactfr.model.smooth.calculus import BALLS, EXACT, tangent_at
+from exactfr.model.smooth.calculus import EXACT, tangent_at
 from exactfr.model.smooth.function import Function, combine
 from exactfr.model.smooth.quadratic import tidy
 from exactfr.model.smooth.structure import is_convex
@@ -48,13 +49,19 @@ def lagrangian(program: Program, objective: Function, weights: Weights) -> tuple
         if block is None or not all(type(i) is type(j) is int and 0 <= i <= j < block.size for i, j in matrix):
             raise RejectedError("a weight does not fit a block")
         require_exact(matrix.values())
-        if not (squares := as_squares(matrix)):
-            raise RejectedError("a weight is zero or not semidefinite")
-        ranges[key] = [vector for _, vector in squares]
+        ranges[key] = _range(block.size, matrix)
         parts.append(tidy(combine((w * (1 if i == j else 2), block.entry(i, j)) for (i, j), w in matrix.items())))
     if not is_convex(found := combine((ONE, part) for part in parts)):
         raise RejectedError("a Lagrangian is not convex as written")
     return found, ranges
+
+
+def _range(size: int, matrix: Symmetric) -> list[Form]:
+    if is_definite(size, {place: ball(value) for place, value in matrix.items()}):
+        return [{i: ONE} for i in range(size)]
+    if not (squares := as_squares(matrix)):
+        raise RejectedError("a weight is zero or not semidefinite")
+    return [vector for _, vector in squares]
 
 
 def check_minorant(program: Program, objective: Function, witness: Minorant) -> Floor:
@@ -66,8 +73,11 @@ def check_minorant(program: Program, objective: Function, witness: Minorant) -> 
             raise RejectedError("a Lagrangian has no convex limit along a ray")
         limit, is_strict = further, is_strict or course == "asymptotic"
     point = program.vector(witness.point)
+    if not all(witness.offsets and key in program.blocks and program.blocks[key].is_affine_row for key in witness.rows):
+        raise RejectedError("the rows of a bound must be affine, and go with tangents")
     if witness.offsets:
-        lower = _below_tangents(limit, point, list(map(program.vector, witness.offsets)))
+        rows = [program.blocks[key].entry(0, 0) for key in witness.rows]
+        lower = _below_tangents(limit, point, list(map(program.vector, witness.offsets)), rows)
         return Floor(witness, whole, limit, ranges, lower, None, is_strict)
     value, gradient = tangent_at(limit, point, EXACT)
     if any(map(sign, gradient.values())):
@@ -75,24 +85,21 @@ def check_minorant(program: Program, objective: Function, witness: Minorant) -> 
     return Floor(witness, whole, limit, ranges, enclosure_of(value)[0], value, is_strict)
 
 
-def _below_tangents(function: Function, point: Form, offsets: Sequence[Form]) -> Bound:
-    """The value of the one average of the tangents that is constant."""
-    span = Echelon(leaf.linear for leaf in function.leaves())
+def _below_tangents(function: Function, point: Form, offsets: Sequence[Form], rows: Sequence[Function]) -> Bound:
+    """The value of the one average of the tangents that some multiples of the rows make constant."""
+    span = Echelon(part.linear for part in (*function.leaves(), *rows))
     if span.residue(function.linear):
         raise RejectedError("a Lagrangian falls along a direction in which it is affine")
-    if len(offsets) != len(span) + 1:
+    if len(offsets) + len(rows) != len(span) + 1:
         raise RejectedError("a bound needs one more tangent than the Lagrangian has independent leaves")
-    centre, zero = {index: ball(value) for index, value in point.items()}, arb(0)
-    heights, columns = [], []
-    for offset in offsets:
-        shift = {index: ball(value) for index, value in offset.items()}
-        moved = centre | {index: centre.get(index, zero) + value for index, value in shift.items()}
-        value, gradient = tangent_at(function, moved, BALLS)
-        heights.append(value - sum((gradient.get(index, zero) * step for index, step in shift.items()), zero))
-        # A gradient lies in the span, so it vanishes if its entries at the pivots do.
-        columns.append([arb(1), *(gradient.get(pivot, zero) for pivot in span.rows)])
-    target = arb_mat([[int(not row)] for row in range(len(offsets))])
+    # A gradient lies in the span, so it vanishes if its entries at the pivots do.
+    heights, slopes = tangents_near(function, point, offsets, list(span.rows))
+    columns = [[arb(1), *gradient] for gradient in slopes]
+    for row in rows:
+        heights.append(ball(inner(row.linear, point) + row.constant))
+        columns.append([arb(0), *(ball(row.linear.get(pivot, ZERO)) for pivot in span.rows)])
+    target = arb_mat([[int(not number)] for number in range(len(columns))])
     shares = arb_mat(columns).transpose().solve(target, nonstop=True).entries()
     if all(share > 0 for share in shares):
-        return ends(sum((share * height for share, height in zip(shares, heights, strict=True)), zero))[0]
+        return ends(sum((share * height for share, height in zip(shares, heights, strict=True)), arb(0)))[0]
     raise RejectedError("zero is not proved to lie among the gradients of a Lagrangian")

@@ -39,7 +39,7 @@ class Probe:
         """Raises UnprovedError if it is none of the three for certain."""
         with ctx.workprec(ctx.prec + self._length), suppress(UnprovedError):
             slack = {place: -self._ball(entry) for place, entry in block.entries.items()}
-            if _is_definite(block.size, slack):
+            if is_definite(block.size, slack):
                 return "inside"
             if any(i == j and value < 0 for (i, j), value in slack.items()):
                 return "outside"
@@ -71,7 +71,7 @@ def enclosure_of(value: Real) -> tuple[Bound, Bound]:
     return (finite(value), finite(value)) if isinstance(value, fmpq) else ends(ball(value))
 
 
-def _is_definite(size: int, entries: dict[tuple[int, int], arb]) -> bool:
+def is_definite(size: int, entries: dict[tuple[int, int], arb]) -> bool:
     """Whether every pivot is positive. Eliminating from the end keeps an arrow matrix sparse."""
     columns: list[dict[int, arb]] = [{} for _ in range(size)]
     for (i, j), value in entries.items():

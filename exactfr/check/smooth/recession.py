@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
+from math import prod
 from typing import Literal
+
+from flint import fmpq
 
 from exactfr.arith import reals
 from exactfr.arith.echelon import Echelon, Form, as_squares, inner
@@ -16,10 +19,12 @@ from exactfr.errors import RejectedError
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
 from exactfr.model.smooth.problem import Block
-from exactfr.model.smooth.structure import HALF, bend, is_squared_norm, is_strict
+from exactfr.model.smooth.structure import HALF, bend, factors, is_squared_norm, is_strict
 
 Course = Literal["constant", "asymptotic", "unbounded", "nonincreasing"]
 """An `asymptotic` function falls strictly to a finite limit. Of a `nonincreasing` one, less is shown."""
+
+_RISES = "a function is not shown to stay bounded above along a ray"
 
 Rest = Function | int
 Trend = tuple[Real, Rest]
@@ -52,6 +57,8 @@ def _end(found: Trend) -> Rest:
 
 def _atom_trend(atom: Atom, ray: Form) -> Trend:
     argument = atom.argument
+    if atom.kind == "product" and (found := factors(atom)) and bend(atom):
+        return _monomial_trend(*found, ray)
     if atom.kind in ("exp", "log", "power") and bend(atom):
         if atom.kind == "log" and (parts := exponents(argument)):
             return _largest([(coefficient, trend(part, ray)) for coefficient, part in parts])
@@ -72,7 +79,18 @@ def _atom_trend(atom: Atom, ray: Form) -> Trend:
                 return ZERO, 1
             case "power", 1 if atom.exponent < 0 or bend(atom) < 0:
                 return ZERO, Function() if atom.exponent < 0 else 1
-    raise RejectedError("a function is not shown to stay bounded above along a ray")
+    raise RejectedError(_RISES)
+
+
+def _monomial_trend(scale: Real, powers: list[tuple[Function, fmpq]], ray: Form) -> Trend:
+    rates = [(inner(base.linear, ray), exponent) for base, exponent in powers]
+    if all(not sign(rate) or (sign(rate) > 0 > exponent) for rate, exponent in rates):
+        return ZERO, Function()
+    if not all(sign(rate) > 0 and exponent > 0 for rate, exponent in rates):
+        raise RejectedError(_RISES)
+    if sum(exponent for _, exponent in rates) < 1:
+        return ZERO, sign(scale)
+    return prod((reals.power(rate, exponent) for rate, exponent in rates), start=scale), 0
 
 
 def _largest(parts: list[tuple[Real, Trend]]) -> Trend:
@@ -91,7 +109,7 @@ def recede(function: Function, ray: Form) -> tuple[Course, Function | None]:
         return "constant" if not moving else "asymptotic" if any(map(is_strict, moving)) else "nonincreasing", end
     if end < 0:
         return "unbounded", None
-    raise RejectedError("a function is not shown to stay bounded above along a ray")
+    raise RejectedError(_RISES)
 
 
 @dataclass(frozen=True)

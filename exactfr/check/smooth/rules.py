@@ -17,7 +17,7 @@ from exactfr.check.smooth.certificate import NearMiss, Optimum, SmoothCertificat
 from exactfr.check.smooth.convexity import Assumption, Start, check_convexity, on_equations
 from exactfr.check.smooth.curve import check_curve
 from exactfr.check.smooth.encoding import read_side, write_side
-from exactfr.check.smooth.feasibility import Chain, check_chain, is_positive, violation
+from exactfr.check.smooth.feasibility import Chain, check_chain, firm_steps, is_robust, violation
 from exactfr.check.smooth.points import Probe, require_feasible, require_interior
 from exactfr.check.smooth.program import Program
 from exactfr.check.smooth.value import Enclosure, check_approach, check_value
@@ -26,7 +26,7 @@ from exactfr.model.cones import PSD, Nonnegative
 from exactfr.model.conic import SideName
 from exactfr.model.smooth.calculus import EXACT, value_at
 from exactfr.model.smooth.function import Function
-from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.model.smooth.problem import Block, SmoothProblem
 from exactfr.model.smooth.text import function_text, relation_text
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Finding:
 
     certificate: SmoothCertificate
     status: Status = "undecided"
-    assumptions: tuple[Assumption, ...] = ()
+    start: Start | None = None
     chain: Chain | None = None
     enclosure: Enclosure = Enclosure()
     heights: tuple[Bound, ...] = ()
@@ -108,20 +108,19 @@ def _check_status(problem: SmoothProblem, certificate: SmoothCertificate) -> Fin
     chain = check_chain(start.program, certificate.steps)
     status: Status = "undecided"
     if chain.is_empty:
-        is_strong = is_positive(chain.floors[0]) or all(floor.ranges.keys() <= start.firm for floor in chain.floors)
-        status = "strongly_infeasible" if is_strong else "infeasible"
-        if certificate.near_miss is not None:
-            _check_near_miss(start, certificate.near_miss)
+        status = "strongly_infeasible" if is_robust(chain, start.firm) else "infeasible"
+        if certificate.near_miss is not None and status == "infeasible":
+            settled = chain.programs[firm_steps(chain, start.firm)]
+            _check_near_miss(violation(settled, start.firm), certificate.near_miss)
             status = "weakly_infeasible"
     elif certificate.point is not None:
         require_interior(chain.program, certificate.point)
         is_whole = ranks(problem, chain.program) == ranks(problem, None)
         status = "strictly_feasible" if is_whole else "weakly_feasible"
-    return Finding(certificate, status, start.assumptions, chain)
+    return Finding(certificate, status, start, chain)
 
 
-def _check_near_miss(start: Start, witness: NearMiss) -> None:
-    program = violation(start)
+def _check_near_miss(program: Program, witness: NearMiss) -> None:
     require_interior(program, witness.interior)
     if not check_approach(program, witness.approach).reaches(ZERO):
         raise RejectedError("the violation is not shown to come arbitrarily near to 0")
@@ -166,6 +165,10 @@ def user_bounds(problem: SmoothProblem, finding: Finding) -> tuple[Bound, Bound]
     return shortened(lower, upper) if problem.sign > 0 else shortened(-upper, -lower)
 
 
+def row_text(problem: SmoothProblem, block: Block) -> str:
+    return relation_text(-block.entry(0, 0), ">" if block.domain == "open" else ">=", problem.variables)
+
+
 def assumption_text(problem: SmoothProblem, assumption: Assumption) -> str:
     block, names = assumption.block, problem.variables
     where = " and ".join(relation_text(row, "<=", names) for row in assumption.region)
@@ -176,7 +179,8 @@ def assumption_text(problem: SmoothProblem, assumption: Assumption) -> str:
 
 def summary(problem: SmoothProblem, name: SideName, finding: Finding) -> dict[str, Any]:
     """The fields in the JSON output, which are also the claim in a certificate."""
-    chain, names = finding.chain, problem.variables
+    chain, start = finding.chain, finding.start
+    firm = sorted(start.firm) if start else [key for key, block in enumerate(problem.blocks) if block.domain]
     fields: dict[str, Any] = {
         "status": finding.status,
         "steps": len(chain.floors) if chain else 0,
@@ -185,12 +189,8 @@ def summary(problem: SmoothProblem, name: SideName, finding: Finding) -> dict[st
             for cone, rank in zip(problem.cones, ranks(problem, chain and chain.program), strict=True)
         ],
         "value": None,
-        "assumptions": [assumption_text(problem, assumption) for assumption in finding.assumptions],
-        "domain": [
-            relation_text(-block.entry(0, 0), ">" if block.domain == "open" else ">=", names)
-            for block in problem.blocks
-            if block.domain
-        ],
+        "assumptions": [assumption_text(problem, assumption) for assumption in (start.assumptions if start else ())],
+        "domain": list(dict.fromkeys(row_text(problem, problem.blocks[key]) for key in firm)),
     }
     if finding.certificate.optimum is not None:
         lower, upper = user_bounds(problem, finding)

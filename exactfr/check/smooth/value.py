@@ -15,8 +15,8 @@ from exactfr.check.smooth.points import Probe, enclosure_of, require_feasible
 from exactfr.check.smooth.program import Program
 from exactfr.check.smooth.recession import Relaxation, relax
 from exactfr.errors import RejectedError
-from exactfr.model.smooth.function import Function
-from exactfr.model.smooth.structure import entropy_factor
+from exactfr.model.smooth.function import Function, of_atom
+from exactfr.model.smooth.structure import is_strict
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def _check_escape(limit: Limit, point: Form, lower: Bound) -> None:
 def _is_attained(limit: Limit, floor: Floor) -> bool:
     """Whether the rays only remove blocks, and what is left has closed level sets with no way out."""
     blocks = limit.program.blocks
-    is_coercive = not floor.witness.rays and (floor.exact is None or not floor.limit.terms)
+    is_coercive = not (floor.witness.rays or floor.witness.rows) and (floor.exact is None or not floor.limit.terms)
     is_intact = all(
         step.objective == "constant" and all(step.courses[key] == "constant" for key in blocks)
         for step in limit.relaxations
@@ -126,9 +126,8 @@ def _is_attained(limit: Limit, floor: Floor) -> bool:
     ranks = {key: len(vectors) for key, vectors in floor.ranges.items()}
     if not (is_coercive and is_intact and ranks == {key: block.size for key, block in blocks.items()}):
         return False
-    objective = limit.program.objective
-    guarded = {atom.arguments[1].terms[0][1].argument for _, atom in objective.terms if entropy_factor(atom)}
-    guarded.update(_poles(objective), *(_poles(block.entry(0, 0)) for block in blocks.values() if block.size == 1))
+    rows = [block.entry(0, 0) for block in blocks.values() if block.size == 1]
+    guarded = {pole for function in (limit.program.objective, *rows) for pole in _poles(function)}
     return all(-block.entry(0, 0) in guarded for block in blocks.values() if block.domain == "open")
 
 
@@ -139,3 +138,5 @@ def _poles(function: Function) -> Iterator[Function]:
             yield from _poles(atom.argument)
             if atom.kind == "log" or atom.exponent < 0:
                 yield atom.argument
+        elif atom.kind == "product" and is_strict(atom):
+            yield from of_atom(atom).leaves()

@@ -92,6 +92,9 @@ def _value(atom: Atom, values: list[Any], arithmetic: Arithmetic) -> Any:
             return arithmetic.exp(values[0])
         case "log":
             return arithmetic.log(values[0])
+        case "entropy":
+            is_zero = isinstance(values[0], fmpq) and not values[0]
+            return values[0] if is_zero else values[0] * arithmetic.log(values[0])
         case "power":
             return arithmetic.power(values[0], atom.exponent)
         case "product":
@@ -106,6 +109,8 @@ def _slopes(atom: Atom, values: list[Any], value: Any, arithmetic: Arithmetic) -
             return [value]
         case "log":
             return [arithmetic.power(values[0], -ONE)]
+        case "entropy":
+            return [arithmetic.log(values[0]) + 1]
         case "power":
             return [arithmetic.number(atom.exponent) * arithmetic.power(values[0], atom.exponent - 1)]
         case "product":

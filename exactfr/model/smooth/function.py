@@ -21,12 +21,13 @@ from exactfr.arith.symbolic import Real
 
 @dataclass(frozen=True)
 class Atom:
-    """exp(u), log(u), u^exponent or u*v. `convex` is u itself, once the checker holds it to be convex.
+    """exp(u), log(u), u*log(u), u^exponent or u*v. `convex` is u, once the checker holds it to be convex.
 
-    A logarithm or a negative power needs u > 0, and a fractional power u >= 0.
+    A logarithm or a negative power needs u > 0. A fractional power needs u >= 0, and so does the
+    entropy, which is 0 at 0.
     """
 
-    kind: Literal["exp", "log", "power", "product", "convex"]
+    kind: Literal["exp", "log", "entropy", "power", "product", "convex"]
     arguments: tuple[Function, ...]
     exponent: fmpq = ONE
     region: tuple[Function, ...] = ()
@@ -44,7 +45,7 @@ class Atom:
     @property
     def is_partial(self) -> bool:
         """Whether some values of the argument are outside the domain."""
-        return self.kind == "log" or self.exponent < 0 or self.exponent.q != 1
+        return self.kind in ("log", "entropy") or self.exponent < 0 or self.exponent.q != 1
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,13 @@ def log(argument: Function) -> Function:
     return of_atom(Atom("log", (argument,)))
 
 
+def entropy(argument: Function) -> Function:
+    if argument.is_constant:
+        value = argument.constant
+        return constant(value * reals.log(value) if reals.sign(value) else ZERO)
+    return of_atom(Atom("entropy", (argument,)))
+
+
 def power(base: Function, exponent: fmpq) -> Function:
     if base.is_constant:
         return constant(reals.power(base.constant, exponent))
@@ -190,6 +198,8 @@ def substitute(function: Function, values: Mapping[int, Function]) -> Function:
                 made = exp(first)
             case "log":
                 made = log(first)
+            case "entropy":
+                made = entropy(first)
             case "power":
                 made = power(first, atom.exponent)
             case "product":

@@ -28,10 +28,12 @@ class Block:
     """The constraint that it comes from. None stands for the objective."""
     domain: Literal["open", "closed"] | None = None
     """Set if it keeps an argument within a function's domain. `open` means g(x) < 0."""
+    is_branch: bool = False
+    """Whether the expression has values beyond that domain too, as 1/x has where x < 0."""
 
     @staticmethod
-    def row(function: Function, owner: int | None = None, domain: Literal["open", "closed"] | None = None) -> Block:
-        return Block(1, {(0, 0): function}, owner, domain)
+    def row(function: Function) -> Block:
+        return Block(1, {(0, 0): function})
 
     def entry(self, i: int, j: int) -> Function:
         return self.entries.get((min(i, j), max(i, j))) or Function()

@@ -41,8 +41,8 @@ def program(
                 yield translator
             except ArithmeticError as error:
                 raise InputError(str(error)) from None
-        for argument, domain in translator.domains:
-            domains.setdefault((argument, domain), Block.row(-argument, owner, domain))
+        for argument, domain, is_branch in translator.domains:
+            domains.setdefault((argument, domain), Block(1, {(0, 0): -argument}, owner, domain, is_branch))
 
     with translating(None, goal) as translator:
         objective = translator.function(parse(goal, reading))
@@ -83,7 +83,7 @@ def _constraint(translator: Translator, expression: Expression | Comparison) -> 
             p, q, *rest = map(translator.function, arguments)
             if any(entry.terms for entry in rest):
                 raise InputError("the arguments of rotated after p and q must be affine")
-            return RotatedSecondOrder(len(arguments)), [_arrow(p.scaled(fmpq(2)), q, rest)]
+            return RotatedSecondOrder(len(arguments)), [arrow(p.scaled(fmpq(2)), q, rest)]
     translator.expand(expression)
     raise InputError("a constraint needs <=, >= or ==, unless it is psd(...) or rotated(...)")
 
@@ -110,10 +110,10 @@ def _comparison(
         raise InputError("the constraint is not convex: a norm can only be bounded from above")
     height = Function({norm: factor}) - row
     entries = [entry.scaled(factor) for entry in translator.norms[-1 - norm]]
-    return SecondOrder(1 + len(entries)), [_arrow(height, height, entries)]
+    return SecondOrder(1 + len(entries)), [arrow(height, height, entries)]
 
 
-def _arrow(corner: Function, diagonal: Function, border: Sequence[Function]) -> tuple[int, Entries]:
+def arrow(corner: Function, diagonal: Function, border: Sequence[Function]) -> tuple[int, Entries]:
     """Minus [[corner, border'], [border, diagonal I]]."""
     entries = {(0, 0): -corner}
     for i, entry in enumerate(border or [Function()], 1):

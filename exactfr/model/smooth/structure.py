@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from exactfr.arith.echelon import add_to
-from exactfr.arith.reals import inverse, sign
+from exactfr.arith.rational import ONE
+from exactfr.arith.reals import sign
 from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Atom, Function, exponents
 
@@ -37,28 +37,49 @@ def bend(atom: Atom) -> int:
         case "log":
             return -is_concave(inner)
         case "product":
-            return sign(factor) if (factor := entropy_factor(atom)) else 0
+            return _monomial_bend(atom)
+        case "entropy":
+            return int(not inner.terms)
         case "power" if exponent < 0:
             return int(is_concave(inner))
         case "power" if exponent < 1:
             return 1 if exponent >= HALF and is_squared_norm(inner) else -is_concave(inner)
         case "power":
-            is_odd = exponent.q == 1 and exponent.p % 2 == 1
-            return int(is_convex(inner) and is_nonnegative(inner) if inner.terms or is_odd else True)
+            return int(is_convex(inner) and is_nonnegative(inner) if inner.terms or _is_odd(exponent) else True)
 
 
-def entropy_factor(atom: Atom) -> Real | None:
-    """k, if the atom is (k u) * log(u) for an affine u."""
-    if atom.kind != "product" or atom.argument.terms or not (term := atom.arguments[1].only_term):
+def factors(atom: Atom) -> tuple[Real, list[tuple[Function, fmpq]]] | None:
+    """c, affine functions u and exponents p, if the atom is written as c times the product of the u^p."""
+    if atom.kind == "power" and not atom.argument.terms:
+        return ONE, [(atom.argument, atom.exponent)]
+    if atom.kind != "product":
         return None
-    outer, inner = atom.argument, term[1].argument
-    pivot = next((index for index, value in inner.linear.items() if sign(value)), None)
-    if term[1].kind != "log" or inner.terms or pivot not in outer.linear:
-        return None
-    ratio = outer.linear[pivot] * inverse(inner.linear[pivot])
-    rest = dict(outer.linear)
-    add_to(rest, -ratio, inner.linear)
-    return None if any(map(sign, (*rest.values(), outer.constant - ratio * inner.constant))) else ratio * term[0]
+    scale: Real = ONE
+    powers = []
+    for argument in atom.arguments:
+        if not (term := argument.only_term) or not (found := factors(term[1])):
+            return None
+        scale = scale * term[0] * found[0]
+        powers += found[1]
+    return scale, powers
+
+
+def _monomial_bend(atom: Atom) -> int:
+    if (found := factors(atom)) is None:
+        return 0
+    exponents = [exponent for _, exponent in found[1]]
+    match [exponent for exponent in exponents if exponent > 0]:
+        case []:
+            return sign(found[0])
+        case [top] if sum(exponents) >= 1 and not _is_odd(top):
+            return sign(found[0])
+        case positive if positive == exponents and sum(exponents) <= 1:
+            return -sign(found[0])
+    return 0
+
+
+def _is_odd(exponent: fmpq) -> bool:
+    return bool(exponent.q == 1 and exponent.p % 2 == 1)
 
 
 def is_squared_norm(function: Function) -> bool:
@@ -89,9 +110,11 @@ def _atom_floor(atom: Atom) -> int:
             return 1
         case "log":
             return _floor(atom.argument.plus(fmpq(-1)))
+        case "entropy":
+            return -1
         case "power" if atom.exponent < 0:
             return 1
-        case "power" if atom.exponent.q != 1 or atom.exponent.p % 2 == 0:
+        case "power" if not _is_odd(atom.exponent):
             return max(0, _floor(atom.argument))
         case _:
             return min(map(_floor, atom.arguments))
@@ -101,6 +124,8 @@ def is_strict(atom: Atom) -> bool:
     """For an atom that bends: whether its leaves are constant on every segment on which it is affine."""
     if atom.kind == "convex":
         return atom.is_strict
+    if atom.kind == "product":
+        return (found := factors(atom)) is not None and all(exponent < 0 for _, exponent in found[1])
     if atom.exponent == HALF and is_squared_norm(atom.argument):
         return is_positive(atom.argument)
     return all(is_strict(inner) for argument in atom.arguments for _, inner in argument.terms)

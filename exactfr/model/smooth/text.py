@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from exactfr.arith.symbolic import Real, sum_text
+from exactfr.arith.symbolic import Real, sum_text, text_of
 from exactfr.model.smooth.function import Atom, Function, combine, of_atom
+from exactfr.model.smooth.problem import Block
 
 
 def function_text(function: Function, names: Sequence[str]) -> str:
@@ -18,18 +19,38 @@ def function_text(function: Function, names: Sequence[str]) -> str:
 
 def relation_text(function: Function, relation: str, names: Sequence[str]) -> str:
     """`function relation 0`, with the constant on the right."""
-    left = combine(
-        (coefficient, atom.argument if atom.kind == "convex" else of_atom(atom))
-        for coefficient, atom in function.terms
-    ) + Function(function.linear)
-    right = Function({}, -function.constant - left.constant)
-    return f"{function_text(left.plus(-left.constant), names)} {relation} {function_text(right, names)}"
+    left = _unwrapped(function)
+    return f"{function_text(left.plus(-left.constant), names)} {relation} {text_of(-left.constant)}"
+
+
+def equation_texts(solved: Mapping[int, Function], names: Sequence[str], is_homogeneous: bool = False) -> list[str]:
+    sides = {index: Function(f.linear) if is_homogeneous else f for index, f in sorted(solved.items())}
+    return [f"{names[index]} {'=' if is_homogeneous else '=='} {function_text(f, names)}" for index, f in sides.items()]
+
+
+def block_text(block: Block, names: Sequence[str]) -> str:
+    """As a constraint. An arrow matrix is a norm again."""
+    if block.size == 1:
+        return relation_text(block.entry(0, 0), "<=", names)
+    span = range(block.size)
+    rows = [[function_text(-block.entry(i, j), names) for j in span] for i in span]
+    is_arrow = all(rows[i][j] == (rows[0][0] if i == j else "0") for i in span[1:] for j in span[1:])
+    if is_arrow and not any(block.entry(0, j).terms for j in span[1:]):
+        return f"norm({', '.join(rows[0][1:])}) <= {rows[0][0]}"
+    return f"psd([{', '.join('[' + ', '.join(row) + ']' for row in rows)}])"
+
+
+def _unwrapped(function: Function) -> Function:
+    parts = ((c, atom.argument if atom.kind == "convex" else of_atom(atom)) for c, atom in function.terms)
+    return combine(parts) + Function(function.linear, function.constant)
 
 
 def _atom_text(atom: Atom, names: Sequence[str]) -> str:
     texts = [function_text(argument, names) for argument in atom.arguments]
     if atom.kind in ("exp", "log"):
         return f"{atom.kind}({texts[0]})"
+    if atom.kind == "entropy":
+        return f"{texts[0] if texts[0].isidentifier() else f'({texts[0]})'}*log({texts[0]})"
     texts = [text if text.isidentifier() else f"({text})" for text in texts]
     if atom.kind != "power":
         return "*".join(texts)

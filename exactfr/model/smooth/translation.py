@@ -9,7 +9,7 @@ from typing import Literal
 from flint import fmpq
 
 from exactfr.arith import reals
-from exactfr.arith.rational import ONE
+from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.symbolic import Real, terms_of
 from exactfr.errors import InputError
 from exactfr.model.expression import (
@@ -29,9 +29,11 @@ from exactfr.model.expression import (
 )
 from exactfr.model.expression_conic import suggestion
 from exactfr.model.smooth import function as make
-from exactfr.model.smooth.function import Function, combine, constant, exponents, of_atom
-from exactfr.model.smooth.quadratic import completed, tidy
+from exactfr.model.smooth.function import Atom, Function, combine, constant, exponents, of_atom
+from exactfr.model.smooth.quadratic import completed, merged, tidy
 from exactfr.model.smooth.structure import HALF, degree, is_nonnegative, is_positive
+
+Kind = Literal["open", "closed"]
 
 FUNCTIONS = ("exp", "log", "sqrt", "cosh", "logsumexp")
 NORMS = ("norm", "abs")
@@ -48,8 +50,9 @@ class Translator:
     def __init__(self, variables: Mapping[str, int], reading: Reading = LITERALLY) -> None:
         self._variables, self._reading = variables, reading
         self.norms: list[list[Function]] = []
-        self.domains: list[tuple[Function, Literal["open", "closed"]]] = []
-        """Arguments that must be positive, or not negative, even if their atom cancels later."""
+        self.domains: list[tuple[Function, Kind, bool]] = []
+        """Arguments that must be positive or not negative, even if their atom cancels later, and whether
+        that is the choice of a branch."""
 
     def function(self, expression: Expression | Comparison) -> Function:
         """The function that an expression without norms denotes."""
@@ -138,39 +141,43 @@ class Translator:
             return make.power(constant(reals.inverse(base.constant)), -rational)
         return self._power(base, rational)
 
-    def _power(self, base: Function, exponent: fmpq) -> Function:
-        if exponent.q == 1 and exponent >= 0:
+    def _power(self, base: Function, exponent: fmpq, is_branch: bool = False) -> Function:
+        is_whole = exponent.q == 1
+        if is_whole and exponent >= 0:
             return make.power(tidy(base), exponent)
-        if exponent.q == 1 and is_positive(-base):
+        if is_whole and is_positive(-base):
             return make.power(-base, exponent).scaled(_scale(-ONE, exponent))
-        if term := base.only_term:
+        if (term := base.only_term) and (is_whole or reals.sign(term[0]) > 0):
             factor, atom = term
-            if exponent.q == 1 and atom.kind == "product":
-                parts = [self._power(argument, exponent) for argument in atom.arguments]
+            if _is_monomial(base):
+                parts = [self._power(argument, exponent, True) for argument in atom.arguments]
                 return self._product(*parts).scaled(_scale(factor, exponent))
             # An even power hides its base's sign from a root: sqrt(x^2) is not x.
-            if atom.kind == "power" and (exponent.q == 1 or (atom.is_partial and reals.sign(factor) > 0)):
-                if exponent < 0 < atom.exponent:
-                    self._within(atom.argument, "open")
+            if atom.kind == "power" and (is_whole or atom.is_partial or is_branch):
+                self._within(atom.argument, "open" if exponent < 0 else "closed", not atom.is_partial)
                 return self._power(atom.argument, atom.exponent * exponent).scaled(_scale(factor, exponent))
-        return make.power(self._within(base, "open" if exponent < 0 else "closed"), exponent)
+        domain: Kind = "open" if exponent < 0 else "closed"
+        return make.power(self._within(base, domain, is_whole or is_branch), exponent)
 
-    def _log(self, argument: Function) -> Function:
+    def _log(self, argument: Function, is_branch: bool = False) -> Function:
         if (term := argument.only_term) and reals.sign(term[0]) > 0:
             factor, atom = term
-            if atom.kind == "power" and atom.is_partial:
-                return self._log(atom.argument).scaled(atom.exponent).plus(reals.log(factor))
-            if atom.kind == "product" and any(map(is_positive, atom.arguments)):
-                return combine((ONE, self._log(part)) for part in atom.arguments).plus(reals.log(factor))
-        return make.log(self._within(argument, "open"))
+            if atom.kind == "power":
+                logarithm = self._log(atom.argument, is_branch or not atom.is_partial)
+                return logarithm.scaled(atom.exponent).plus(reals.log(factor))
+            if _is_monomial(argument):
+                logarithms = ((ONE, self._log(part, True)) for part in atom.arguments)
+                return combine(logarithms).plus(reals.log(factor))
+        return make.log(self._within(argument, "open", is_branch))
 
-    def _within(self, argument: Function, domain: Literal["open", "closed"]) -> Function:
+    def _within(self, argument: Function, kind: Kind, is_branch: bool) -> Function:
         argument = completed(argument) if degree(argument) == 2 else tidy(argument)
-        if not argument.is_constant and not (is_positive if domain == "open" else is_nonnegative)(argument):
-            self.domains.append((argument, domain))
+        if not argument.is_constant and not (is_positive if kind == "open" else is_nonnegative)(argument):
+            self.domains.append((argument, kind, is_branch))
         return argument
 
     def _product(self, first: Function, second: Function) -> Function:
+        """Rewritten where that can let its convexity show."""
         if first.is_constant or second.is_constant:
             return make.product(first, second)
         if first.terms and not second.terms:
@@ -180,10 +187,36 @@ class Translator:
             return make.power(u, p + q).scaled(a * b)
         if (left := exponents(first)) and (right := exponents(second)) and 1 in (len(left), len(right)):
             return combine((c * d, make.exp(tidy(f + g))) for c, f in left for d, g in right)
-        if not first.terms and not second.linear and any(atom.kind == "log" for _, atom in second.terms):
-            parts = [(c, make.product(first, of_atom(atom))) for c, atom in second.terms]
+        if not first.terms and not second.linear and any(atom.is_partial for _, atom in second.terms):
+            parts = [(c, self._affine_times(first, atom)) for c, atom in second.terms]
             return combine([*parts, (second.constant, first)])
+        if q < 0 and first.terms and not first.only_term and degree(first):
+            square = completed(merged(first))
+            parts = [(c, self._product(of_atom(atom), second)) for c, atom in square.terms]
+            return combine([*parts, (ONE, self._product(Function(square.linear, square.constant), second))])
         return make.product(first, second)
+
+    def _affine_times(self, affine: Function, atom: Atom) -> Function:
+        """(k u + c) h(u) is k u h(u) + c h(u), for a logarithm or a power h."""
+        inner = atom.argument
+        if atom.kind not in ("log", "power") or not atom.is_partial or inner.terms:
+            return make.product(affine, of_atom(atom))
+        pivot = min(inner.linear)
+        ratio = affine.linear.get(pivot, ZERO) * reals.inverse(inner.linear[pivot])
+        if not (rest := affine - inner.scaled(ratio)).is_constant:
+            return make.product(affine, of_atom(atom))
+        if atom.kind == "log" and not rest.constant and (inner, "open", False) in self.domains:
+            self.domains[self.domains.index((inner, "open", False))] = (inner, "closed", False)
+        raised = make.entropy(inner) if atom.kind == "log" else make.power(inner, atom.exponent + 1)
+        return combine([(ratio, raised), (rest.constant, of_atom(atom))])
+
+
+def _is_monomial(function: Function) -> bool:
+    """Whether it is a product that is read factor by factor. One like x*(1 - x) has a domain of its own."""
+    term = function.only_term
+    if not term or term[1].kind != "product":
+        return False
+    return degree(function) != 2 or completed(function) == function
 
 
 def _scale(factor: Real, exponent: fmpq) -> Real:

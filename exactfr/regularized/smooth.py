@@ -1,0 +1,53 @@
+"""The regularized form of a smooth program (Borwein and Wolkowicz, Theorem 6.3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from exactfr.errors import InputError
+from exactfr.formats.files import FilePath
+from exactfr.formats.smooth import write_program
+from exactfr.model.expression import LITERALLY
+from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.model.smooth.program import program as read_program
+from exactfr.model.smooth.text import block_text, function_text
+from exactfr.regularized.copositive import Written
+from exactfr.results.smooth.parts import Number
+from exactfr.results.smooth.side import SmoothSide
+
+
+@dataclass(frozen=True)
+class RegularizedSmooth:
+    """Equations give some variables in terms of the rest, and only the rest appear elsewhere.
+
+    At `slater_point` every inequality is strict.
+    """
+
+    problem: SmoothProblem
+    slater_point: list[Number]
+
+    def write(self, path: FilePath) -> Written:
+        point = ", ".join(f"{name} = {x}" for name, x in zip(self.problem.variables, self.slater_point, strict=True))
+        write_program(self.problem, path, [f"Slater point: {point}"])
+        return Written([path], ["It has the same variables and feasible set, so its solutions need no lifting."])
+
+
+def regularize(side: SmoothSide) -> RegularizedSmooth:
+    program, point, original = side.program, side.interior_point, side.problem
+    if program is None or point is None:
+        raise InputError(f"the program has no proved minimal face: it is {side.status.replace('_', ' ')}")
+    names = original.variables
+    blocks = [block for block in program.blocks.values() if any(f.variables for f in block.entries.values())]
+    labels = [*(side.hull or ()), *(block_text(block, names) for block in blocks if not block.domain)]
+    goal = function_text(program.objective if side.minimizes else -program.objective, names)
+
+    def read() -> SmoothProblem:
+        return read_program(names, labels, *((goal, None) if side.minimizes else (None, goal)), LITERALLY)
+
+    # An atom that has cancelled leaves its domain behind. A logarithm times 0 says that it is open.
+    kept = {(block.entry(0, 0), block.domain) for block in read().blocks}
+    for block in blocks:
+        if block.domain and (block.entry(0, 0), block.domain) not in kept:
+            slack = function_text(-block.entry(0, 0), names)
+            labels.append(f"{slack} >= 0" if block.domain == "closed" else f"0*log({slack}) <= 1")
+    return RegularizedSmooth(read(), point.x)

@@ -1,0 +1,109 @@
+"""The pieces of a smooth program's result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import ctx, fmpq
+
+from exactfr.arith.reals import ball, midpoint
+from exactfr.arith.symbolic import Real, text_of
+from exactfr.check.smooth.recession import Course
+from exactfr.results.blocks import fraction
+
+
+@dataclass(frozen=True)
+class Constant:
+    """An exact number that is not written as a rational. `text` is in the syntax of model files."""
+
+    text: str
+    near: Fraction
+    """Its value to about 70 digits."""
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def __float__(self) -> float:
+        return float(self.near)
+
+
+Number = Fraction | Constant
+
+
+def number(value: Real) -> Number:
+    if isinstance(value, fmpq):
+        return fraction(value)
+    with ctx.workprec(256):
+        return Constant(text_of(value), fraction(midpoint(ball(value))))
+
+
+def numbers(values: Iterable[Real]) -> list[Number]:
+    return list(map(number, values))
+
+
+@dataclass(frozen=True)
+class SmoothPoint:
+    """An exact feasible point."""
+
+    x: list[Number]
+    by_name: dict[str, Number]
+    objective: tuple[Fraction | float, Fraction | float]
+    """An enclosure of the objective there."""
+
+
+@dataclass(frozen=True)
+class Weight:
+    """The multiplier of one inequality, or the semidefinite one of a matrix or a cone's arrow matrix."""
+
+    constraint: int | None
+    """Its place in `subject_to`, from 0. None for a row that keeps an argument within a domain."""
+    label: str
+    matrix: list[list[Number]]
+
+    @property
+    def value(self) -> Number:
+        """That of an inequality."""
+        return self.matrix[0][0]
+
+
+@dataclass(frozen=True)
+class Lagrangian:
+    """The objective plus each weight times its constraint. It is no better than `bound` on the set `where`."""
+
+    weights: list[Weight]
+    function: str
+    where: list[str]
+    bound: Number | float
+
+
+@dataclass(frozen=True)
+class Direction:
+    """A recession direction, with what becomes of the objective and of each constraint along it."""
+
+    vector: list[Number]
+    objective: Course
+    constraints: dict[str, Course]
+
+
+@dataclass(frozen=True)
+class Recession:
+    """The directions along which neither the objective nor a constraint gets worse."""
+
+    cone: list[str]
+    """Conditions on a direction, in the variables' names. Other names stand for any numbers."""
+    constant: list[list[Number]]
+    """A basis of the directions along which nothing changes."""
+    directions: list[Direction]
+    """The first lies in the cone's relative interior. Each later one is a direction of the limit so far."""
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """Feasible points C(t), along which the objective tends to its infimum."""
+
+    points: list[tuple[Fraction, SmoothPoint]]
+    curve: dict[str, str] | None = None
+    """Each variable as a function of t, for t > `start`."""
+    start: Fraction | None = None

@@ -1,0 +1,276 @@
+"""What is proved about a smooth program."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from flint import ctx
+
+from exactfr.arith.echelon import Echelon, Form
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.check.smooth import rules
+from exactfr.check.smooth.constancy import constancy_space
+from exactfr.check.smooth.convexity import with_objective
+from exactfr.check.smooth.feasibility import Chain
+from exactfr.check.smooth.minorant import Floor
+from exactfr.check.smooth.points import Probe
+from exactfr.check.smooth.program import Program
+from exactfr.check.smooth.recession import Relaxation
+from exactfr.model.conic import SideName
+from exactfr.model.smooth.function import Function, substitute
+from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.model.smooth.text import equation_texts, function_text
+from exactfr.results.blocks import extended, fraction
+from exactfr.results.matrix import gap, remarks
+from exactfr.results.side import PointJudgement, Value
+from exactfr.results.smooth.parts import (
+    Direction,
+    Lagrangian,
+    Number,
+    Recession,
+    SmoothPoint,
+    Trajectory,
+    Weight,
+    number,
+    numbers,
+)
+from exactfr.results.smooth.prose import describe
+
+if TYPE_CHECKING:
+    from exactfr.check.feasibility import Status
+
+__all__ = ["gap", "remarks", "side_result"]
+
+
+@dataclass(frozen=True)
+class ConstraintFace:
+    cone: str
+    size: int
+    rank: int
+    label: str
+
+
+@dataclass(frozen=True, repr=False)
+class SmoothSide:
+    """What is proved about a smooth program, which has no other side."""
+
+    problem: SmoothProblem
+    name: SideName
+    finding: rules.Finding = field(compare=False)
+
+    def __repr__(self) -> str:
+        value = f", {self.value}" if self.value else ""
+        return f"<{self.name}: {self.status}, steps={self.steps}, ranks={[b.rank for b in self.face]}{value}>"
+
+    def __str__(self) -> str:
+        return describe(self)
+
+    def to_json(self) -> dict[str, Any]:
+        return rules.summary(self.problem, self.name, self.finding)
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return self.to_json()
+
+    @property
+    def status(self) -> Status:
+        return self.finding.status
+
+    @property
+    def is_classified(self) -> bool:
+        return self.status not in ("infeasible", "undecided")
+
+    @property
+    def minimizes(self) -> bool:
+        return self.problem.sign > 0
+
+    @property
+    def steps(self) -> int:
+        return int(self._summary["steps"])
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Convexity that is neither proved nor refuted. All else rests on it."""
+        return list(self._summary["assumptions"])
+
+    @property
+    def domain(self) -> list[str]:
+        """Where the functions are defined and convex. Points beyond it do not count as feasible."""
+        return list(self._summary["domain"])
+
+    @property
+    def face(self) -> list[ConstraintFace]:
+        return [ConstraintFace(**f, label=label) for f, label in zip(self._summary["face"], self.problem.labels, strict=True)]
+
+    @property
+    def equalities(self) -> list[int]:
+        """The places in `subject_to`, from 0, of the constraints that are not equations, yet never strict."""
+        whole = rules.ranks(self.problem, None)
+        return [k for k, block in enumerate(self.face) if block.rank < whole[k]]
+
+    @property
+    def program(self) -> Program | None:
+        """The regularized program, if the face is minimal."""
+        chain = self.finding.chain
+        return chain.program if chain and self.finding.certificate.point is not None else None
+
+    @property
+    def hull(self) -> list[str] | None:
+        """Equations for the affine hull of the feasible set."""
+        return self.program and equation_texts(self.program.solved, self.problem.variables)
+
+    @property
+    def constancy(self) -> list[list[Number]] | None:
+        """A basis of the constancy subspace: the directions of the feasible set's affine hull."""
+        program = self.program
+        return program and [numbers(program.full_direction({index: ONE})) for index in program.free]
+
+    def constancy_space(self, constraint: int | None) -> list[list[Number]] | None:
+        """Algorithm A: a basis of the directions that keep the equations and one constraint constant.
+
+        None as the constraint stands for the objective. The answer is None where it is not proved.
+        """
+        if (start := self.finding.start) is None:
+            return None
+        blocks = [b for b in with_objective(start.program).values() if b.owner == constraint and not b.domain]
+        spaces = [constancy_space(entry, start.program.free) for block in blocks for entry in block.entries.values()]
+        if None in spaces:
+            return None
+        normals = [form for space in spaces for form in Echelon(space or ()).kernel(start.program.free)]
+        return [numbers(start.program.full_direction(d)) for d in Echelon(normals).kernel(start.program.free)]
+
+    @property
+    def value(self) -> Value | None:
+        if self.finding.certificate.optimum is None:
+            return None
+        lower, upper = rules.user_bounds(self.problem, self.finding)
+        return Value(extended(lower), extended(upper), self.finding.enclosure.attained)
+
+    @property
+    def exact_value(self) -> Number | None:
+        exact = self.finding.enclosure.exact
+        return None if exact is None else number(exact * self.problem.sign)
+
+    @property
+    def judgement(self) -> PointJudgement | None:
+        return PointJudgement(**self._summary["point"]) if "point" in self._summary else None
+
+    @property
+    def interior_point(self) -> SmoothPoint | None:
+        """A Slater point of the regularized program."""
+        return self._point(self.finding.certificate.point)
+
+    @cached_property
+    def point(self) -> SmoothPoint | None:
+        """The best feasible point."""
+        return self._point(self.finding.enclosure.point)
+
+    def _point(self, point: Form | None) -> SmoothPoint | None:
+        return None if point is None or self.program is None else self.point_of(self.program, point)
+
+    def point_of(self, program: Program, point: Form) -> SmoothPoint:
+        with ctx.workprec(self.finding.certificate.bits):
+            low, high = Probe(point).enclosure(program.objective)
+        x = numbers(program.full_point(point))
+        low, high = (low, high) if self.minimizes else (-high, -low)
+        return SmoothPoint(x, dict(zip(self.problem.variables, x, strict=True)), (extended(low), extended(high)))
+
+    @property
+    def chain(self) -> list[list[Weight]]:
+        """The steps. Each weighted sum of constraints is at least 0 on what the steps before it leave."""
+        chain = self.finding.chain
+        return [self._weights(chain, floor, k) for k, floor in enumerate(chain.floors)] if chain else []
+
+    @property
+    def multiplier(self) -> Lagrangian | None:
+        """The restricted Lagrangian that bounds the value."""
+        chain, floor, names = self.finding.chain, self.finding.enclosure.floor, self.problem.variables
+        if chain is None or floor is None:
+            return None
+        sign = self.problem.sign
+        rows = [rules.row_text(self.problem, self.problem.blocks[key]) for key in floor.witness.rows]
+        return Lagrangian(
+            self._weights(chain, floor, len(chain.floors)),
+            function_text(floor.lagrangian.scaled(ONE * sign), names),
+            [*(self.hull or ()), *self.domain, *rows],
+            sign * extended(floor.lower) if floor.exact is None else number(floor.exact * sign),
+        )
+
+    def _weights(self, chain: Chain, floor: Floor, steps: int) -> list[Weight]:
+        found = []
+        for key, weight in sorted(floor.witness.weights.items()):
+            block = self.problem.blocks[key]
+            axes = list(range(block.size))
+            for earlier in chain.floors[:steps]:
+                gone = Echelon(earlier.ranges.get(key, ())).rows
+                axes = [axis for place, axis in enumerate(axes) if place not in gone]
+            entries = {(axes[i], axes[j]): value for (i, j), value in weight.items()}
+            span = range(block.size)
+            matrix = [numbers(entries.get((min(i, j), max(i, j)), ZERO) for j in span) for i in span]
+            found.append(Weight(None if block.domain else block.owner, self.label_of(key), matrix))
+        return found
+
+    def label_of(self, key: int) -> str:
+        """A block as the user wrote it, or as an inequality if it is a domain or one link of a chain."""
+        block = self.problem.blocks[key]
+        if block.owner is None or block.domain or (block.size == 1 and self.problem.cones[block.owner].size > 1):
+            return rules.row_text(self.problem, block)
+        return self.problem.labels[block.owner]
+
+    @property
+    def directions(self) -> list[Direction]:
+        """The recession directions that the certificate follows."""
+        return list(map(self._direction, self.finding.enclosure.relaxations))
+
+    def _direction(self, step: Relaxation) -> Direction:
+        courses = {self.label_of(key): course for key, course in step.courses.items()}
+        return Direction(numbers(step.program.full_direction(step.ray)), step.objective, courses)
+
+    @property
+    def recession(self) -> Recession | None:
+        """The common recession cone, once the value has been sought."""
+        from exactfr.search.smooth.cone import cone_texts
+        from exactfr.search.smooth.path import functions_of, span_of
+
+        if (program := self.program) is None or self.value is None:
+            return None
+        lines = span_of(functions_of(program)).kernel(program.free)
+        constant = [numbers(program.full_direction(line)) for line in lines]
+        return Recession(cone_texts(program, self.problem.variables), constant, self.directions)
+
+    def classify(self, direction: list[Any]) -> Direction | None:
+        """What becomes of each function along a direction. None unless it is shown to be a recession direction."""
+        from exactfr.arith.rational import rational
+        from exactfr.check.smooth.recession import relax
+        from exactfr.errors import InputError, RejectedError
+
+        if len(direction) != len(self.problem.variables):
+            raise InputError(f"the direction needs {len(self.problem.variables)} numbers, not {len(direction)}")
+        if (program := self.program) is None:
+            return None
+        full = list(map(rational, direction))
+        ray: Form = {index: full[index] for index in program.free if full[index]}
+        try:
+            return self._direction(relax(program, ray)) if program.full_direction(ray) == full else None
+        except (RejectedError, ArithmeticError):
+            return None
+
+    @cached_property
+    def trajectory(self) -> Trajectory | None:
+        optimum, program = self.finding.certificate.optimum, self.program
+        if program is None or optimum is None or not (optimum.trajectory or optimum.curve):
+            return None
+        found = Trajectory([(fraction(t), self.point_of(program, point)) for t, point in optimum.trajectory])
+        if optimum.curve is None or (curve := self.finding.curve) is None:
+            return found
+        free = {index: curve.get(index, Function()) for index in program.free}
+        solved = {index: substitute(function, free) for index, function in program.solved.items()}
+        texts = {index: function_text(function, ["t"]) for index, function in (free | solved).items()}
+        texts |= optimum.curve.coordinates
+        names = self.problem.variables
+        return replace(found, curve={name: texts[k] for k, name in enumerate(names)}, start=fraction(optimum.curve.start))
+
+
+side_result = SmoothSide

@@ -1,0 +1,160 @@
+"""The tasks and the output files of smooth programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, is_dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, rational
+from exactfr.check.smooth.certificate import SmoothCertificate
+from exactfr.check.smooth.points import Probe
+from exactfr.check.smooth.rules import is_feasible_point
+from exactfr.errors import InputError
+from exactfr.formats.smooth import write_program
+from exactfr.model.answer import Answer
+from exactfr.model.cones import Product
+from exactfr.model.conic import ConicProblem, SideName
+from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.results import Result
+from exactfr.results.smooth.parts import Constant
+from exactfr.results.smooth.side import SmoothSide
+from exactfr.results.verdict import judge_answer
+from exactfr.run.conic import answer_of
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.points import point_of
+from exactfr.run.tasks import quietly
+
+if TYPE_CHECKING:
+    from exactfr.regularized.smooth import RegularizedSmooth
+
+write = write_program
+
+_FINEST = fmpq(1, 10**40)
+"""The relative width at which a claim on the very edge of its tolerance is left undecided."""
+_OPEN = {
+    "undecided": "no further step and no Slater point was found",
+    "infeasible": "weak and strong infeasibility were not told apart",
+}
+
+
+def _drafts(problem: SmoothProblem, width: fmpq | None, query: Form | None = None) -> Iterator[SmoothCertificate]:
+    from exactfr.search.smooth.drafts import drafts
+
+    return (replace(draft, query=query) for draft in drafts(problem, width))
+
+
+@dataclass(frozen=True)
+class Regularize:
+    """The status and the minimal cone. With `digits`, also the value, and a judgement of any `point`."""
+
+    digits: int | None = None
+    point: Form | None = None
+    sides: tuple[SideName, ...] = ("primal",)
+
+    def search(self, problem: SmoothProblem) -> Iterator[Draft]:
+        width = None if self.digits is None else fmpq(10) ** -self.digits
+        return quietly({"primal": draft} for draft in _drafts(problem, width, self.point))
+
+    def conclude(self, result: Result) -> Result:
+        side = result.sides[0]
+        if not side.is_classified:
+            return replace(result, reason=_OPEN[side.status])
+        if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
+            return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        if self.point is not None and (side.judgement is None or side.judgement.optimal is None):
+            return replace(result, reason="the point was neither proved optimal nor improved on")
+        return result
+
+
+@dataclass(frozen=True)
+class Certify:
+    """The judgement of another solver's answer, to a tolerance relative to the value or to 1."""
+
+    answer: Answer
+    tolerance: fmpq
+    sides: tuple[SideName, ...] = ("primal",)
+
+    def search(self, problem: SmoothProblem) -> Iterator[Draft]:
+        return quietly(self._drafts(problem))
+
+    def _drafts(self, problem: SmoothProblem) -> Iterator[Draft]:
+        from exactfr.check.smooth.rules import check_side
+
+        # Most claims are far from the edge of their tolerance, and the first width settles them.
+        first = max(min(self.tolerance, ONE) / 100, _FINEST)
+        for width in dict.fromkeys((first, max(first / 10**8, _FINEST), _FINEST)):
+            for draft in _drafts(problem, width):
+                yield {"primal": draft}
+            finding = check_side(problem, "primal", draft)
+            if finding.enclosure.floor is None or not self.conclude(Result.of(problem, {"primal": finding})).reason:
+                return
+
+    def conclude(self, result: Result) -> Result:
+        verdict = judge_answer(result, self.answer, self.tolerance)
+        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+
+
+def _layout(problem: SmoothProblem) -> ConicProblem:
+    """A conic problem of the same shape, for the readers of points and answers."""
+    return ConicProblem(Product(problem.cones), tuple({} for _ in problem.variables), {}, {}, variables=problem.variables)
+
+
+def reducing(problem: SmoothProblem, asked: Reducing) -> Task:
+    return Regularize()
+
+
+def solving(problem: SmoothProblem, asked: Solving) -> Task:
+    if asked.point is None:
+        return Regularize(asked.digits)
+    point: Form = dict(point_of(_layout(problem), ("primal",), asked.point)[1])
+    try:
+        is_feasible_point(problem, point)
+    except ArithmeticError as error:
+        raise InputError(f"the point cannot be judged: {error}") from None
+    return Regularize(asked.digits, point)
+
+
+def certifying(problem: SmoothProblem, asked: Certifying) -> Task:
+    answer = answer_of(asked.solution, _layout(problem))
+    if answer.status == "dual_infeasible":
+        raise InputError("the solution: a smooth program has no dual side here; claim unbounded instead")
+    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
+        try:
+            value = Probe(dict(enumerate(map(rational, answer.x)))).enclosure(problem.objective)[1]
+        except ArithmeticError:
+            raise InputError("the solution: the objective is not defined at x; give its value too") from None
+        if value.infinite:
+            raise InputError("the solution: the objective is too large at x")
+        answer = replace(answer, status="optimal", objective=problem.sign * value.number)
+    return Certify(answer, asked.tolerance)
+
+
+def regularize(side: SmoothSide) -> RegularizedSmooth:
+    from exactfr.regularized import smooth
+
+    return smooth.regularize(side)
+
+
+def _plain(value: Any) -> Any:
+    """JSON values and Fractions. An irrational number becomes its text."""
+    if isinstance(value, Constant | float):
+        return str(value)
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
+
+
+def solution(result: Result[SmoothProblem, SmoothSide]) -> dict[str, Any]:
+    side = result.sides[0]
+    names = ("hull", "constancy", "interior_point", "point", "chain", "multiplier", "recession", "trajectory")
+    details = {name: _plain(getattr(side, name)) for name in names}
+    details["best_point"] = details.pop("point")
+    # Other commands read x, and they take only rationals.
+    x = side.point and {name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()}
+    return {"x": x, "primal": side.to_json() | details}

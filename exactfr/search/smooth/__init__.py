@@ -1,0 +1,1 @@
+"""The search for witnesses about smooth convex programs."""

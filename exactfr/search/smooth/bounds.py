@@ -1,0 +1,146 @@
+"""Lower bounds from a station's inexact weights: tangents around the minimiser of their Lagrangian."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+from flint import arb, fmpq
+
+from exactfr.arith.echelon import Echelon, Form, add_to, times
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.reals import ball
+from exactfr.check.smooth.certificate import Minorant, Weights
+from exactfr.check.smooth.minorant import lagrangian
+from exactfr.check.smooth.program import Program
+from exactfr.model.smooth.calculus import BALLS, tangent_at
+from exactfr.model.smooth.function import Function, combine
+from exactfr.search.smooth.barrier import Station
+from exactfr.search.smooth.numbers import Array, StuckError, newton_step, with_bits
+from exactfr.search.smooth.path import work_of
+from exactfr.search.smooth.points import FAILURES
+from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.tape import Tape
+from exactfr.search.smooth.weights import balanced
+
+_SMALL_WORK = 200_000
+
+
+def minorants(program: Program, station: Station) -> Iterator[Minorant]:
+    """Candidates, the likeliest first. The working precision must be well beyond the station's."""
+    is_small = work_of(program) < _SMALL_WORK
+    with suppress(*FAILURES):
+        if (weights := _cancelling(program, station.weights)) is None:
+            return
+        function = lagrangian(program, program.objective, weights)[0]
+        pivots = sorted(Echelon(leaf.linear for leaf in function.leaves()).rows)
+        if not pivots:
+            yield Minorant(weights, (), station.point)
+            return
+        point, size = _minimiser(function, station, pivots, [], 60 if is_small else 12)
+        yield Minorant(weights, (), point, _simplex([{pivot: ONE} for pivot in pivots], size))
+        if is_small:
+            yield Minorant(weights, (), point, _simplex(_leaf_axes(function, program.count), size))
+    if is_small:
+        with suppress(*FAILURES):
+            yield _with_rows(program, station)
+
+
+def _cancelling(program: Program, weights: Weights) -> Weights | None:
+    """The weights, corrected so that the Lagrangian is constant in the directions in which it is affine."""
+    entries = {(key, i, j): program.blocks[key].entry(i, j) for key, matrix in weights.items() for i, j in matrix}
+    span = Echelon(leaf.linear for function in (program.objective, *entries.values()) for leaf in function.leaves())
+    slopes = {entry: span.residue(function.linear) for entry, function in entries.items()}
+    estimates = {(key, i, j): as_rational(weights[key][i, j]) for key, i, j in entries}
+    return balanced(span.residue(program.objective.linear), slopes, estimates)
+
+
+def _simplex(axes: Sequence[Form], size: fmpq) -> tuple[Form, ...]:
+    last: Form = {}
+    for axis in axes:
+        add_to(last, -size, axis)
+    return (*(times(size, axis) for axis in axes), last)
+
+
+def _leaf_axes(function: Function, count: int) -> list[Form]:
+    """Directions that each move one leaf of a basis. They suit high powers, whose Hessian vanishes."""
+    span, basis = Echelon(), []
+    for _, atom in sorted(function.terms, key=lambda term: -term[1].exponent):
+        basis += [leaf.linear for leaf in Function(terms=((ONE, atom),)).leaves() if span.add(leaf.linear)]
+    rows = Echelon(form | {count + k: ONE} for k, form in enumerate(basis)).rows
+    return [{pivot: row[count + k] for pivot, row in rows.items() if count + k in row} for k in range(len(basis))]
+
+
+def _minimiser(
+    function: Function, station: Station, pivots: list[int], rows: Sequence[tuple[int, Form]], most: int
+) -> tuple[Form, fmpq]:
+    """A point, and the size of a simplex around it that should hold a stationary point.
+
+    The gradients are taken in balls, so the steps gain digits beyond those of the Hessian. Each
+    row takes the place of one variable, and a multiple of it may be added to the gradient.
+    """
+    numbers, point = with_bits(station.bits), dict(station.point)
+    tape = Tape([function], pivots, point, numbers)
+    extra = Function()
+    moving = [k for k, pivot in enumerate(pivots) if pivot not in dict(rows)]
+    size = ONE
+    for _ in range(most):
+        x = numbers.array(point.get(pivot, ZERO) for pivot in pivots)
+        if (values := tape.values(x)) is None:
+            raise StuckError
+        hessian = tape.derivatives(values, numbers.array([ONE]))[1]
+        slopes = tangent_at(function + extra, {j: ball(value) for j, value in point.items()}, BALLS)[1]
+        gradient = numbers.array(slopes.get(pivot, arb(0)) for pivot in pivots)
+        for pivot, form in rows:
+            hessian[:, pivots.index(pivot)] = numbers.array(form.get(j, ZERO) for j in pivots)
+        step = -numbers.solve(hessian, gradient[:, None])[:, 0] if rows else newton_step(numbers, hessian, gradient)
+        extra += combine((numbers.exact(step[pivots.index(pivot)]), Function(form)) for pivot, form in rows)
+        step = _inside(tape, x, np.where([k in moving for k in range(len(pivots))], step, step * 0))
+        change: Form = {pivots[k]: numbers.exact(step[k]) for k in moving}
+        add_to(point, ONE, change)
+        size = 64 * len(pivots) * max((abs(as_rational(value)) for value in change.values()), default=ZERO)
+        if size < (enough := min(station.gap, ONE) / 2**20) and (extra.is_constant or _ > 1):
+            size = enough
+            break
+    unit = fmpq(2) ** (magnitude(size) - 24)
+    return {j: unit * round(as_rational(value) / unit) for j, value in point.items()}, unit * 2**25
+
+
+def _inside(tape: Tape, x: Array, step: Array) -> Array:
+    """The step, shortened until it keeps well within the domain."""
+    for _ in range(60):
+        if tape.values(x + step * 1.1) is not None:
+            return step
+        step = step / 2
+    raise StuckError
+
+
+def _with_rows(program: Program, station: Station) -> Minorant:
+    """For a Lagrangian that is affine along rays, as a norm or a geometric mean is.
+
+    Tangents cannot cancel a gradient along such a ray, so the checker is left to solve for part of
+    the weight of some affine rows.
+    """
+    from scipy.linalg import qr
+
+    function = lagrangian(program, program.objective, station.weights)[0]
+    forms = {key: block.entry(0, 0).linear for key, block in program.blocks.items() if block.is_affine_row}
+    pivots = sorted(Echelon([*(leaf.linear for leaf in function.leaves()), *forms.values()]).rows)
+    numbers = with_bits(53)
+    tape = Tape([function], pivots, station.point, numbers)
+    if (values := tape.values(numbers.array(station.point.get(j, ZERO) for j in pivots))) is None:
+        raise StuckError
+    weighted = (times(station.weights[key][0, 0], form) for key, form in forms.items())
+    columns = [numbers.array(form.get(j, ZERO) for j in pivots) for form in weighted]
+    matrix = np.column_stack([tape.derivatives(values, np.ones(1))[1], *columns])
+    if not numbers.is_finite(matrix):
+        raise StuckError
+    chosen = qr(matrix, pivoting=True, mode="r")[-1][: len(pivots)]
+    keys = [list(forms)[k - len(pivots)] for k in chosen if k >= len(pivots)]
+    flat = [pivot for k, pivot in enumerate(pivots) if k not in chosen]
+    weights = {key: matrix for key, matrix in station.weights.items() if key not in keys}
+    function = lagrangian(program, program.objective, weights)[0]
+    point, size = _minimiser(function, station, pivots, list(zip(flat, map(forms.__getitem__, keys), strict=True)), 12)
+    axes: list[Form] = [{pivot: ONE} for pivot in pivots if pivot not in flat]
+    return Minorant(weights, (), point, _simplex(axes, size), tuple(keys))

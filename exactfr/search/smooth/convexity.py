@@ -1,0 +1,153 @@
+"""Convexity that the writing does not show: prove it, refute it, or name it as an assumption."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from exactfr.arith.echelon import Echelon, Form
+from exactfr.arith.reals import sign
+from exactfr.check.smooth.certificate import Constancy, Part, Square
+from exactfr.check.smooth.convexity import misfits, quadratic_part, second_derivative, with_objective
+from exactfr.check.smooth.program import Program, mapped
+from exactfr.model.smooth.calculus import FORMAL, unknowns, value_at
+from exactfr.model.smooth.function import Function, substitute
+from exactfr.model.smooth.problem import Block
+from exactfr.model.smooth.structure import atom_degree, bend, degree, is_convex
+from exactfr.search.progress import report
+from exactfr.search.smooth.constancy import find_constancy
+from exactfr.search.smooth.recognise import constants_of
+from exactfr.search.smooth.reduction import regularized
+from exactfr.search.smooth.squares import composed, find_squares
+from exactfr.search.smooth.witness import Chord, find_chord
+
+_MOST_VARIABLES = 12
+"""Beyond these, to expand a polynomial costs too much, and its convexity is assumed."""
+
+
+class NotConvexError(Exception):
+    """A block, and a chord that shows it not to be convex. The ends give all the variables."""
+
+    def __init__(self, key: int, chord: Chord) -> None:
+        self.key, self.chord = key, chord
+
+
+def find_parts(program: Program) -> tuple[Part, ...]:
+    parts: list[Part] = []
+    # The domains come last, and inner ones before outer ones.
+    for key, block in sorted(with_objective(program).items(), key=lambda pair: not pair[1].domain):
+        if misfits(block) if block.size > 1 else not is_convex(block.entry(0, 0)):
+            report("convexity")
+            parts += _matrix_parts(program, key, block) if block.size > 1 else _scalar_parts(program, key, block)
+    return tuple(parts)
+
+
+def _affine_rows(program: Program) -> list[int]:
+    return [key for key, block in program.blocks.items() if block.is_affine_row]
+
+
+def _chord(program: Program, block: Block, rows: Sequence[int]) -> tuple[Chord | None, Form]:
+    """A chord on the domains, where some rows hold, and a point there. Both give all the variables."""
+    domains = [key for key, other in program.blocks.items() if other.domain and is_convex(other.entry(0, 0))]
+    own = {-argument for entry in block.entries.values() for a in entry.atoms() for argument in a.arguments}
+    keys = {*rows, *(key for key in domains if program.blocks[key].entry(0, 0) in own or rows)}
+    keys = {key for key in keys if not program.blocks[key].entry(0, 0).is_constant}
+    chain, centre = regularized(replace(program, blocks={key: program.blocks[key] for key in keys}), set(domains))
+    if centre is None:
+        return None, {}
+    where = replace(chain.program, objective=Function())
+
+    def full(point: Form) -> Form:
+        return dict(enumerate(where.full_point(point)))
+
+    chord = find_chord(mapped(block, lambda entry: substitute(entry, where.solved)), where, centre)
+    return chord and replace(chord, ends=(full(chord.ends[0]), full(chord.ends[1]))), full(centre)
+
+
+def _matrix_parts(program: Program, key: int, block: Block) -> list[Part]:
+    if chord := _chord(program, block, [])[0]:
+        raise NotConvexError(key, chord)
+    if any(atom_degree(atom) != 2 for atom in misfits(block)):
+        return [Part(key)]
+    return [Part(key, squares=find_squares(second_derivative(quadratic_part(block), program.count), program.count, {}))]
+
+
+def _scalar_parts(program: Program, key: int, block: Block) -> list[Part]:
+    """As few terms as will do. Those that are left out keep their exact structure."""
+    function = block.entry(0, 0)
+    rows = [row for row in _affine_rows(program) if row != key]
+    if chord := _chord(program, block, rows)[0]:
+        raise NotConvexError(key, chord)
+    faulty = [k for k, (coefficient, atom) in enumerate(function.terms) if bend(atom) != sign(coefficient)]
+    parts = []
+    for component in _components(function):
+        if not (own := [k for k in component if k in faulty]):
+            continue
+        polynomial = [k for k in component if k in own or atom_degree(function.terms[k][1])]
+        groupings = [[(k,) for k in own], [tuple(own)], [tuple(polynomial)], [tuple(component)]]
+        for number, grouping in enumerate(groupings):
+            is_last = number == len(groupings) - 1
+            if grouping not in groupings[number + 1 :] and all(
+                is_last or not _chord(program, _terms(function, terms), rows)[0] for terms in grouping
+            ):
+                parts += [_part(program, key, terms, function, rows) for terms in grouping]
+                break
+    return parts
+
+
+def _terms(function: Function, terms: Sequence[int]) -> Block:
+    return Block.row(Function(terms=tuple(function.terms[k] for k in terms)))
+
+
+def _components(function: Function) -> list[list[int]]:
+    """The terms, in groups that share no variable."""
+    groups: list[tuple[frozenset[int], list[int]]] = []
+    for k, term in enumerate(function.terms):
+        variables = Function(terms=(term,)).variables
+        joined = [group for group in groups if group[0] & variables]
+        groups = [group for group in groups if group not in joined]
+        groups.append((variables.union(*(g[0] for g in joined)), sorted([k, *(j for g in joined for j in g[1])])))
+    return [terms for _, terms in groups]
+
+
+def _regions(program: Program, hidden: Function, rows: Sequence[int]) -> Iterator[list[int]]:
+    """No rows, those on the function's own variables, and all."""
+    own = [row for row in rows if frozenset() < program.blocks[row].entry(0, 0).variables <= hidden.variables]
+    yield []
+    if own:
+        yield own
+    if len(own) < len(rows):
+        yield list(rows)
+
+
+def _part(program: Program, key: int, terms: tuple[int, ...], function: Function, rows: Sequence[int]) -> Part:
+    block = _terms(function, terms)
+    hidden = block.entry(0, 0)
+    region: list[int] = []
+    centre: Form = {}
+    for region in _regions(program, hidden, rows):
+        chord, centre = _chord(program, block, region)
+        if chord is None:
+            break
+    if len(hidden.variables) > _MOST_VARIABLES:
+        return Part(key, terms, tuple(region))
+    constancy = find_constancy(hidden, centre, constants_of(Program(program.count, hidden, {})))
+    squares = None if degree(hidden) is None else _squares(program, hidden, region, constancy)
+    if squares is not None:
+        region = sorted({row for square in squares for row in square.rows})
+    return Part(key, terms, tuple(region), squares, constancy)
+
+
+def _squares(
+    program: Program, hidden: Function, region: Sequence[int], constancy: Constancy | None
+) -> tuple[Square, ...] | None:
+    count = program.count
+    if region or constancy is None:
+        rows = {key: program.blocks[key].entry(0, 0) for key in region}
+        slacks = {key: -value_at(row, unknowns(row), FORMAL) for key, row in rows.items()}
+        return find_squares(second_derivative(Block.row(hidden), count), count, slacks)
+    # The function is one of its forms, which may be far fewer than its variables.
+    forms = Echelon(constancy.forms).rows
+    core = substitute(hidden, {index: Function() for index in hidden.variables if index not in forms})
+    squares = find_squares(second_derivative(Block.row(core), count), count, {})
+    return None if squares is None else tuple(composed(square, forms, count) for square in squares)

@@ -1,0 +1,163 @@
+"""Exact multipliers and minimisers, guessed from two stations of the central path.
+
+The leaves of the atoms that carry weight have the same values at every minimiser. Once those are
+recognised, the conditions on the weights and on the rest of the point are linear.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from flint import ctx, fmpq
+
+from exactfr.arith.echelon import Echelon, Form, Symmetric, inner
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.symbolic import Real
+from exactfr.check.smooth.certificate import Weights
+from exactfr.check.smooth.program import Program, bilinear, compressed, solution_of
+from exactfr.model.smooth.calculus import EXACT, tangent_at
+from exactfr.model.smooth.function import Function, substitute
+from exactfr.model.smooth.quadratic import completed, merged
+from exactfr.search.smooth.barrier import Station
+from exactfr.search.smooth.numbers import Long
+from exactfr.search.smooth.points import FAILURES, rounded, roundings
+from exactfr.search.smooth.recognise import as_rational, constants_of, limit_of
+from exactfr.search.smooth.weights import balanced, widened
+
+_MOST_IRRATIONAL = 12
+"""The most leaves whose values may be irrational. Elimination over such numbers swells."""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Weights, and minimisers of their Lagrangian at which the weighted blocks are tight."""
+
+    weights: Weights
+    points: list[Form]
+
+
+@dataclass(frozen=True)
+class _Pair:
+    earlier: Station
+    later: Station
+    constants: Sequence[Real]
+
+    def limit(self, function: Function, is_irrational: bool) -> Real | None:
+        """Of an affine function's values."""
+        ends = (as_rational(inner(function.linear, s.point) + function.constant) for s in (self.earlier, self.later))
+        return self.recognised(*ends, is_irrational=is_irrational)
+
+    def recognised(self, earlier: fmpq, later: fmpq, is_irrational: bool = True) -> Real | None:
+        return limit_of(earlier, later, self.earlier.bits, self.constants if is_irrational else None)
+
+    def persists(self, earlier: fmpq, later: fmpq) -> bool:
+        """A weight that vanishes in the limit shrinks like a root of the gap."""
+        return bool(later > 0 and later**6 * self.earlier.gap > earlier**6 * self.later.gap)
+
+
+def guess(program: Program, earlier: Station, later: Station) -> Guess | None:
+    with suppress(*FAILURES), ctx.workprec(2 * later.bits):
+        return _guess(program, _Pair(earlier, later, constants_of(program)))
+    return None
+
+
+def _guess(program: Program, pair: _Pair) -> Guess | None:
+    frames: dict[int, dict[int, Form]] = {}
+    for key, block in program.blocks.items():
+        if (frame := _frame(pair, key, block.size)) is None:
+            return None
+        frames |= {key: frame} if frame else {}
+    cores = {key: compressed(program.blocks[key], list(frame.values())) for key, frame in frames.items()}
+    functions = [program.objective, *(entry for core in cores.values() for entry in core.entries.values())]
+    if (equations := _fixed_leaves(functions, pair)) is None:
+        return None
+    if (solved := solution_of(equations, program.count)) is None:
+        return None
+    for key, frame in frames.items():
+        block = program.blocks[key]
+        products = (bilinear(block, {i: ONE}, vector) for vector in frame.values() for i in range(block.size))
+        equations += [completed(merged(substitute(product, solved))) for product in products]
+    if any(equation.terms for equation in equations) or not (points := list(_points(program, equations, pair))):
+        return None
+    slopes, estimates = {}, {}
+    for key, frame in frames.items():
+        pivots = list(frame)
+        for i, j in ((i, j) for j in range(len(frame)) for i in range(j + 1)):
+            slopes[key, i, j] = tangent_at(cores[key].entry(i, j), points[0], EXACT)[1]
+            place = min(pivots[i], pivots[j]), max(pivots[i], pivots[j])
+            estimates[key, i, j] = _short(as_rational(pair.later.weights[key][place]), pair.later)
+    if (weights := balanced(tangent_at(program.objective, points[0], EXACT)[1], slopes, estimates)) is None:
+        return None
+    return Guess({key: widened(core, list(frames[key].values())) for key, core in weights.items()}, points)
+
+
+def _short(weight: fmpq, station: Station) -> fmpq:
+    """To about half the digits that the gap has."""
+    places = max(2, -magnitude(station.gap) // 6) - (magnitude(weight) // 3 if weight else 0)
+    return as_rational(rounded({0: weight}, places).get(0, ZERO))
+
+
+def _frame(pair: _Pair, key: int, size: int) -> dict[int, Form] | None:
+    """By pivot, the echelon basis of the range of a block's weight in the limit."""
+    ends = pair.earlier.weights[key], pair.later.weights[key]
+    if size == 1:
+        return {0: {0: ONE}} if pair.persists(*(as_rational(end[0, 0]) for end in ends)) else {}
+    numbers = Long(ctx.prec)
+    earlier, later = (_dense(end, size, numbers) for end in ends)
+    pivots: list[int] = []
+    while rest := [i for i in range(size) if i not in pivots]:
+        top = max(rest, key=lambda i: later[i, i].mid())
+        if not pair.persists(numbers.exact(earlier[top, top]), numbers.exact(later[top, top])):
+            break
+        pivots.append(top)
+        for matrix in (earlier, later):
+            row = matrix[top] / matrix[top, top]
+            matrix -= np.outer(matrix[:, top], row)
+            matrix[top] = row
+    frame: dict[int, Form] = {pivot: {pivot: ONE} for pivot in pivots}
+    for i, j in ((i, j) for i in pivots for j in rest):
+        if (value := pair.recognised(numbers.exact(earlier[i, j]), numbers.exact(later[i, j]))) is None:
+            return None
+        frame[i] |= {j: value} if value else {}
+    return frame
+
+
+def _dense(matrix: Symmetric, size: int, numbers: Long) -> np.ndarray:
+    entries = (matrix[min(i, j), max(i, j)] for i in range(size) for j in range(size))
+    return numbers.array(entries).reshape(size, size)
+
+
+def _fixed_leaves(functions: Sequence[Function], pair: _Pair) -> list[Function] | None:
+    """Equations that give every leaf its value."""
+    leaves = list(dict.fromkeys(leaf for function in functions for leaf in function.leaves()))
+    span = Echelon(leaf.linear for leaf in leaves)
+    equations: list[Function] = []
+    # A leaf's own value is apt to be simpler than those of the echelon form's rows.
+    for is_irrational in (False, True) if len(span) <= _MOST_IRRATIONAL else (False,):
+        for candidates in (leaves, list(map(Function, span.rows.values()))):
+            known = Echelon(equation.linear for equation in equations)
+            if len(known) == len(span):
+                return equations
+            for candidate in candidates:
+                if known.residue(candidate.linear) and (value := pair.limit(candidate, is_irrational)) is not None:
+                    equations.append(candidate.plus(-value))
+                    if is_irrational:
+                        known.add(candidate.linear)
+    return equations if len(Echelon(equation.linear for equation in equations)) == len(span) else None
+
+
+def _points(program: Program, equations: list[Function], pair: _Pair) -> Iterator[Form]:
+    """Solutions of the equations near the path's end. Rows that become tight without a weight may join them."""
+    rows = (block.entry(0, 0) for block in program.blocks.values() if block.is_affine_row)
+    tight = [row for row in rows if pair.limit(row, False) == ZERO]
+    for system in ([*equations, *tight], equations) if tight else (equations,):
+        if (solved := solution_of(system, program.count)) is not None:
+            free = {j: value for j, value in pair.later.point.items() if j not in solved}
+            limits = {j: pair.limit(Function({j: ONE}), False) for j in free}
+            recognised = rounded(free, 16) | {j: value for j, value in limits.items() if value is not None}
+            for values in (*roundings(free), recognised) if free else ({},):
+                point = replace(program, solved=solved).full_point(values)
+                yield {index: value for index, value in enumerate(point) if value}

@@ -1,0 +1,27 @@
+"""Checked points and bounds along the central path, for a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from itertools import islice
+
+import numpy as np
+from flint import ctx, fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.check.smooth.program import Program
+from exactfr.search.smooth.path import stations
+from exactfr.search.smooth.points import is_interior, lifted
+from exactfr.search.smooth.value import Valuation
+
+
+def history(program: Program, firm: Set[int], interior: Form, most: int) -> list[tuple[fmpq, Form | None, fmpq | None]]:
+    """For each station: t, which is 1 over its gap, a strictly feasible point, and a lower bound."""
+    rows = []
+    with ctx.workprec(320), np.errstate(all="ignore"):
+        valuation = Valuation.of(program, firm, interior)
+        for station in () if valuation.is_unbounded else islice(stations(valuation.limit, interior, 32), most):
+            floor = valuation.floor(station)
+            lower = None if floor is None or floor.lower.infinite else floor.lower.number
+            rows.append((1 / station.gap, lifted(program, valuation.steps, station.point, is_interior), lower))
+    return rows

@@ -1,0 +1,100 @@
+"""The central path, followed in doubles and then in ever longer numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from flint import ctx, fmpq
+
+from exactfr.arith.echelon import Echelon, Form
+from exactfr.arith.rational import ONE, magnitude
+from exactfr.check.smooth.program import Program
+from exactfr.model.smooth.function import Function
+from exactfr.search.progress import report
+from exactfr.search.smooth.barrier import Barrier, Station
+from exactfr.search.smooth.numbers import StuckError, with_bits
+
+_FIRST_STEPS = 300
+_STEPS = 80
+_LONG_WORK = 20_000_000
+"""The most variables squared times rows at which long numbers are worth the wait."""
+
+
+def functions_of(program: Program) -> list[Function]:
+    return [program.objective, *(entry for block in program.blocks.values() for entry in block.entries.values())]
+
+
+def span_of(functions: list[Function]) -> Echelon:
+    """Of all the linear forms in some functions, which are constant on its kernel."""
+    return Echelon(part.linear for function in functions for part in (function, *function.leaves()))
+
+
+def work_of(program: Program) -> int:
+    """About how many operations a Newton step takes."""
+    rows = sum(1 + len(function.terms) for function in functions_of(program))
+    orders = sum(block.size**3 + 20 * len(block.entries) ** 2 for block in program.blocks.values())
+    return (len(program.free) + 5) ** 2 * rows + orders
+
+
+def degree_of(program: Program) -> int:
+    """The duality gap on the path, in units of a station's `gap`."""
+    return 1 + sum(block.size for block in program.blocks.values())
+
+
+def _precisions(program: Program, depth: int) -> list[int]:
+    if work_of(program) > _LONG_WORK:
+        return [53, 192]
+    found = [53, 192]
+    while found[-1] < 2.5 * depth:
+        found.append(min(3 * found[-1], int(2.5 * depth) + 64))
+    return found
+
+
+def stations(program: Program, start: Form, depth: int, pulls: Form | None = None) -> Iterator[Station]:
+    """From a strictly feasible point, down to a gap of 2^-depth if the numbers allow.
+
+    Without `pulls`, the program must have no recession directions but those along which it is constant.
+    """
+    variables = program.free if pulls else sorted(span_of(functions_of(program)).rows)
+    last: Station | None = None
+    for bits in _precisions(program, depth):
+        with suppress(StuckError):
+            with ctx.workprec(bits):
+                barrier = Barrier(program, variables, start, pulls or {}, with_bits(bits))
+                gap = barrier.place(last.point if last else start)
+                gap = last.gap if last else fmpq(2) ** magnitude(gap)
+                barrier.centre(gap, gap / 50, _FIRST_STEPS)
+                here = barrier.station(gap)
+            if last is None:
+                yield (last := here)
+            stride = 3
+            while magnitude(gap) > -depth and (stride := min(stride, _room(here))) >= 3:
+                gap /= 2**stride
+                with ctx.workprec(bits):
+                    steps = barrier.centre(gap, gap / 50, _STEPS)
+                    last = here = barrier.station(gap)
+                report(depth=-magnitude(gap))
+                yield here
+                stride = stride + (stride + 1) // 2 if steps <= 4 else max(3, stride // 2) if steps > 8 else stride
+                stride = min(stride, 5 if bits == 53 else max(5, -magnitude(gap) // 2))
+            if magnitude(gap) <= -depth:
+                return
+
+
+def _room(station: Station) -> int:
+    """By how many more bits the gap can shrink at this precision."""
+    usable = 45 if station.bits == 53 else station.bits // 2
+    return magnitude(station.gap) - magnitude(max(ONE, abs(station.value))) + usable
+
+
+def centre_of(program: Program, start: Form, gap: fmpq, tolerance: fmpq, bits: int) -> Form | None:
+    """The minimiser of the barrier function at one gap. A faint pull keeps it finite."""
+    size = 1 + max((abs(value) for value in start.values() if isinstance(value, fmpq)), default=0)
+    pulls: Form = dict.fromkeys(program.free, tolerance / (gap * size * size))
+    with ctx.workprec(bits), suppress(StuckError):
+        barrier = Barrier(program, program.free, start, pulls, with_bits(bits))
+        barrier.place(start)
+        barrier.centre(gap, tolerance, _STEPS)
+        return barrier.station(gap).point
+    return None

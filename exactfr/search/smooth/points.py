@@ -1,0 +1,67 @@
+"""Short exact points near numerical ones, and points far along recession directions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Form, add_to
+from exactfr.arith.rational import ONE
+from exactfr.check.smooth.points import Probe, require_interior
+from exactfr.check.smooth.program import Program
+from exactfr.check.smooth.recession import Relaxation
+from exactfr.errors import RejectedError
+from exactfr.search.smooth.recognise import as_rational
+
+FAILURES = (RejectedError, ArithmeticError)
+"""How the checker's rules say that a guess is no good."""
+
+Test = Callable[[Program, Form], bool]
+
+
+def rounded(point: Form, places: int) -> Form:
+    """To some decimal places."""
+    unit = fmpq(10) ** places
+    return {j: near for j, value in point.items() if (near := fmpq(round(as_rational(value) * unit)) / unit)}
+
+
+def roundings(point: Form) -> Iterator[Form]:
+    """From the coarsest to the point itself."""
+    yield from (rounded(point, places) for places in (0, 1, 2, 4, 8, 16))
+    yield {index: value for index, value in point.items() if value}
+
+
+def is_interior(program: Program, point: Form) -> bool:
+    with suppress(*FAILURES):
+        require_interior(program, point)
+        return True
+    return False
+
+
+def is_feasible(program: Program, point: Form) -> bool:
+    with suppress(*FAILURES):
+        return all(map(Probe(point).satisfies, program.blocks.values()))
+    return False
+
+
+def short_interior(program: Program, point: Form) -> Form | None:
+    return next((near for near in roundings(point) if is_interior(program, near)), None)
+
+
+def moved(point: Form, length: fmpq, ray: Form) -> Form:
+    found = dict(point)
+    add_to(found, length, ray)
+    return found
+
+
+def lifted(program: Program, relaxations: Sequence[Relaxation], point: Form, passes: Test) -> Form | None:
+    """A point of the last limit, taken so far along the rays that it passes a test in each program."""
+    programs = [program, *(step.program for step in relaxations)]
+    for earlier, step in reversed(list(zip(programs, relaxations, strict=False))):
+        lengths = [fmpq(0), *(ONE * 2**k for k in (*range(40), 64, 128, 256, 1024, 4096))]
+        if (found := next((p for s in lengths if passes(earlier, p := moved(point, s, step.ray))), None)) is None:
+            return None
+        point = found
+    return point

@@ -1,0 +1,92 @@
+"""Recession directions, one after another, until a program has none that changes it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from exactfr.arith.echelon import Form, times
+from exactfr.arith.sparse import content
+from exactfr.check.smooth.program import Program, impose
+from exactfr.check.smooth.recession import Relaxation, relax
+from exactfr.model.smooth.function import Function
+from exactfr.search.smooth.cone import cone_of, only
+from exactfr.search.smooth.numbers import Doubles
+from exactfr.search.smooth.path import functions_of
+from exactfr.search.smooth.points import FAILURES, short_interior
+from exactfr.search.smooth.recognise import as_rational
+
+Interior = Callable[[Program], tuple[Program, Form] | None]
+"""Finds the regularized form of a feasible program, and a Slater point of that."""
+
+
+def relaxations_of(program: Program, interior: Interior) -> list[Relaxation]:
+    """They end where the objective is unbounded, or where the level sets are bounded but for lines."""
+    found: list[Relaxation] = []
+    while (step := next_relaxation(program, interior)) is not None:
+        found.append(step)
+        if step.objective == "unbounded":
+            break
+        program = step.program
+    return found
+
+
+def next_relaxation(program: Program, interior: Interior) -> Relaxation | None:
+    """Along a direction in the relative interior of the cone, which moves all that any direction moves."""
+    has_products = any(atom.kind == "product" for f in functions_of(program) for atom in f.atoms())
+    for is_cautious in (False, True) if has_products else (False,):
+        for ray in _rays(program, is_cautious, interior):
+            with suppress(*FAILURES):
+                step = relax(program, ray)
+                return step if {step.objective, *step.courses.values()} != {"constant"} else None
+    return None
+
+
+def _rays(program: Program, is_cautious: bool, interior: Interior) -> Iterator[Form]:
+    cone = cone_of(program, is_cautious)
+    unused = dict.fromkeys(program.solved, Function())
+    directions = impose(Program(cone.count, Function(), dict(enumerate(cone.blocks)), unused), cone.equations)
+    assert directions is not None
+    blocks = {key: block for key, block in directions.blocks.items() if any(f.linear for f in block.entries.values())}
+    directions = Program(cone.count, Function(), blocks, directions.solved)
+    is_polyhedral = all(block.size == 1 for block in blocks.values())
+    for method in (_by_simplex, interior) if is_polyhedral else (interior,):
+        if blocks and (found := method(directions)) is not None:
+            ray = only(dict(enumerate(found[0].full_direction(found[1]))), program.count)
+            yield times(1 / content(map(as_rational, ray.values())), ray) if _is_rational(ray) else ray
+
+
+def _is_rational(ray: Form) -> bool:
+    return bool(ray) and all(value is as_rational(value) for value in ray.values())
+
+
+def _by_simplex(cone: Program) -> tuple[Program, Form] | None:
+    """HiGHS says which rows can be strict, by maximising the sum of min(slack, 1)."""
+    import highspy
+
+    keys, free = list(cone.blocks), cone.free
+    columns = {index: number for number, index in enumerate(free)}
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    solver.setOptionValue("output_flag", False)
+    wide, high = np.full(len(free), np.inf), np.ones(len(keys))
+    solver.addVars(len(free) + len(keys), np.r_[-wide, 0 * high], np.r_[wide, high])
+    solver.changeColsCost(len(keys), np.arange(len(free), len(free) + len(keys), dtype=np.int32), -high)
+    for number, key in enumerate(keys):
+        form = cone.blocks[key].entry(0, 0).linear
+        values = Doubles().array(form.values())
+        indices = np.array([*map(columns.__getitem__, form), len(free) + number], dtype=np.int32)
+        solver.addRow(-np.inf, 0, len(indices), indices, np.r_[values / abs(values).max(), 1])
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = solver.getSolution().col_value
+    strict = {key: cone.blocks[key] for key, slack in zip(keys, solution[len(free) :], strict=True) if slack > 0.5}
+    if not strict:
+        return cone, {}
+    tight = (block.entry(0, 0) for key, block in cone.blocks.items() if key not in strict)
+    if (face := impose(Program(cone.count, Function(), strict, cone.solved), tight)) is None:
+        return None
+    point = short_interior(face, {index: Doubles().exact(solution[columns[index]]) for index in face.free})
+    return None if point is None else (face, point)

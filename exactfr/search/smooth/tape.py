@@ -1,0 +1,138 @@
+"""Functions compiled for Newton's method: values, Jacobian and Hessian, with like atoms taken together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.echelon import Form, inner
+from exactfr.arith.symbolic import Real
+from exactfr.model.smooth.function import Function
+from exactfr.search.smooth.numbers import Array, Doubles
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Terms with one kind of atom, in rows of one depth. `owners` ascends, and `starts` marks its runs."""
+
+    kind: str
+    exponent: fmpq
+    owners: Array
+    starts: Array
+    coefficients: Array
+    arguments: list[Array]
+    is_partial: bool
+
+
+class Tape:
+    """Each function and each argument of an atom is a row. Variables that are not listed stay at `base`."""
+
+    def __init__(self, functions: Sequence[Function], variables: Sequence[int], base: Form, numbers: Doubles) -> None:
+        self.numbers, self.count = numbers, len(functions)
+        self._rows = list(functions)
+        self._regions: list[int] = []
+        self._terms: dict[tuple[int, str, fmpq, bool], list[tuple[int, Real, list[int]]]] = {}
+        for number in range(self.count):
+            self._record(number)
+        self._groups = [self._group(*key[1:], self._terms[key]) for key in sorted(self._terms)]
+        columns = {index: number for number, index in enumerate(variables)}
+        fixed = {index: value for index, value in base.items() if index not in columns}
+        self._constants = numbers.array(row.constant + inner(row.linear, fixed) for row in self._rows)
+        entries = [
+            (number, columns[index], value)
+            for number, row in enumerate(self._rows)
+            for index, value in row.linear.items()
+            if index in columns
+        ]
+        self._places = tuple(np.array([entry[k] for entry in entries], dtype=int) for k in (0, 1))
+        self._entries = numbers.array(entry[2] for entry in entries)
+        self._linear = numbers.zeros(len(self._rows), len(columns))
+        self._linear[self._places] = self._entries
+
+    def _append(self, parts: Sequence[Function]) -> list[int]:
+        self._rows += parts
+        return list(range(len(self._rows) - len(parts), len(self._rows)))
+
+    def _record(self, number: int) -> int:
+        """File the terms of a row and of those below it, and give its depth."""
+        deepest = 0
+        for coefficient, atom in self._rows[number].terms:
+            self._regions += self._append(atom.region)
+            arguments = self._append(atom.arguments)
+            depth = 1 + max(map(self._record, arguments))
+            key = depth, atom.kind, atom.exponent, atom.is_partial
+            self._terms.setdefault(key, []).append((number, coefficient, arguments))
+            deepest = max(deepest, depth)
+        return deepest
+
+    def _group(self, kind: str, exponent: fmpq, is_partial: bool, terms: list[tuple[int, Real, list[int]]]) -> _Group:
+        owners, coefficients, arguments = zip(*sorted(terms, key=lambda term: term[0]), strict=True)
+        starts = np.unique(owners, return_index=True)[1]
+        columns = list(np.array(arguments).T)
+        return _Group(kind, exponent, np.array(owners), starts, self.numbers.array(coefficients), columns, is_partial)
+
+    def values(self, x: Array) -> Array | None:
+        """Of all rows, the functions first. None outside the domain, or on overflow."""
+        values = self._constants.copy()
+        np.add.at(values, self._places[0], self._entries * x[self._places[1]])
+        for group in self._groups:
+            arguments = [self.numbers.sharp(values[rows]) for rows in group.arguments]
+            if group.is_partial and not (arguments[0] >= 0).all():
+                return None
+            terms = group.coefficients * self._derivative(group, arguments, 0)
+            values[group.owners[group.starts]] += np.add.reduceat(terms, group.starts)
+        values = self.numbers.sharp(values)
+        return values if self.numbers.is_finite(values) and (values[self._regions] <= 0).all() else None
+
+    def derivatives(self, values: Array, weights: Array) -> tuple[Array, Array]:
+        """The Jacobian of the functions, and the Hessian of their weighted sum."""
+        jacobian, slopes = self._linear.copy(), []
+        for group in self._groups:
+            arguments = [values[rows] for rows in group.arguments]
+            firsts = arguments[::-1] if group.kind == "product" else [self._derivative(group, arguments, 1)]
+            slopes.append([group.coefficients * first for first in firsts])
+            for rows, slope in zip(group.arguments, slopes[-1], strict=True):
+                jacobian[group.owners[group.starts]] += np.add.reduceat(jacobian[rows] * slope[:, None], group.starts)
+        adjoints = self.numbers.zeros(len(values))
+        adjoints[: self.count] = weights
+        hessian = self.numbers.zeros(jacobian.shape[1], jacobian.shape[1])
+        for group, firsts in zip(self._groups[::-1], slopes[::-1], strict=True):
+            for rows, slope in zip(group.arguments, firsts, strict=True):
+                adjoints[rows] = adjoints[group.owners] * slope
+            left, right = group.arguments[0], group.arguments[-1]
+            bends = adjoints[group.owners] * group.coefficients * self._derivative(group, [values[left]], 2)
+            part = self.numbers.product((jacobian[left] * bends[:, None]).T, jacobian[right])
+            hessian += part + part.T if group.kind == "product" else part
+        return jacobian[: self.count], hessian
+
+    def _derivative(self, group: _Group, arguments: list[Array], order: int) -> Array:
+        """Of order 0, 1 or 2. For a product, the second is the mixed one."""
+        u = arguments[0]
+        found: Array
+        match group.kind, order:
+            case "exp", _:
+                found = np.exp(u)
+            case "log", 0:
+                found = np.log(u)
+            case ("log", 1) | ("entropy", 2):
+                found = 1 / u
+            case "log", 2:
+                found = -1 / (u * u)
+            case "entropy", _:
+                found = np.log(u) + 1 if order else u * np.log(u)
+            case "product", _:
+                found = u * 0 + 1 if order else u * arguments[1]
+            case "convex", _:
+                found = u * 0 + int(order == 1) if order else u
+            case _:
+                p = group.exponent
+                factor = self.numbers.number((fmpq(1), p, p * (p - 1))[order])
+                if p.q == 1:
+                    return np.asarray(u ** (int(p) - order) * factor)
+                # At the tip of a norm, any small argument gives a usable Hessian.
+                tip = self.numbers.number(fmpq(1, 4**self.numbers.bits))
+                found = np.where(u > 0, u, tip) ** self.numbers.number(p - order) * factor
+        return found

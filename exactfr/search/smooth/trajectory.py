@@ -1,0 +1,94 @@
+"""Obuchowska's infimal trajectory: the minimisers of f - (1/t) sum log(-g) on the hyperplanes n'x = t."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactfr.arith.bound import INFINITY, Bound, finite
+from exactfr.arith.echelon import Form, add_to, inner, times
+from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.reals import ball, midpoint
+from exactfr.check.smooth.certificate import Optimum
+from exactfr.check.smooth.minorant import check_minorant
+from exactfr.check.smooth.points import Probe
+from exactfr.check.smooth.program import Program, impose
+from exactfr.model.smooth.calculus import BALLS, tangent_at
+from exactfr.model.smooth.function import Function
+from exactfr.search.progress import report
+from exactfr.search.smooth.path import centre_of, work_of
+from exactfr.search.smooth.points import FAILURES, is_interior, moved, rounded
+from exactfr.search.smooth.rays import next_relaxation
+from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.reduction import cone_interior
+from exactfr.search.smooth.value import Valuation
+
+_MOST_POINTS = 24
+_UNBOUNDED_POINTS = 8
+_LONG_WORK = 20_000
+_CLOSED_FORM_VARIABLES = 4
+
+
+def traced(valuation: Valuation, optimum: Optimum, width: fmpq) -> Optimum:
+    """The witnesses with the trajectory added, as far as it is found."""
+    report("infimal trajectory")
+    program = valuation.program
+    with suppress(*FAILURES):
+        floors = (check_minorant(program, program.objective, witness) for witness in optimum.bounds)
+        lower = max((floor.lower for floor in floors), default=-INFINITY)
+        normal = _normal(program, valuation.interior, valuation.steps[0].ray)
+        optimum = replace(optimum, trajectory=tuple(_points(valuation, normal, lower, width)))
+        if len(program.free) <= _CLOSED_FORM_VARIABLES and optimum.trajectory:
+            from exactfr.search.smooth.closed_form import closed_form
+
+            optimum = replace(optimum, curve=closed_form(program, normal, valuation.steps))
+    return optimum
+
+
+def _normal(program: Program, point: Form, ray: Form) -> Form:
+    """The paper's choice is the objective's gradient. That fails if the objective is constant along a ray."""
+    balls = {index: ball(value) for index, value in point.items()}
+    descent: Form = {j: -midpoint(slope) for j, slope in tangent_at(program.objective, balls, BALLS)[1].items()}
+    inward = dict(descent)
+    for block in program.blocks.values():
+        if block.size == 1:
+            value, slopes = tangent_at(block.entry(0, 0), balls, BALLS)
+            add_to(inward, 1 / midpoint(value), {j: midpoint(slope) for j, slope in slopes.items()})
+    candidates = [short for form in (descent, ray, inward) if as_rational(inner(short := _short(form), ray)) > 0]
+    for normal in candidates:
+        section = impose(program, [Function(normal, -inner(normal, point))])
+        if section is not None and next_relaxation(section, cone_interior) is None:
+            return normal
+    return candidates[0] if candidates else ray
+
+
+def _short(form: Form) -> Form:
+    largest = max((abs(as_rational(value)) for value in form.values()), default=ZERO)
+    return rounded(times(1 / largest, form), 2) if largest else {}
+
+
+def _points(valuation: Valuation, normal: Form, lower: Bound, width: fmpq) -> Iterator[tuple[fmpq, Form]]:
+    program, point, ray = valuation.program, valuation.interior, valuation.steps[0].ray
+    speed, level = as_rational(inner(normal, ray)), as_rational(inner(normal, point))
+    t = fmpq(2) ** (magnitude(level) + 1) if level > 1 else fmpq(2)
+    is_small = work_of(program) < _LONG_WORK
+    for _ in range(_UNBOUNDED_POINTS if lower.infinite else _MOST_POINTS):
+        point = moved(point, (t - as_rational(inner(normal, point))) / speed, ray)
+        if (section := impose(program, [Function(normal, -t)])) is None:
+            return
+        start = {index: point[index] for index in section.free if index in point}
+        places = 24 if is_small else 12
+        centre = centre_of(section, start, 1 / t, min(1 / t, ONE) / 10**(places - 4), 192 if is_small else 53)
+        for near in () if centre is None else (rounded(centre, places + magnitude(t) // 3), centre):
+            if is_interior(section, near):
+                full = section.full_point(near)
+                point = {index: full[index] for index in program.free if full[index]}
+                break
+        yield t, point
+        upper = Probe(point).enclosure(program.objective)[1]
+        if not lower.infinite and upper <= finite(lower.number + width * max(ONE, abs(lower.number))):
+            return
+        t *= 4 if program.blocks else 2

@@ -1,0 +1,165 @@
+"""The value of a program that has a Slater point: bounds, multipliers, and whether a point attains it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence, Set
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from flint import fmpq
+
+from exactfr.arith.bound import Bound, finite
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, magnitude
+from exactfr.arith.symbolic import Real
+from exactfr.check.smooth.certificate import Approach, Minorant, Optimum
+from exactfr.check.smooth.minorant import Floor, check_minorant
+from exactfr.check.smooth.points import Probe
+from exactfr.check.smooth.program import Program
+from exactfr.check.smooth.recession import Relaxation
+from exactfr.check.smooth.value import check_approach, loose_rows
+from exactfr.search.progress import report
+from exactfr.search.smooth.barrier import Station
+from exactfr.search.smooth.bounds import minorants
+from exactfr.search.smooth.exact import guess
+from exactfr.search.smooth.path import degree_of, stations, work_of
+from exactfr.search.smooth.points import FAILURES, is_feasible, is_interior, lifted, rounded
+from exactfr.search.smooth.rays import relaxations_of
+from exactfr.search.smooth.reduction import cone_interior, regularized
+from exactfr.search.smooth.weights import minorant_of
+
+_EXACT_WORK = 20_000
+_EXACT_DEPTH = 75
+"""A small program's path is followed to this many bits, in case its optimum has a closed form."""
+_SPARE_DEPTH = 100
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """A regularized program, followed along its recession directions."""
+
+    program: Program
+    firm: Set[int]
+    interior: Form
+    steps: Sequence[Relaxation]
+
+    @staticmethod
+    def of(program: Program, firm: Set[int], interior: Form) -> Valuation:
+        report("recession cone")
+        return Valuation(program, firm, interior, relaxations_of(program, cone_interior))
+
+    @property
+    def limit(self) -> Program:
+        return self.steps[-1].program if self.steps else self.program
+
+    @property
+    def rays(self) -> tuple[Form, ...]:
+        return tuple(step.ray for step in self.steps)
+
+    @property
+    def is_unbounded(self) -> bool:
+        return bool(self.steps) and self.steps[-1].objective == "unbounded"
+
+    @property
+    def is_missed(self) -> bool:
+        return any(step.objective in ("asymptotic", "unbounded") for step in self.steps)
+
+    def optima(self, width: fmpq) -> Iterator[Optimum]:
+        """Better and better witnesses, until the bounds are `width` apart, relative to the value or to 1."""
+        if self.is_unbounded:
+            yield Optimum(approach=Approach(self.rays))
+            return
+        report("value")
+        wanted = _EXACT_DEPTH if work_of(self.limit) < _EXACT_WORK else 0
+        best, is_narrow = Optimum(), False
+        for earlier, later in pairwise(stations(self.limit, self.interior, _SPARE_DEPTH - magnitude(width))):
+            room = width * max(ONE, abs(later.value))
+            gap = later.gap * degree_of(self.limit)
+            if 1000 * gap < max(ONE, abs(later.value)) and (found := self._exact(earlier, later, room)):
+                yield found
+                return
+            if not is_narrow and 4 * gap <= room:
+                floor = self.floor(later)
+                best = self._near(later, floor, room)
+                is_narrow = floor is not None and finite(later.value - room / 2) <= floor.lower
+                yield best
+            if is_narrow and -magnitude(gap) >= wanted:
+                return
+
+    def floor(self, station: Station) -> Floor | None:
+        return next(filter(None, map(self._checked, minorants(self.limit, station))), None)
+
+    def _checked(self, witness: Minorant) -> Floor | None:
+        with suppress(*FAILURES):
+            return check_minorant(self.program, self.program.objective, minorant_of(self.program, self.steps, witness))
+        return None
+
+    def _near(self, station: Station, floor: Floor | None, room: fmpq) -> Optimum:
+        """The witnesses that an inexact point of the limit gives."""
+        passes = _below(finite(station.value + room / 8))
+        places = -magnitude(station.gap) // 3
+        points = (rounded(station.point, places + more) for more in (1, 6, 40))
+        if (point := next((near for near in points if passes(self.limit, near)), None)) is None:
+            return Optimum(() if floor is None else (floor.witness,))
+        found = lifted(self.program, self.steps, point, _below(finite(station.value + room / 4)))
+        optimum = Optimum(() if floor is None else (floor.witness,), found, Approach(self.rays, point if self.steps else None))
+        return optimum if floor is None or self.is_missed else replace(optimum, escape=self._escape(floor.lower))
+
+    def _exact(self, earlier: Station, later: Station, room: fmpq) -> Optimum | None:
+        found = guess(self.limit, earlier, later)
+        floor = found and self._checked(Minorant(found.weights, (), found.points[0]))
+        if found is None or floor is None or (level := floor.exact) is None:
+            return None
+        if (point := next((near for near in found.points if self._reaches(near, level)), None)) is None:
+            return None
+        optimum = Optimum((floor.witness,), None, Approach(self.rays, point))
+
+        def is_optimal(program: Program, near: Form) -> bool:
+            return is_feasible(program, near) and Probe(near).reaches(program.objective, level)
+
+        if not self.is_missed:
+            if is_optimal(self.limit, point) and (best := lifted(self.program, self.steps, point, is_optimal)) is not None:
+                return replace(optimum, point=best)
+            if (escape := self._escape(floor.lower)) is not None:
+                optimum = replace(optimum, escape=escape)
+            else:
+                optimum = self._by_level(optimum, level)
+        if optimum.point is None:
+            near = lifted(self.program, self.steps, later.point, _below(finite(later.value + room)))
+            optimum = replace(optimum, point=near)
+        return optimum
+
+    def _reaches(self, point: Form, level: Real) -> bool:
+        with suppress(*FAILURES):
+            return check_approach(self.limit, Approach((), point)).reaches(level)
+        return False
+
+    def _by_level(self, optimum: Optimum, level: Real) -> Optimum:
+        """Algorithm B on the optimal set gives a point of it, or shows it empty."""
+        chain, point = regularized(self.program.with_row(self.program.objective.plus(-level)), self.firm)
+        if chain.is_empty:
+            return replace(optimum, level=tuple(floor.witness for floor in chain.floors))
+        if point is None:
+            return optimum
+        full = chain.program.full_point(point)
+        return replace(optimum, point={index: full[index] for index in self.program.free if full[index]})
+
+    def _escape(self, lower: Bound) -> Form | None:
+        """A point that beats the bound once the rows that are never tight are left out."""
+        loose = loose_rows(self.steps) & self.limit.blocks.keys()
+        if not loose or loose & self.firm:
+            return None
+        wider = replace(self.limit, blocks={k: block for k, block in self.limit.blocks.items() if k not in loose})
+        pulls: Form = dict.fromkeys(wider.free, fmpq(1, 64))
+        for station in stations(wider, self.interior, 40, pulls):
+            if finite(station.value + station.gap) < lower and _below(lower)(wider, station.point):
+                return station.point
+        return None
+
+
+def _below(level: Bound) -> Callable[[Program, Form], bool]:
+    def passes(program: Program, point: Form) -> bool:
+        return is_interior(program, point) and Probe(point).enclosure(program.objective)[1] < level
+
+    return passes

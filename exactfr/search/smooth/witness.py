@@ -1,0 +1,98 @@
+"""Two points between which a function lies above its chord."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.check.smooth.points import Probe
+from exactfr.check.smooth.program import Program, bilinear
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.problem import Block
+from exactfr.search.smooth.numbers import Array, Doubles
+from exactfr.search.smooth.points import FAILURES, is_interior, moved, rounded
+from exactfr.search.smooth.tape import Tape
+
+_SAMPLES = 150
+_SCALES = (1.0, 0.1, 3.0, 10.0, 0.01, 100.0, 1e4)
+
+
+@dataclass(frozen=True)
+class Chord:
+    """v'g(x)v is greater at the middle than the mean of its values at the two ends."""
+
+    ends: tuple[Form, Form]
+    vector: Form
+
+
+def find_chord(block: Block, where: Program, centre: Form) -> Chord | None:
+    """With both ends strictly inside the blocks of `where`, as the centre is. It is verified in balls."""
+    numbers, free, places = Doubles(), where.free, list(block.entries)
+    rows = [row.entry(0, 0) for row in where.blocks.values()]
+    tape, walls = (Tape(functions, free, {}, numbers) for functions in (list(block.entries.values()), rows))
+    rng = np.random.default_rng(0)
+    for x in _samples(walls, numbers.array(centre.get(j, ZERO) for j in free), rng):
+        if (values := tape.values(x)) is None or not free:
+            continue
+        vector = rng.standard_normal(block.size) if block.size > 1 else np.ones(1)
+        for _ in range(4 if block.size > 1 else 1):
+            weights = np.array([vector[i] * vector[j] * (1 if i == j else 2) for i, j in places])
+            if not numbers.is_finite(hessian := tape.derivatives(values, weights)[1]):
+                break
+            bends, axes = np.linalg.eigh(hessian)
+            if bends[0] < -1e-11 * abs(bends).max():
+                point, direction = (dict(zip(free, map(numbers.exact, y), strict=True)) for y in (x, axes[:, 0]))
+                if chord := _verified(block, where, point, direction, dict(enumerate(map(numbers.exact, vector)))):
+                    return chord
+                break
+            vector = _worst_vector(block, tape, values, axes[:, 0])
+    return None
+
+
+def _worst_vector(block: Block, tape: Tape, values: Array, direction: Array) -> Array:
+    """The v for which v'g(x)v bends down the most along a direction."""
+    bends = np.zeros((block.size, block.size))
+    for (i, j), unit in zip(block.entries, np.eye(len(block.entries)), strict=True):
+        bends[i, j] = bends[j, i] = direction @ tape.derivatives(values, unit)[1] @ direction
+    return np.linalg.eigh(np.nan_to_num(bends))[1][:, 0]
+
+
+def _samples(walls: Tape, centre: Array, rng: np.random.Generator) -> Iterator[Array]:
+    """Around the centre at many scales, and pulled back to just inside the walls."""
+
+    def is_inside(x: Array) -> bool:
+        return (values := walls.values(x)) is not None and bool((values[: walls.count] < 0).all())
+
+    yield centre
+    for number in range(_SAMPLES):
+        step = rng.standard_normal(len(centre)) * _SCALES[number % len(_SCALES)]
+        low, high = (1.0, 1.0) if is_inside(centre + step) else (0.0, 1.0)
+        for _ in range(14 if low < high else 0):
+            middle = (low + high) / 2
+            low, high = (middle, high) if is_inside(centre + middle * step) else (low, middle)
+        yield centre + step * low * (1 if number % 2 else rng.uniform(0.5, 1))
+
+
+def _verified(block: Block, where: Program, point: Form, direction: Form, vector: Form) -> Chord | None:
+    for places in (0, 1, 2, 4, 8, 14):
+        middle, way, short = (rounded(form, places) for form in (point, direction, vector))
+        function = bilinear(block, short, short)
+        for length in (ONE / 10**k for k in range(0, places + 2)):
+            ends = moved(middle, -length, way), moved(middle, length, way)
+            if all(is_interior(where, end) for end in ends) and _is_above(function, middle, ends):
+                return Chord(ends, short)
+    return None
+
+
+def _is_above(function: Function, middle: Form, ends: Sequence[Form]) -> bool:
+    with suppress(*FAILURES):
+        low, highs = Probe(middle).enclosure(function)[0], [Probe(end).enclosure(function)[1] for end in ends]
+        is_finite = not any(bound.infinite for bound in (low, *highs))
+        return is_finite and bool(2 * low.number > sum((high.number for high in highs), fmpq(0)))
+    return False
