@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import inverse, sign

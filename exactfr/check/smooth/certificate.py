@@ -82,6 +82,15 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Cage:
+    """Bounds in the program that the rays leave: on its objective, and on some forms below a level of that."""
+
+    level: fmpq
+    floor: Minorant
+    walls: tuple[Minorant, ...]
+
+
+@dataclass(frozen=True)
 class Optimum:
     bounds: tuple[Minorant, ...] = ()
     point: Form | None = None
@@ -90,6 +99,7 @@ class Optimum:
     """Steps that show that no feasible point reaches the exact lower bound."""
     escape: Form | None = None
     """A point that beats the lower bound by breaking only rows that the rays strictly relax."""
+    cage: Cage | None = None
     trajectory: tuple[tuple[fmpq, Form], ...] = ()
     curve: Curve | None = None
 

@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 
-from flint import fmpq
-
 from exactfr.arith.echelon import Symmetric, as_squares
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import sign

@@ -11,6 +11,7 @@ from exactfr.arith.echelon import Form
 from exactfr.arith.symbolic import Real, text_of
 from exactfr.check.smooth.certificate import (
     Approach,
+    Cage,
     Constancy,
     Curve,
     Minorant,
@@ -21,7 +22,16 @@ from exactfr.check.smooth.certificate import (
     Square,
     Weights,
 )
-from exactfr.check.stored import describe, each, maybe, present, read_integer, read_list, read_object, read_rational
+from exactfr.check.stored import (
+    describe,
+    each,
+    maybe,
+    present,
+    read_integer,
+    read_list,
+    read_object,
+    read_rational,
+)
 from exactfr.model.smooth.translation import read_constant
 
 K = TypeVar("K")
@@ -87,6 +97,10 @@ def _write_approach(approach: Approach) -> dict[str, Any]:
     return present(rays=_write_forms(approach.rays), point=maybe(_write_form, approach.point))
 
 
+def _write_cage(cage: Cage) -> dict[str, Any]:
+    return present(level=str(cage.level), floor=_write_minorant(cage.floor), walls=list(map(_write_minorant, cage.walls)))
+
+
 def _write_optimum(optimum: Optimum) -> dict[str, Any]:
     curve = optimum.curve
     return present(
@@ -95,6 +109,7 @@ def _write_optimum(optimum: Optimum) -> dict[str, Any]:
         approach=_write_approach(optimum.approach),
         level=list(map(_write_minorant, optimum.level)),
         escape=maybe(_write_form, optimum.escape),
+        cage=maybe(_write_cage, optimum.cage),
         trajectory=[[str(t), _write_form(point)] for t, point in optimum.trajectory],
         curve=curve
         and {
@@ -199,6 +214,11 @@ def _read_near_miss(value: Any) -> NearMiss:
     return NearMiss(_read_form(fields.get("interior")), _read_approach(fields.get("approach")))
 
 
+def _read_cage(value: Any) -> Cage:
+    fields = read_object(value, "level", "floor", "walls")
+    return Cage(read_rational(fields.get("level")), _read_minorant(fields.get("floor")), each(_read_minorant, fields, "walls"))
+
+
 def _read_curve(value: Any) -> Curve:
     fields = read_object(value, "start", "normal", "coordinates")
     coordinates = _table(each(_row_of(read_integer, _read_text), fields, "coordinates"))
@@ -206,13 +226,14 @@ def _read_curve(value: Any) -> Curve:
 
 
 def _read_optimum(value: Any) -> Optimum:
-    fields = read_object(value, "bounds", "point", "approach", "level", "escape", "trajectory", "curve")
+    fields = read_object(value, "bounds", "point", "approach", "level", "escape", "cage", "trajectory", "curve")
     return Optimum(
         each(_read_minorant, fields, "bounds"),
         maybe(_read_form, fields.get("point")),
         _read_approach(fields.get("approach", {})),
         each(_read_minorant, fields, "level"),
         maybe(_read_form, fields.get("escape")),
+        maybe(_read_cage, fields.get("cage")),
         each(_row_of(read_rational, _read_form), fields, "trajectory"),
         maybe(_read_curve, fields.get("curve")),
     )

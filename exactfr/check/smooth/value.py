@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from exactfr.arith.bound import INFINITY, Bound
 from exactfr.arith.echelon import Form
 from exactfr.arith.symbolic import Real
-from exactfr.check.smooth.certificate import Approach, Optimum
+from exactfr.check.smooth.attainment import check_cage, delicate_blocks, is_coercive
+from exactfr.check.smooth.certificate import Approach, Cage, Optimum
 from exactfr.check.smooth.feasibility import check_chain
 from exactfr.check.smooth.minorant import Floor, check_minorant
 from exactfr.check.smooth.points import Probe, enclosure_of, require_feasible
 from exactfr.check.smooth.program import Program
 from exactfr.check.smooth.recession import Relaxation, relax
 from exactfr.errors import RejectedError
-from exactfr.model.smooth.function import Function, of_atom
-from exactfr.model.smooth.structure import is_strict
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,7 @@ def check_value(program: Program, optimum: Optimum, points: Sequence[Form]) -> E
             return replace(found, attained=True, point=optimal)
     if is_missed:
         return replace(found, attained=False)
-    return replace(found, attained=True) if any(_is_attained(limit, floor) for floor in floors) else found
+    return replace(found, attained=True) if _is_attained(limit, floors, optimum.cage, found.upper) else found
 
 
 def loose_rows(relaxations: Sequence[Relaxation]) -> set[int]:
@@ -115,28 +114,11 @@ def _check_escape(limit: Limit, point: Form, lower: Bound) -> None:
         raise RejectedError("an escape does not beat the lower bound")
 
 
-def _is_attained(limit: Limit, floor: Floor) -> bool:
-    """Whether the rays only remove blocks, and what is left has closed level sets with no way out."""
-    blocks = limit.program.blocks
-    is_coercive = not (floor.witness.rays or floor.witness.rows) and (floor.exact is None or not floor.limit.terms)
-    is_intact = all(
-        step.objective == "constant" and all(step.courses[key] == "constant" for key in blocks)
-        for step in limit.relaxations
-    )
-    ranks = {key: len(vectors) for key, vectors in floor.ranges.items()}
-    if not (is_coercive and is_intact and ranks == {key: block.size for key, block in blocks.items()}):
+def _is_attained(limit: Limit, floors: Sequence[Floor], cage: Cage | None, upper: Bound) -> bool:
+    if any(step.objective != "constant" for step in limit.relaxations):
         return False
-    rows = [block.entry(0, 0) for block in blocks.values() if block.size == 1]
-    guarded = {pole for function in (limit.program.objective, *rows) for pole in _poles(function)}
-    return all(-block.entry(0, 0) in guarded for block in blocks.values() if block.domain == "open")
-
-
-def _poles(function: Function) -> Iterator[Function]:
-    """Arguments that stay away from 0 on every bounded set on which a convex function is bounded above."""
-    for _, atom in function.terms:
-        if atom.kind in ("exp", "log", "power"):
-            yield from _poles(atom.argument)
-            if atom.kind == "log" or atom.exponent < 0:
-                yield atom.argument
-        elif atom.kind == "product" and is_strict(atom):
-            yield from of_atom(atom).leaves()
+    if cage is not None:
+        check_cage(limit.program, limit.relaxations, cage, upper)
+        return True
+    is_plain = not delicate_blocks(limit.program, limit.relaxations)
+    return is_plain and any(is_coercive(limit.program, floor) for floor in floors)

@@ -10,13 +10,15 @@ import numpy as np
 from flint import fmpq
 
 from exactfr.arith.echelon import Form, Symmetric
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.check.smooth.certificate import Weights
 from exactfr.check.smooth.program import Program
 from exactfr.search.smooth.numbers import Array, Doubles, StuckError, newton_step
 from exactfr.search.smooth.tape import Tape
 
-_HALVINGS = 200
+_HALVINGS = 100
+_FARTHEST = 12
+"""A first trial goes at most 2 to this power times as far as the point is from the origin."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +149,11 @@ class Barrier:
                 return None, None
             return now.values[0] - new.values[0] + (now.barrier - new.barrier) * mu, new
 
+        # Where an exponential is flat, the Newton point can be astronomically far.
+        reach = self._numbers.exact(abs(step).sum() / (1 + abs(now.x).sum())) if len(step) else ZERO
+        if (excess := magnitude(reach) - _FARTHEST if reach else 0) > 0:
+            shrink = self._numbers.number(fmpq(1, 2**excess))
+            step, decrement = step * shrink, decrement * shrink
         for halvings in range(_HALVINGS):
             length = 0.5**halvings
             fall, new = gain(length)
@@ -160,7 +167,7 @@ class Barrier:
             if beyond is None or not further > fall + noise + fall / 100:
                 break
             length, fall, new = 2 * length, further, beyond
-        return new, 0.2 < length <= 1
+        return new, 0.2 < length <= 1 and excess <= 0
 
     def _moved(
         self, scalars: Array, matrices: list[Array], central: tuple[Array, list[Array]], change: Array, mu: Any

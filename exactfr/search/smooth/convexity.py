@@ -84,14 +84,29 @@ def _scalar_parts(program: Program, key: int, block: Block) -> list[Part]:
         if not (own := [k for k in component if k in faulty]):
             continue
         polynomial = [k for k in component if k in own or atom_degree(function.terms[k][1])]
-        groupings = [[(k,) for k in own], [tuple(own)], [tuple(polynomial)], [tuple(component)]]
-        for number, grouping in enumerate(groupings):
-            is_last = number == len(groupings) - 1
-            if grouping not in groupings[number + 1 :] and all(
-                is_last or not _chord(program, _terms(function, terms), rows)[0] for terms in grouping
-            ):
-                parts += [_part(program, key, terms, function, rows) for terms in grouping]
-                break
+        groupings = [[(k,) for k in own], [tuple(own)], [tuple(polynomial)]]
+        attempts = (
+            _proved(program, key, grouping, function, rows)
+            for number, grouping in enumerate(groupings)
+            if grouping not in groupings[:number]
+        )
+        # An assumption about fewer terms would be a stronger one.
+        parts += next(filter(None, attempts), None) or [_part(program, key, tuple(component), function, rows, False)]
+    return parts
+
+
+def _proved(
+    program: Program, key: int, grouping: list[tuple[int, ...]], function: Function, rows: Sequence[int]
+) -> list[Part]:
+    """A part with squares for each group of terms, or none at all."""
+    parts = []
+    for terms in grouping:
+        block = _terms(function, terms)
+        if degree(block.entry(0, 0)) is None or _chord(program, block, rows)[0]:
+            return []
+        parts.append(_part(program, key, terms, function, rows, True))
+        if parts[-1].squares is None:
+            return []
     return parts
 
 
@@ -120,7 +135,7 @@ def _regions(program: Program, hidden: Function, rows: Sequence[int]) -> Iterato
         yield list(rows)
 
 
-def _part(program: Program, key: int, terms: tuple[int, ...], function: Function, rows: Sequence[int]) -> Part:
+def _part(program: Program, key: int, terms: tuple[int, ...], function: Function, rows: Sequence[int], with_squares: bool) -> Part:
     block = _terms(function, terms)
     hidden = block.entry(0, 0)
     region: list[int] = []
@@ -132,7 +147,7 @@ def _part(program: Program, key: int, terms: tuple[int, ...], function: Function
     if len(hidden.variables) > _MOST_VARIABLES:
         return Part(key, terms, tuple(region))
     constancy = find_constancy(hidden, centre, constants_of(Program(program.count, hidden, {})))
-    squares = None if degree(hidden) is None else _squares(program, hidden, region, constancy)
+    squares = _squares(program, hidden, region, constancy) if with_squares else None
     if squares is not None:
         region = sorted({row for square in squares for row in square.rows})
     return Part(key, terms, tuple(region), squares, constancy)

@@ -62,7 +62,7 @@ class Doubles:
             raise StuckError from None
 
 
-_midpoints = np.frompyfunc(lambda value: arb(value).mid(), 1, 1)
+_midpoints = np.frompyfunc(lambda value: value.mid() if value.is_finite() else arb.nan(), 1, 1)
 
 
 @dataclass(frozen=True)

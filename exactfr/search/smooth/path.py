@@ -77,7 +77,7 @@ def stations(program: Program, start: Form, depth: int, pulls: Form | None = Non
                 report(depth=-magnitude(gap))
                 yield here
                 stride = stride + (stride + 1) // 2 if steps <= 4 else max(3, stride // 2) if steps > 8 else stride
-                stride = min(stride, 5 if bits == 53 else max(5, -magnitude(gap) // 2))
+                stride = min(stride, 5 if bits == 53 and gap < 1 else max(5, abs(magnitude(gap)) // 2))
             if magnitude(gap) <= -depth:
                 return
 

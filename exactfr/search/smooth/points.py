@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from exactfr.arith.echelon import Form, add_to
+from exactfr.arith.echelon import Form, add_to, times
 from exactfr.arith.rational import ONE
 from exactfr.check.smooth.points import Probe, require_interior
 from exactfr.check.smooth.program import Program
@@ -48,6 +48,12 @@ def is_feasible(program: Program, point: Form) -> bool:
 
 def short_interior(program: Program, point: Form) -> Form | None:
     return next((near for near in roundings(point) if is_interior(program, near)), None)
+
+
+def modest_interior(program: Program, point: Form) -> Form | None:
+    """The same, and nearer to the origin if a point with whole coordinates can be had there."""
+    nearer = (rounded(times(fmpq(1, 4**k), point), 0) for k in (3, 2, 1))
+    return next((near for near in nearer if is_interior(program, near)), None) or short_interior(program, point)
 
 
 def moved(point: Form, length: fmpq, ray: Form) -> Form:

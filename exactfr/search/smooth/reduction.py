@@ -25,7 +25,7 @@ from exactfr.search.smooth.bounds import minorants
 from exactfr.search.smooth.cone import only
 from exactfr.search.smooth.exact import guess
 from exactfr.search.smooth.path import degree_of, stations
-from exactfr.search.smooth.points import FAILURES, is_interior, lifted, short_interior
+from exactfr.search.smooth.points import FAILURES, is_interior, lifted, modest_interior, short_interior
 from exactfr.search.smooth.rays import relaxations_of
 from exactfr.search.smooth.recognise import as_rational
 from exactfr.search.smooth.weights import minorant_of
@@ -107,7 +107,7 @@ class _Round:
         size = max((abs(as_rational(value)) for value in self.point.values()), default=ZERO)
         pulls: Form = dict.fromkeys(self.part.free, 1 / (8 + size) ** 2) | {self.t: ZERO}
         for earlier, later in pairwise(stations(self.violation, self.start(), depth, pulls)):
-            if later.value < 0 and (point := short_interior(self.part, only(later.point, self.t))) is not None:
+            if later.value < 0 and (point := modest_interior(self.part, only(later.point, self.t))) is not None:
                 return point
             if self._is_positive(later) and 1000 * abs(earlier.value - later.value) < later.value:
                 break

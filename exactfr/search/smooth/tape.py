@@ -13,6 +13,8 @@ from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Function
 from exactfr.search.smooth.numbers import Array, Doubles
 
+_LARGEST_EXPONENT = 10**6
+
 
 @dataclass(frozen=True)
 class _Group:
@@ -81,6 +83,8 @@ class Tape:
         for group in self._groups:
             arguments = [self.numbers.sharp(values[rows]) for rows in group.arguments]
             if group.is_partial and not (arguments[0] >= 0).all():
+                return None
+            if group.kind == "exp" and not (arguments[0] < _LARGEST_EXPONENT).all():
                 return None
             terms = group.coefficients * self._derivative(group, arguments, 0)
             values[group.owners[group.starts]] += np.add.reduceat(terms, group.starts)

@@ -22,6 +22,7 @@ from exactfr.check.smooth.value import check_approach, loose_rows
 from exactfr.search.progress import report
 from exactfr.search.smooth.barrier import Station
 from exactfr.search.smooth.bounds import minorants
+from exactfr.search.smooth.cage import find_cage
 from exactfr.search.smooth.exact import guess
 from exactfr.search.smooth.path import degree_of, stations, work_of
 from exactfr.search.smooth.points import FAILURES, is_feasible, is_interior, lifted, rounded
@@ -73,6 +74,7 @@ class Valuation:
         report("value")
         wanted = _EXACT_DEPTH if work_of(self.limit) < _EXACT_WORK else 0
         best, is_narrow = Optimum(), False
+        last: Station | None = None
         for earlier, later in pairwise(stations(self.limit, self.interior, _SPARE_DEPTH - magnitude(width))):
             room = width * max(ONE, abs(later.value))
             gap = later.gap * degree_of(self.limit)
@@ -84,8 +86,12 @@ class Valuation:
                 best = self._near(later, floor, room)
                 is_narrow = floor is not None and finite(later.value - room / 2) <= floor.lower
                 yield best
+            last = later
             if is_narrow and -magnitude(gap) >= wanted:
-                return
+                break
+        if last and is_narrow and not self.is_missed and best.escape is None:
+            if (cage := find_cage(self.limit, self.steps, last)) is not None:
+                yield replace(best, cage=cage)
 
     def floor(self, station: Station) -> Floor | None:
         return next(filter(None, map(self._checked, minorants(self.limit, station))), None)

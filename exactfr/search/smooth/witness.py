@@ -19,7 +19,7 @@ from exactfr.search.smooth.numbers import Array, Doubles
 from exactfr.search.smooth.points import FAILURES, is_interior, moved, rounded
 from exactfr.search.smooth.tape import Tape
 
-_SAMPLES = 150
+_SAMPLES = 240
 _SCALES = (1.0, 0.1, 3.0, 10.0, 0.01, 100.0, 1e4)
 
 
@@ -69,14 +69,16 @@ def _samples(walls: Tape, centre: Array, rng: np.random.Generator) -> Iterator[A
     def is_inside(x: Array) -> bool:
         return (values := walls.values(x)) is not None and bool((values[: walls.count] < 0).all())
 
-    yield centre
+    yield (start := centre)
     for number in range(_SAMPLES):
         step = rng.standard_normal(len(centre)) * _SCALES[number % len(_SCALES)]
         low, high = (1.0, 1.0) if is_inside(centre + step) else (0.0, 1.0)
         for _ in range(14 if low < high else 0):
             middle = (low + high) / 2
             low, high = (middle, high) if is_inside(centre + middle * step) else (low, middle)
-        yield centre + step * low * (1 if number % 2 else rng.uniform(0.5, 1))
+        yield centre + step * low
+        # A walk along the walls finds the corners. It starts afresh now and then.
+        centre = centre + step * low * 0.9 if number % 30 else start
 
 
 def _verified(block: Block, where: Program, point: Form, direction: Form, vector: Form) -> Chord | None:

@@ -1,0 +1,77 @@
+"""That a minimiser exists, where it is not known exactly: a level set is compact, and its points lift."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from flint import arb
+
+from exactfr.arith.bound import Bound, finite
+from exactfr.arith.echelon import Echelon, Form, times
+from exactfr.arith.rational import ONE
+from exactfr.check.smooth.certificate import Cage
+from exactfr.check.smooth.minorant import Floor, check_minorant
+from exactfr.check.smooth.points import is_definite
+from exactfr.check.smooth.program import Program, require_exact
+from exactfr.check.smooth.recession import Relaxation
+from exactfr.errors import RejectedError
+from exactfr.model.smooth.calculus import BALLS, value_at
+from exactfr.model.smooth.function import Function, of_atom
+from exactfr.model.smooth.structure import is_strict
+
+
+def is_coercive(limit: Program, floor: Floor) -> bool:
+    """Whether the floor weighs every block of the limit, and leaves its level sets no way out."""
+    witness = floor.witness
+    ranks = dict.fromkeys(witness.rows, 1) | {key: len(vectors) for key, vectors in floor.ranges.items()}
+    is_curved = bool(witness.offsets) or not floor.limit.terms
+    return is_curved and not witness.rays and ranks == {key: block.size for key, block in limit.blocks.items()}
+
+
+def delicate_blocks(limit: Program, relaxations: Sequence[Relaxation]) -> list[int]:
+    """Those that a minimiser must satisfy strictly: limits of other blocks, and open domains with no pole."""
+    rows = [block.entry(0, 0) for block in limit.blocks.values() if block.size == 1]
+    poles = {pole for function in (limit.objective, *rows) for pole in _poles(function)}
+    return [
+        key
+        for key, block in limit.blocks.items()
+        if any(step.courses[key] != "constant" for step in relaxations)
+        or (block.domain == "open" and -block.entry(0, 0) not in poles)
+    ]
+
+
+def _poles(function: Function) -> Iterator[Function]:
+    """Arguments that stay away from 0 on every bounded set on which a convex function is bounded above."""
+    for _, atom in function.terms:
+        if atom.kind in ("exp", "log", "power"):
+            yield from _poles(atom.argument)
+            if atom.kind == "log" or atom.exponent < 0:
+                yield atom.argument
+        elif atom.kind == "product" and is_strict(atom):
+            yield from of_atom(atom).leaves()
+
+
+def walls_of(limit: Program, keys: Sequence[int]) -> list[tuple[int, Form]]:
+    """The echelon basis of the forms that some blocks depend on. Each comes with its pivot, then negated."""
+    entries = (entry for key in keys for entry in limit.blocks[key].entries.values())
+    rows = Echelon(part.linear for entry in entries for part in (entry, *entry.leaves())).rows
+    return [(pivot, times(side, rows[pivot])) for pivot in sorted(rows) for side in (ONE, -ONE)]
+
+
+def check_cage(limit: Program, relaxations: Sequence[Relaxation], cage: Cage, upper: Bound) -> None:
+    """A level set of the limit is compact, and lies in a box on which the delicate blocks are strict."""
+    require_exact([cage.level])
+    if not upper < finite(cage.level) or not is_coercive(limit, check_minorant(limit, limit.objective, cage.floor)):
+        raise RejectedError("a cage needs a level above the value, and a bound that weighs every block")
+    keys = delicate_blocks(limit, relaxations)
+    walls, below = walls_of(limit, keys), limit.with_row(limit.objective.plus(-cage.level))
+    if len(walls) != len(cage.walls):
+        raise RejectedError("a cage needs two bounds for each form that its blocks depend on")
+    ends = [check_minorant(below, Function(form), w).lower for (_, form), w in zip(walls, cage.walls, strict=True)]
+    if any(end.infinite for end in ends):
+        raise RejectedError("a cage has an open side")
+    box = {walls[k][0]: arb(ends[k].number).union(arb(-ends[k + 1].number)) for k in range(0, len(ends), 2)}
+    for key in keys:
+        block = limit.blocks[key]
+        if not is_definite(block.size, {place: -value_at(f, box, BALLS) for place, f in block.entries.items()}):
+            raise RejectedError(f"block {key} is not proved strict throughout its cage")
