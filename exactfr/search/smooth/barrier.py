@@ -164,7 +164,7 @@ class Barrier:
         # Newton's method crawls down an exponential or a high power.
         while length >= 1 and length < 2**60 and fall > decrement * 0.55 and fall > noise:
             further, beyond = gain(2 * length)
-            if beyond is None or not further > fall + noise + fall / 100:
+            if beyond is None or not further > fall + noise:
                 break
             length, fall, new = 2 * length, further, beyond
         return new, 0.2 < length <= 1 and excess <= 0

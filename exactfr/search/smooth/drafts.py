@@ -10,15 +10,15 @@ from flint import ctx, fmpq
 from exactfr.arith.rational import magnitude
 from exactfr.arith.symbolic import text_of
 from exactfr.check.smooth.certificate import OBJECTIVE, Optimum, SmoothCertificate
-from exactfr.check.smooth.convexity import Start, check_convexity, on_equations
-from exactfr.check.smooth.feasibility import Chain, firm_steps, is_robust
+from exactfr.check.smooth.convexity import check_convexity, on_equations
+from exactfr.check.smooth.feasibility import Chain, is_robust
 from exactfr.check.smooth.rules import row_text
 from exactfr.errors import InputError
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import Block, SmoothProblem
 from exactfr.model.smooth.structure import is_convex, is_entire
 from exactfr.search.smooth.convexity import NotConvexError, find_parts
-from exactfr.search.smooth.reduction import descend, distance, regularized
+from exactfr.search.smooth.reduction import classified, descend, regularized
 from exactfr.search.smooth.trajectory import traced
 from exactfr.search.smooth.value import Valuation
 
@@ -59,7 +59,8 @@ def _drafts(problem: SmoothProblem, width: fmpq | None, draft: SmoothCertificate
                 _require_branches(problem)
         yield draft
     if chain.is_empty and not is_robust(chain, start.firm):
-        yield _classified(draft, chain, start)
+        proof = classified(chain, start.firm)
+        yield _with_steps(draft, proof) if isinstance(proof, Chain) else replace(draft, near_miss=proof)
     if draft.point is None or width is None:
         return
     valuation, optimum = Valuation.of(chain.program, start.firm, draft.point), Optimum()
@@ -71,12 +72,6 @@ def _drafts(problem: SmoothProblem, width: fmpq | None, draft: SmoothCertificate
 
 def _with_steps(draft: SmoothCertificate, chain: Chain) -> SmoothCertificate:
     return replace(draft, steps=tuple(floor.witness for floor in chain.floors))
-
-
-def _classified(draft: SmoothCertificate, chain: Chain, start: Start) -> SmoothCertificate:
-    count = firm_steps(chain, start.firm)
-    found = distance(Chain(chain.floors[:count], chain.programs[: count + 1]), start.firm)
-    return _with_steps(draft, found) if isinstance(found, Chain) else replace(draft, near_miss=found)
 
 
 def _refusal(problem: SmoothProblem, error: NotConvexError) -> InputError:

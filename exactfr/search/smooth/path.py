@@ -88,13 +88,11 @@ def _room(station: Station) -> int:
     return magnitude(station.gap) - magnitude(max(ONE, abs(station.value))) + usable
 
 
-def centre_of(program: Program, start: Form, gap: fmpq, tolerance: fmpq, bits: int) -> Form | None:
-    """The minimiser of the barrier function at one gap. A faint pull keeps it finite."""
-    size = 1 + max((abs(value) for value in start.values() if isinstance(value, fmpq)), default=0)
-    pulls: Form = dict.fromkeys(program.free, tolerance / (gap * size * size))
+def centre_of(program: Program, start: Form, gap: fmpq, tolerance: fmpq, bits: int, pull: fmpq) -> Form | None:
+    """The minimiser of the barrier function at one gap, with a pull toward the start that keeps it finite."""
     with ctx.workprec(bits), suppress(StuckError):
-        barrier = Barrier(program, program.free, start, pulls, with_bits(bits))
+        barrier = Barrier(program, program.free, start, dict.fromkeys(program.free, pull), with_bits(bits))
         barrier.place(start)
-        barrier.centre(gap, tolerance, _STEPS)
+        barrier.centre(gap, tolerance, _FIRST_STEPS)
         return barrier.station(gap).point
     return None

@@ -1,38 +1,21 @@
-"""Algorithm B with no starting point: minimise the violation, and read a step off its multipliers."""
+"""Algorithm B: steps of reduction, until a Slater point is found or nothing is left."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Set
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
-
-from flint import fmpq
 
 from exactfr.arith.echelon import Form
-from exactfr.arith.rational import ZERO
-from exactfr.check.smooth.certificate import Approach, Minorant, NearMiss
-from exactfr.check.smooth.feasibility import Chain, is_positive, violation
-from exactfr.check.smooth.points import Probe
+from exactfr.arith.symbolic import Real
+from exactfr.check.smooth.certificate import Approach, NearMiss
+from exactfr.check.smooth.feasibility import Chain, firm_steps, is_positive
 from exactfr.check.smooth.program import Program
-from exactfr.check.smooth.recession import Relaxation
-from exactfr.check.smooth.value import check_approach
 from exactfr.model.smooth.function import Function
-from exactfr.model.smooth.problem import Block
 from exactfr.search.progress import report
-from exactfr.search.smooth.barrier import Station
-from exactfr.search.smooth.bounds import minorants
-from exactfr.search.smooth.cone import only
-from exactfr.search.smooth.exact import guess
-from exactfr.search.smooth.path import degree_of, stations
-from exactfr.search.smooth.points import FAILURES, is_interior, lifted, modest_interior, short_interior
-from exactfr.search.smooth.rays import relaxations_of
-from exactfr.search.smooth.recognise import as_rational
-from exactfr.search.smooth.weights import minorant_of
-
-_SHALLOW = 40
-_DEEP = 400
-"""The bits of the gap to which a path is followed, at first and at last."""
+from exactfr.search.smooth.numbers import StuckError
+from exactfr.search.smooth.points import FAILURES, is_interior
+from exactfr.search.smooth.violation import DEEP, SHALLOW, Round, is_near_miss
 
 
 def _depth(function: Function) -> int:
@@ -56,7 +39,7 @@ def descend(chain: Chain, firm: Set[int], is_cone: bool = False) -> Iterator[Cha
         point: Form = {}
         hard: set[int] = set()
         for soft in _layers(chain.program, firm):
-            found = _Round(chain, hard, soft, point).outcome(is_cone)
+            found = _outcome(chain, hard, soft, point, is_cone)
             if found is None:
                 return
             if isinstance(found, Chain):
@@ -80,112 +63,46 @@ def cone_interior(cone: Program) -> tuple[Program, Form] | None:
     return None if point is None else (chain.program, point)
 
 
-class _Round:
-    """From a point at which the hard blocks are strict, seek one at which the soft blocks are too, or a step."""
-
-    def __init__(self, chain: Chain, hard: Set[int], soft: Set[int], point: Form) -> None:
-        self.chain, self.point, self.t = chain, point, chain.program.count
-        blocks = {key: block for key, block in chain.program.blocks.items() if key in hard or key in soft}
-        self.part = replace(chain.program, objective=Function(), blocks=blocks)
-        self.violation = violation(self.part, hard)
-        self.soft = [blocks[key] for key in soft]
-
-    def start(self) -> Form:
-        probe = Probe(self.point)
-        return self.point | {self.t: 1 + 2 * max((_size(block, probe) for block in self.soft), default=ZERO)}
-
-    def outcome(self, is_cone: bool) -> Chain | Form | None:
-        if is_interior(self.part, self.point):
-            return self.point
-        with suppress(*FAILURES):
-            found = self._nearby(_DEEP if is_cone else _SHALLOW)
-            return found if found is not None or is_cone else self._anywhere()
-        return None
-
-    def _nearby(self, depth: int) -> Chain | Form | None:
-        """The path with a pull toward the start. It needs no recession analysis, and most rounds end on it."""
-        size = max((abs(as_rational(value)) for value in self.point.values()), default=ZERO)
-        pulls: Form = dict.fromkeys(self.part.free, 1 / (8 + size) ** 2) | {self.t: ZERO}
-        for earlier, later in pairwise(stations(self.violation, self.start(), depth, pulls)):
-            if later.value < 0 and (point := modest_interior(self.part, only(later.point, self.t))) is not None:
-                return point
-            if self._is_positive(later) and 1000 * abs(earlier.value - later.value) < later.value:
-                break
-            if later.value < fmpq(1, 100) and (chain := self._exact_step(self.violation, [], earlier, later)):
-                return chain
-        return None
-
-    def _anywhere(self) -> Chain | Form | None:
-        """The path of the limit along recession directions, where the least violation is attained."""
-        steps = relaxations_of(self.violation, cone_interior)
-        limit = steps[-1].program if steps else self.violation
-        if steps and steps[-1].objective == "unbounded":
-            return self._lifted(steps, self.start())
-        for earlier, later in pairwise(stations(limit, self.start(), _DEEP)):
-            if later.value < 0 and (point := self._lifted(steps, later.point)) is not None:
-                return point
-            if chain := self._exact_step(limit, steps, earlier, later) or self._gap(limit, steps, later):
-                return chain
-        return None
-
-    def _is_positive(self, station: Station) -> bool:
-        return bool(station.value > 100 * degree_of(self.violation) * station.gap)
-
-    def _lifted(self, steps: Sequence[Relaxation], point: Form) -> Form | None:
-        def passes(program: Program, near: Form) -> bool:
-            return as_rational(near.get(self.t, ZERO)) < 0 and is_interior(program, near)
-
-        found = lifted(self.violation, steps, point, passes)
-        return None if found is None else short_interior(self.part, only(found, self.t))
-
-    def _after(self, steps: Sequence[Relaxation], witness: Minorant) -> Chain | None:
-        with suppress(*FAILURES):
-            found = minorant_of(self.violation, steps, witness)
-            rays, offsets = (tuple(only(form, self.t) for form in forms) for forms in (found.rays, found.offsets))
-            return self.chain.after(replace(found, rays=rays, point=only(found.point, self.t), offsets=offsets))
-        return None
-
-    def _exact_step(self, limit: Program, steps: Sequence[Relaxation], earlier: Station, later: Station) -> Chain | None:
-        found = guess(limit, earlier, later)
-        return found and self._after(steps, Minorant(found.weights, (), found.points[0]))
-
-    def _gap(self, limit: Program, steps: Sequence[Relaxation], station: Station) -> Chain | None:
-        """A step that shows the violation to be bounded away from 0."""
-        if not self._is_positive(station):
-            return None
-        return next(filter(None, (self._after(steps, witness) for witness in minorants(limit, station))), None)
-
-    def distance(self) -> Chain | NearMiss | None:
-        """For an infeasible program: a step that shows it to be strongly so, or points that nearly satisfy it."""
-        steps = relaxations_of(self.violation, cone_interior)
-        limit = steps[-1].program if steps else self.violation
-        for earlier, later in pairwise(stations(limit, self.start(), _DEEP // 2)):
-            chain = self._exact_step(limit, steps, earlier, later) or self._gap(limit, steps, later)
-            if chain and is_positive(chain.floors[-1]):
-                return chain
-            found = guess(limit, earlier, later)
-            for point in found.points if found else ():
-                approach = Approach(tuple(step.ray for step in steps), point)
-                with suppress(*FAILURES):
-                    if check_approach(self.violation, approach).reaches(ZERO):
-                        return NearMiss(self.start(), approach)
-        return None
+def _outcome(chain: Chain, hard: Set[int], soft: Set[int], point: Form, is_cone: bool) -> Chain | Form | None:
+    blocks = {key: chain.program.blocks[key] for key in (*hard, *soft)}
+    if is_interior(replace(chain.program, objective=Function(), blocks=blocks), point):
+        return point
+    with suppress(*FAILURES):
+        attempt = Round(chain, hard, soft, point)
+        found = attempt.nearby(DEEP if is_cone else SHALLOW)
+        return found if found is not None or is_cone else attempt.anywhere(cone_interior)
+    return None
 
 
-def _size(block: Block, probe: Probe) -> fmpq:
-    """A whole number that bounds the block's norm at the point."""
-    ends = [end for entry in block.entries.values() for end in probe.enclosure(entry)]
-    if any(end.infinite for end in ends):
-        raise OverflowError
-    return fmpq(sum((abs(end.number) for end in ends), ZERO).ceil())
-
-
-def distance(chain: Chain, firm: Set[int]) -> Chain | NearMiss | None:
-    """Tell strong from weak infeasibility. The chain has only the steps on firm blocks."""
+def _last_round(chain: Chain, firm: Set[int]) -> Round:
     program = chain.program
     hard = program.blocks.keys() & firm
-    domain = replace(program, blocks={key: program.blocks[key] for key in hard})
+    point = regularized(replace(program, blocks={key: program.blocks[key] for key in hard}), firm)[1]
+    if point is None:
+        raise StuckError
+    return Round(chain, hard, program.blocks.keys() - hard, point)
+
+
+def classified(chain: Chain, firm: Set[int]) -> Chain | NearMiss | None:
+    """For a chain that ends empty: one that shows strong infeasibility, or the witness of weak infeasibility."""
+    count = firm_steps(chain, firm)
     with suppress(*FAILURES):
-        if (point := regularized(domain, firm)[1]) is not None:
-            return _Round(chain, hard, program.blocks.keys() - hard, point).distance()
+        first = _last_round(Chain(chain.floors[:count], chain.programs[: count + 1]), firm)
+        if len(chain.floors) > count + 1 and not is_positive(chain.floors[-1]):
+            # The steps have found exactly what the first round's path would approach only slowly.
+            last = _last_round(Chain(chain.floors[:-1], chain.programs), firm)
+            if isinstance(found := last.distance(cone_interior), Approach):
+                approach = _widened(found, last.violation, first.violation)
+                if is_near_miss(first.violation, approach):
+                    return NearMiss(first.start, approach)
+        found = first.distance(cone_interior)
+        return NearMiss(first.start, found) if isinstance(found, Approach) else found
     return None
+
+
+def _widened(approach: Approach, later: Program, earlier: Program) -> Approach:
+    def form(values: list[Real]) -> Form:
+        return {index: values[index] for index in earlier.free if values[index]}
+
+    rays = tuple(form(later.full_direction(ray)) for ray in approach.rays)
+    return Approach(rays, form(later.full_point(approach.point or {})))

@@ -26,6 +26,7 @@ from exactfr.search.smooth.recognise import as_rational
 from exactfr.search.smooth.reduction import cone_interior
 from exactfr.search.smooth.value import Valuation
 
+_FEWEST_POINTS = 5
 _MOST_POINTS = 24
 _UNBOUNDED_POINTS = 8
 _LONG_WORK = 20_000
@@ -40,7 +41,12 @@ def traced(valuation: Valuation, optimum: Optimum, width: fmpq) -> Optimum:
         floors = (check_minorant(program, program.objective, witness) for witness in optimum.bounds)
         lower = max((floor.lower for floor in floors), default=-INFINITY)
         normal = _normal(program, valuation.interior, valuation.steps[0].ray)
-        optimum = replace(optimum, trajectory=tuple(_points(valuation, normal, lower, width)))
+        level = as_rational(inner(normal, valuation.interior))
+        for first in (fmpq(2), fmpq(1, 64)):
+            t = fmpq(2) ** (magnitude(level) + 1) if level >= first else first
+            optimum = replace(optimum, trajectory=tuple(_points(valuation, normal, t, lower, width)))
+            if len(optimum.trajectory) >= _FEWEST_POINTS:
+                break
         if len(program.free) <= _CLOSED_FORM_VARIABLES and optimum.trajectory:
             from exactfr.search.smooth.closed_form import closed_form
 
@@ -70,10 +76,9 @@ def _short(form: Form) -> Form:
     return rounded(times(1 / largest, form), 2) if largest else {}
 
 
-def _points(valuation: Valuation, normal: Form, lower: Bound, width: fmpq) -> Iterator[tuple[fmpq, Form]]:
+def _points(valuation: Valuation, normal: Form, t: fmpq, lower: Bound, width: fmpq) -> Iterator[tuple[fmpq, Form]]:
     program, point, ray = valuation.program, valuation.interior, valuation.steps[0].ray
-    speed, level = as_rational(inner(normal, ray)), as_rational(inner(normal, point))
-    t = fmpq(2) ** (magnitude(level) + 1) if level > 1 else fmpq(2)
+    speed = as_rational(inner(normal, ray))
     is_small = work_of(program) < _LONG_WORK
     for _ in range(_UNBOUNDED_POINTS if lower.infinite else _MOST_POINTS):
         point = moved(point, (t - as_rational(inner(normal, point))) / speed, ray)
@@ -81,7 +86,9 @@ def _points(valuation: Valuation, normal: Form, lower: Bound, width: fmpq) -> It
             return
         start = {index: point[index] for index in section.free if index in point}
         places = 24 if is_small else 12
-        centre = centre_of(section, start, 1 / t, min(1 / t, ONE) / 10**(places - 4), 192 if is_small else 53)
+        tolerance = min(1 / t, ONE) / 10 ** (places - 4)
+        size = 1 + max((abs(as_rational(value)) for value in point.values()), default=ZERO)
+        centre = centre_of(section, start, 1 / t, tolerance, 192 if is_small else 53, tolerance * t / size**2)
         for near in () if centre is None else (rounded(centre, places + magnitude(t) // 3), centre):
             if is_interior(section, near):
                 full = section.full_point(near)

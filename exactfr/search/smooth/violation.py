@@ -1,0 +1,140 @@
+"""One round of Algorithm B with no starting point: minimise the violation, and read off what that shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Form
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.check.smooth.certificate import Approach, Minorant
+from exactfr.check.smooth.feasibility import Chain, is_positive, violation
+from exactfr.check.smooth.points import Probe
+from exactfr.check.smooth.program import Program
+from exactfr.check.smooth.recession import Relaxation
+from exactfr.check.smooth.value import check_approach
+from exactfr.model.smooth.function import Function, combine
+from exactfr.search.smooth.barrier import Station
+from exactfr.search.smooth.bounds import minorants
+from exactfr.search.smooth.cone import only
+from exactfr.search.smooth.exact import Guess, guess
+from exactfr.search.smooth.path import centre_of, degree_of, stations
+from exactfr.search.smooth.points import FAILURES, is_interior, lifted, modest_interior, short_interior
+from exactfr.search.smooth.rays import Interior, relaxations_of
+from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.weights import minorant_of
+
+SHALLOW = 40
+DEEP = 400
+"""The bits of the gap to which a path is followed, at first and at last."""
+_HUGE = 2**24
+
+
+class Round:
+    """From a point at which the hard blocks are strict, seek one at which the soft blocks are too, or a step."""
+
+    def __init__(self, chain: Chain, hard: Set[int], soft: Set[int], point: Form) -> None:
+        self._chain, self._t, self._hard = chain, chain.program.count, hard
+        blocks = {key: block for key, block in chain.program.blocks.items() if key in hard or key in soft}
+        self._part = replace(chain.program, objective=Function(), blocks=blocks)
+        self._soft = [blocks[key] for key in soft]
+        self.violation = violation(self._part, hard)
+        size = max((abs(as_rational(value)) for value in point.values()), default=ZERO)
+        self._pull = 1 / (8 + size) ** 2
+        self.start = self._with_room(point)
+        """Strictly feasible for the violation program."""
+        if as_rational(self.start[self._t]) > _HUGE:
+            self._tame(point)
+
+    def _with_room(self, point: Form) -> Form:
+        probe = Probe(point)
+        ends = [[end for f in block.entries.values() for end in probe.enclosure(f)] for block in self._soft]
+        if any(end.infinite for block in ends for end in block):
+            raise OverflowError
+        size = max((sum((abs(end.number) for end in block), ZERO) for block in ends), default=ZERO)
+        return point | {self._t: fmpq(1 + size.ceil())}
+
+    def _tame(self, point: Form) -> None:
+        """Newton's method comes down an exponential far faster when it is not a constraint."""
+        total = combine((ONE, block.entry(i, i)) for block in self._soft for i in range(block.size))
+        program = replace(self._part, objective=total, blocks={key: self._part.blocks[key] for key in self._hard})
+        for bits in (53, 192):
+            if (centre := centre_of(program, point, ONE, ONE, bits, self._pull * 64)) is not None:
+                self.start = min(self.start, self._with_room(centre), key=lambda p: as_rational(p[self._t]))
+                return
+
+    def nearby(self, depth: int) -> Chain | Form | None:
+        """The path with a pull toward the start. It needs no recession analysis, and most rounds end on it."""
+        pulls: Form = dict.fromkeys(self._part.free, self._pull) | {self._t: ZERO}
+        for earlier, later in pairwise(stations(self.violation, self.start, depth, pulls)):
+            if later.value < 0 and (point := modest_interior(self._part, only(later.point, self._t))) is not None:
+                return point
+            if later.gap * degree_of(self.violation) > later.value / 4 > 1:
+                self.start = later.point
+            if self._is_positive(later) and 1000 * abs(earlier.value - later.value) < later.value:
+                break
+            if later.value < fmpq(1, 100) and (chain := self._exact([], guess(self.violation, earlier, later))):
+                return chain
+        return None
+
+    def anywhere(self, interior: Interior) -> Chain | Form | None:
+        """The path of the limit along recession directions, where the least violation is attained."""
+        steps = relaxations_of(self.violation, interior)
+        if steps and steps[-1].objective == "unbounded":
+            return self._lifted(steps, self.start)
+        for station, _, chain in self._attempts(steps):
+            if station.value < 0 and (point := self._lifted(steps, station.point)) is not None:
+                return point
+            if chain is not None:
+                return chain
+        return None
+
+    def distance(self, interior: Interior) -> Chain | Approach | None:
+        """For an infeasible program: a step that shows the violation to be positive, or a way to bring it to 0."""
+        steps = relaxations_of(self.violation, interior)
+        for _, found, chain in self._attempts(steps):
+            if chain and is_positive(chain.floors[-1]):
+                return chain
+            for point in found.points if found else ():
+                if is_near_miss(self.violation, approach := Approach(tuple(step.ray for step in steps), point)):
+                    return approach
+        return None
+
+    def _attempts(self, steps: Sequence[Relaxation]) -> Iterator[tuple[Station, Guess | None, Chain | None]]:
+        limit = steps[-1].program if steps else self.violation
+        for earlier, later in pairwise(stations(limit, self.start, DEEP)):
+            found = guess(limit, earlier, later)
+            chain = self._exact(steps, found)
+            if chain is None and self._is_positive(later):
+                chain = next(filter(None, (self._after(steps, w) for w in minorants(limit, later))), None)
+            yield later, found, chain
+
+    def _is_positive(self, station: Station) -> bool:
+        return bool(station.value > 20 * degree_of(self.violation) * station.gap)
+
+    def _lifted(self, steps: Sequence[Relaxation], point: Form) -> Form | None:
+        def passes(program: Program, near: Form) -> bool:
+            return as_rational(near.get(self._t, ZERO)) < 0 and is_interior(program, near)
+
+        found = lifted(self.violation, steps, point, passes)
+        return None if found is None else short_interior(self._part, only(found, self._t))
+
+    def _exact(self, steps: Sequence[Relaxation], found: Guess | None) -> Chain | None:
+        return found and self._after(steps, Minorant(found.weights, (), found.points[0]))
+
+    def _after(self, steps: Sequence[Relaxation], witness: Minorant) -> Chain | None:
+        with suppress(*FAILURES):
+            found = minorant_of(self.violation, steps, witness)
+            rays, offsets = (tuple(only(form, self._t) for form in forms) for forms in (found.rays, found.offsets))
+            return self._chain.after(replace(found, rays=rays, point=only(found.point, self._t), offsets=offsets))
+        return None
+
+
+def is_near_miss(program: Program, approach: Approach) -> bool:
+    with suppress(*FAILURES):
+        return check_approach(program, approach).reaches(ZERO)
+    return False
