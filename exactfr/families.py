@@ -21,7 +21,9 @@ class Family(NamedTuple):
     tasks: str
     """`run.family.Tasks`: the searches, and the files that they lead to."""
     keyword: str | None = None
-    """A function whose call marks a model as this family's."""
+    """A pattern for the functions whose call marks a model as this family's."""
+    fallback: str | None = None
+    """A function that others take only in some places. Its call gives this family the models they refuse."""
 
 
 FAMILIES = {
@@ -36,6 +38,14 @@ FAMILIES = {
     "quadratic": Family(None, "check.quadratic.claims", "results.quadratic", "run.quadratic"),
     "matrix": Family(None, "check.copositive.matrix_claims", "results.matrix", "run.matrix"),
     "smooth": Family("model.smooth.program", "check.smooth.rules", "results.smooth.side", "run.smooth"),
+    "extended": Family(
+        "model.extended.program",
+        "check.extended.claims",
+        "results.extended.side",
+        "run.extended",
+        keyword="(?:max|min|pos|huber|sum_squares|dist2|inequality|equation|theta)",
+        fallback="abs",
+    ),
 }
 """By kind. A model with no keyword belongs to the first family without one that can express it."""
 

@@ -26,7 +26,21 @@ def program(
     texts = [minimize, maximize, *(subject_to if isinstance(subject_to, list | tuple) else ())]
     named = [kind for kind, family in FAMILIES.items() if family.keyword and _calls(family.keyword, texts)]
     unnamed = [kind for kind, family in FAMILIES.items() if family.model and not family.keyword]
-    *first, last = named[:1] or unnamed
+    try:
+        return _first_able(named[:1] or unnamed, parts)
+    except PartError as refusal:
+        for kind, family in FAMILIES.items():
+            if family.fallback and not named and _calls(family.fallback, texts):
+                try:
+                    return _builder(kind).program(*parts)
+                except PartError:
+                    if refusal.key != "subject_to" and _calls(family.fallback, texts[:2]):
+                        raise
+        raise
+
+
+def _first_able(kinds: list[str], parts: tuple[object, object, object, object, Reading]) -> Problem:
+    *first, last = kinds
     for kind in first:
         try:
             return _builder(kind).program(*parts)
