@@ -28,19 +28,27 @@ def write_program(problem: ExtendedProgram, path: FilePath) -> None:
         return
     with naming(path):
         if not problem.is_elqp:
-            raise InputError("only model files (.toml) can hold an extended program that is not linear-quadratic")
+            raise InputError(
+                "only model files (.toml) can hold an extended program that is not linear-quadratic"
+            )
     quadratic.write_program(converted(problem).quadratic, path)
 
 
 def converted(problem: ExtendedProgram) -> Conversion:
     if (found := convert(problem)) is None:
-        raise InputError("the program has no conventional form here: k has a term whose conjugate is not known")
+        raise InputError(
+            "the program has no conventional form here: k has a term whose conjugate is not known"
+        )
     return found
 
 
 def in_sense(problem: SmoothProblem, sign: int) -> SmoothProblem:
     """A stored minimisation, shown as a maximisation if that is what the user stated."""
-    return problem if sign > 0 else replace(problem, sign=-1, goal=function_text(-problem.objective, problem.variables))
+    return (
+        problem
+        if sign > 0
+        else replace(problem, sign=-1, goal=function_text(-problem.objective, problem.variables))
+    )
 
 
 def as_model(problem: QuadraticProgram) -> SmoothProblem:

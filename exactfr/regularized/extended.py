@@ -33,17 +33,23 @@ class RegularizedExtended:
         if isinstance(problem, QuadraticProgram) and format_of(path) is not MODEL_FILE:
             own = quadratic.RegularizedQuadratic(problem, "primal").write(path).notes
             if notes == [_PRIMAL]:
-                notes.append(f"The multiplier y_i is {'minus ' * (problem.sign > 0)}the shadow price of row u_i.")
+                notes.append(
+                    f"The multiplier y_i is {'minus ' * (problem.sign > 0)}the shadow price of row u_i."
+                )
             return Written([path], notes + [note for note in own if "no lifting" not in note])
         if isinstance(problem, QuadraticProgram):
-            problem = as_model(replace(problem, variables=tuple(name.replace(".", "_") for name in problem.variables)))
+            problem = as_model(
+                replace(problem, variables=tuple(name.replace(".", "_") for name in problem.variables))
+            )
         smooth_files.write_program(problem, path)
         return Written([path], notes)
 
 
 def regularize(side: ExtendedSide) -> RegularizedExtended:
     if side.status not in ("strictly_feasible", "weakly_feasible"):
-        raise InputError(f"the {side.name} side has no proved minimal face: it is {side.status.replace('_', ' ')}")
+        raise InputError(
+            f"the {side.name} side has no proved minimal face: it is {side.status.replace('_', ' ')}"
+        )
     found, sign = side.finding, side.problem.sign
     notes = (_PRIMAL if side.name == "primal" else _DUAL, *[_TIGHTENED] * (side.status == "weakly_feasible"))
     assert found.conversion is not None
@@ -57,5 +63,7 @@ def regularize(side: ExtendedSide) -> RegularizedExtended:
     whole = converted(side.problem)
     if found.certificate.smooth is None:
         notes = (_PRIMAL, "It is not shown to be convex, so it is for other solvers, and it is not reduced.")
-    problem = whole.smooth or smooth_problem(whole.names, side.problem.objective + whole.penalty, whole.rows, [])
+    problem = whole.smooth or smooth_problem(
+        whole.names, side.problem.objective + whole.penalty, whole.rows, []
+    )
     return RegularizedExtended(in_sense(problem, sign), notes)

@@ -42,7 +42,9 @@ _OPEN = {
 }
 
 
-def _drafts(problem: ExtendedProgram, sides: tuple[SideName, ...], width: fmpq | None, point: Form | None) -> Iterator[Draft]:
+def _drafts(
+    problem: ExtendedProgram, sides: tuple[SideName, ...], width: fmpq | None, point: Form | None
+) -> Iterator[Draft]:
     from exactfr.search.extended.drafts import Goal, drafts
 
     return quietly(drafts(problem, Goal(sides, width, point)))
@@ -57,10 +59,14 @@ class Classify:
     point: Form | None = None
 
     def search(self, problem: ExtendedProgram) -> Iterator[Draft]:
-        return _drafts(problem, self.sides, None if self.digits is None else fmpq(10) ** -self.digits, self.point)
+        return _drafts(
+            problem, self.sides, None if self.digits is None else fmpq(10) ** -self.digits, self.point
+        )
 
     def conclude(self, result: Result) -> Result:
-        reasons = [f"{side.name} side: {_OPEN[side.status]}" for side in result.sides if not side.is_classified]
+        reasons = [
+            f"{side.name} side: {_OPEN[side.status]}" for side in result.sides if not side.is_classified
+        ]
         first = result.sides[0]
         if self.point is not None:
             found = first.judgement
@@ -70,8 +76,14 @@ class Classify:
                 reasons.append("the multiplier rule or the constraint qualification was not settled")
         # Without convexity there may be no proof of the value, and then the point is the whole question.
         if self.digits is not None and (self.point is None or first.convex):
-            if not all(side.value is not None and side.value.has_digits(self.digits) for side in result.sides):
-                cause = "" if first.convex else "; the program is not shown to be convex, and no saddle point was found"
+            if not all(
+                side.value is not None and side.value.has_digits(self.digits) for side in result.sides
+            ):
+                cause = (
+                    ""
+                    if first.convex
+                    else "; the program is not shown to be convex, and no saddle point was found"
+                )
                 reasons.append(f"the value is not enclosed to {self.digits} digits{cause}")
         return replace(result, reason="; ".join(reasons) or None)
 
@@ -91,7 +103,9 @@ class Certify:
         # The causes that a dual side suggests concern Slater's condition, which an ELQP does not need.
         judged = result if self.answer.status == "dual_infeasible" else replace(result, dual=None)
         verdict = judge_answer(judged, self.answer, self.tolerance)
-        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+        return replace(
+            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
+        )
 
 
 def _sides(problem: ExtendedProgram, asked: tuple[SideName, ...]) -> tuple[SideName, ...]:
@@ -130,7 +144,9 @@ def solving(problem: ExtendedProgram, asked: Solving) -> Task:
 
 def certifying(problem: ExtendedProgram, asked: Certifying) -> Task:
     answer = _answer_of(asked.solution, _layout(problem))
-    if answer.x is not None and (len(answer.x) != len(problem.variables) or not all(map(math.isfinite, answer.x))):
+    if answer.x is not None and (
+        len(answer.x) != len(problem.variables) or not all(map(math.isfinite, answer.x))
+    ):
         raise InputError(f"the solution: expected {len(problem.variables)} finite numbers as x")
     if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
         x: Form = {j: rational(value) for j, value in enumerate(answer.x) if value}

@@ -51,9 +51,13 @@ def tight_sources(finding: Finding) -> set[int]:
 def _face(problem: ExtendedProgram, tight: set[int], is_empty: bool) -> list[dict[str, Any]]:
     region, face = problem.region, []
     for _, is_equation, sources in problem.constraints:
-        size = len(sources) if is_equation else sum(
-            1 if k >= region.count else (region.lower[k] is not None) + (region.upper[k] is not None)
-            for k in sources
+        size = (
+            len(sources)
+            if is_equation
+            else sum(
+                1 if k >= region.count else (region.lower[k] is not None) + (region.upper[k] is not None)
+                for k in sources
+            )
         )
         rank = 0 if is_equation or is_empty else size - len(tight.intersection(sources))
         face.append({"cone": "zero" if is_equation else "nonnegative", "size": size, "rank": rank})
@@ -73,10 +77,14 @@ def summary(problem: ExtendedProgram, name: SideName, finding: Finding) -> dict[
             crossed = problem.region.crossed
             sources = map(conversion.source_of, linear.conflicts[name]) if crossed is None else [crossed]
             fields["conflict"] = source_names(problem, sources)
-    if conversion is not None and conversion.smooth is not None and (curved := finding.smooth) is not None:
+    if conversion is not None and (curved := finding.smooth) is not None and conversion.smooth is not None:
         own = smooth.summary(conversion.smooth, name, curved)
         fields |= {key: own[key] for key in ("steps", "assumptions")}
-        if finding.certificate.smooth is not None and curved.start is not None and not curved.start.assumptions:
+        if (
+            finding.certificate.smooth is not None
+            and curved.start is not None
+            and not curved.start.assumptions
+        ):
             fields["convex"] = True
     if name == "primal":
         tight = tight_sources(finding)

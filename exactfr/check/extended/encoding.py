@@ -37,7 +37,9 @@ def _read_examination(value: Any) -> Examination:
 _FORM: Codec = (smooth._write_form, smooth._read_form)
 _SMOOTH: Codec = (smooth.write_side, smooth.read_side)
 _EXAMINATION: dict[str, Codec] = {
-    **dict.fromkeys(("x", "subgradient", "normal", "ray", "stationary", "descent", "abnormal", "qualified"), _FORM),
+    **dict.fromkeys(
+        ("x", "subgradient", "normal", "ray", "stationary", "descent", "abnormal", "qualified"), _FORM
+    ),
     **dict.fromkeys(("ceiling", "convexity"), _SMOOTH),
 }
 _SIDE: dict[str, Codec] = {

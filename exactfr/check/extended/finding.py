@@ -50,7 +50,9 @@ class Finding:
             found = self.quadratic.status
         elif self.smooth is not None:
             found = self.smooth.status
-        return "feasible" if found == "undecided" and any(point.is_feasible for point in self.points) else found
+        return (
+            "feasible" if found == "undecided" and any(point.is_feasible for point in self.points) else found
+        )
 
     @property
     def points(self) -> list[Verdict]:
@@ -74,7 +76,9 @@ def _check(problem: ExtendedProgram, name: SideName, witnesses: Witnesses) -> Fi
             raise RejectedError("nothing follows without a point of Y")
         return Finding(name, witnesses)
     require_multiplier(problem.theta, witnesses.anchor, strictly=True)
-    own = replace(bare, anchor=witnesses.anchor, quadratic=witnesses.quadratic, restricted=witnesses.restricted)
+    own = replace(
+        bare, anchor=witnesses.anchor, quadratic=witnesses.quadratic, restricted=witnesses.restricted
+    )
     if name == "dual" and witnesses != own:
         raise RejectedError("the dual side takes only witnesses for the converted program of an ELQP")
     found = _converted(problem, name, witnesses)
@@ -94,15 +98,21 @@ def _converted(problem: ExtendedProgram, name: SideName, witnesses: Witnesses) -
     if sum(part is not None for part in (witnesses.quadratic, witnesses.smooth, witnesses.skeleton)) > 1:
         raise RejectedError("there are witnesses for two converted programs")
     if witnesses.quadratic is not None:
-        if not problem.is_elqp or not (conversion := convert(on_equations(problem) if witnesses.restricted else problem)):
+        if not problem.is_elqp or not (
+            conversion := convert(on_equations(problem) if witnesses.restricted else problem)
+        ):
             raise RejectedError("the problem is not linear-quadratic")
-        return Finding(name, witnesses, conversion, quadratic.check_side(conversion.quadratic, name, witnesses.quadratic))
+        return Finding(
+            name, witnesses, conversion, quadratic.check_side(conversion.quadratic, name, witnesses.quadratic)
+        )
     if (certificate := witnesses.smooth or witnesses.skeleton) is None:
         return Finding(name, witnesses)
     conversion = convert(problem if witnesses.smooth else problem.skeleton)
     if conversion is None or conversion.smooth is None:
         raise RejectedError("the problem does not convert to a smooth program with affine equations")
-    return Finding(name, witnesses, conversion, smooth=smooth.check_side(conversion.smooth, name, certificate))
+    return Finding(
+        name, witnesses, conversion, smooth=smooth.check_side(conversion.smooth, name, certificate)
+    )
 
 
 def _concluded(found: Finding) -> Finding:

@@ -34,7 +34,9 @@ class Verdict:
 
     @property
     def is_feasible(self) -> bool | None:
-        return False if self.objective.lower == INFINITY else True if self.objective.upper < INFINITY else None
+        return (
+            False if self.objective.lower == INFINITY else True if self.objective.upper < INFINITY else None
+        )
 
 
 def needs_qualification(problem: ExtendedProgram) -> bool:
@@ -57,7 +59,10 @@ def examine(problem: ExtendedProgram, witness: Examination) -> Verdict:
     elif y is not None:
         found, used = _with_subgradient(site, y, witness), replace(witness, ceiling=None)
     else:
-        found, used = Verdict(witness, _ceiling(site, witness.ceiling)), Examination(site.x, ceiling=witness.ceiling)
+        found, used = (
+            Verdict(witness, _ceiling(site, witness.ceiling)),
+            Examination(site.x, ceiling=witness.ceiling),
+        )
     if used != witness:
         raise RejectedError("a witness about a point has nothing to rest on")
     return found
@@ -115,6 +120,8 @@ def _qualification(site: Site, y: Form, witness: Examination) -> bool | None:
         return None if witness.qualified is None else True
     found = fitted(witness.abnormal, theta.size + len(site.problem.region.rows), "an abnormal multiplier")
     is_exact = site.problem.skeleton.theta.is_strict
-    if not (is_exact and any(sign(found.get(i, ZERO)) for i in site.hard) and holds(site.abnormal_rows(y), found)):
+    if not (
+        is_exact and any(sign(found.get(i, ZERO)) for i in site.hard) and holds(site.abnormal_rows(y), found)
+    ):
         raise RejectedError("the abnormal multiplier does not break the constraint qualification")
     return False

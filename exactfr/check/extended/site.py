@@ -24,7 +24,9 @@ def require_multiplier(theta: Theta, y: Form, *, strictly: bool = False) -> None
     """That y lies in Y and in the domain of k."""
     probe = Probe(fitted(y, theta.size, "a multiplier"))
     domains = domains_of(theta.k)
-    is_inside = all(probe.place(block) == "inside" if strictly else probe.satisfies(block) for block in domains)
+    is_inside = all(
+        probe.place(block) == "inside" if strictly else probe.satisfies(block) for block in domains
+    )
     if not holds(rows_of(theta.region), y) or not is_inside:
         raise RejectedError("a multiplier lies outside Y, or outside the domain of k")
 
@@ -42,7 +44,9 @@ class Site:
     @cached_property
     def is_admissible(self) -> bool:
         """Whether x lies in X, and the functions are defined there."""
-        return holds(rows_of(self.problem.region), self.x) and all(map(Probe(self.x).satisfies, self.problem.domains))
+        return holds(rows_of(self.problem.region), self.x) and all(
+            map(Probe(self.x).satisfies, self.problem.domains)
+        )
 
     @cached_property
     def values(self) -> list[Real]:
@@ -104,4 +108,6 @@ class Site:
 
     def _hard(self, form: Form) -> Form:
         theta = self.problem.theta
-        return {i: v for i, v in form.items() if i >= theta.size or not theta.terms[theta.owners[i]].is_finite}
+        return {
+            i: v for i, v in form.items() if i >= theta.size or not theta.terms[theta.owners[i]].is_finite
+        }

@@ -49,7 +49,9 @@ def normal_rows(region: Polyhedron, point: Form, vector: Sequence[Function], sta
     rows = []
     for k, weight in enumerate(weights):
         level = inner(region.normal(k), point)
-        is_low, is_high = (end is not None and not sign(level - end) for end in (region.lower[k], region.upper[k]))
+        is_low, is_high = (
+            end is not None and not sign(level - end) for end in (region.lower[k], region.upper[k])
+        )
         if not (is_low and is_high):
             rows.append(Row(-weight if is_high else weight, not is_low and not is_high))
     return rows
@@ -57,7 +59,9 @@ def normal_rows(region: Polyhedron, point: Form, vector: Sequence[Function], sta
 
 def combined(rows: Sequence[Row], weights: Form) -> Real:
     """The constant to which the weighted rows add up. It is at most 0 if they have a solution."""
-    if any(sign(w) < 0 and not rows[i].is_equation for i, w in fitted(weights, len(rows), "a weight").items()):
+    if any(
+        sign(w) < 0 and not rows[i].is_equation for i, w in fitted(weights, len(rows), "a weight").items()
+    ):
         raise RejectedError("an inequality has a negative weight")
     whole = combine((weight, rows[i].function) for i, weight in weights.items())
     if any(map(sign, whole.linear.values())):
@@ -68,4 +72,6 @@ def combined(rows: Sequence[Row], weights: Form) -> Real:
 def hull(cone: Sequence[Row], weights: Form) -> Echelon:
     """Forms that vanish on a cone: its equations, and inequalities that add up to 0."""
     combined(cone, weights)
-    return Echelon(row.function.linear for i, row in enumerate(cone) if row.is_equation or sign(weights.get(i, ZERO)))
+    return Echelon(
+        row.function.linear for i, row in enumerate(cone) if row.is_equation or sign(weights.get(i, ZERO))
+    )

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from flint import fmpq
-
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import ZERO
 from exactfr.errors import InputError
 from exactfr.model.build import _array, _number, _vector
 from exactfr.model.expression import LITERALLY, NAME
@@ -88,7 +85,8 @@ def from_function(variables: Sequence[str], k: str, subject_to: Sequence[str] = 
     """The term of (Y, k), both as text in some variables."""
     try:
         function, *conditions = (
-            syntax.parse(text, LITERALLY) for text in (*strings_of("k", [k]), *strings_of("subject_to", subject_to))
+            syntax.parse(text, LITERALLY)
+            for text in (*strings_of("k", [k]), *strings_of("subject_to", subject_to))
         )
         if not (names := strings_of("variables", variables)):
             raise InputError("a term needs at least one variable")
@@ -99,7 +97,9 @@ def from_function(variables: Sequence[str], k: str, subject_to: Sequence[str] = 
 
 def _limits(given: dict[str, Any]) -> dict[str, Any]:
     if unknown := given.keys() - {"A_ub", "b_ub", "A_eq", "b_eq"}:
-        raise InputError(f"unknown argument {min(unknown)!r:.40}; rows are given by A_ub, b_ub, A_eq and b_eq")
+        raise InputError(
+            f"unknown argument {min(unknown)!r:.40}; rows are given by A_ub, b_ub, A_eq and b_eq"
+        )
     return given
 
 
@@ -130,14 +130,18 @@ def elqp(
     """
     array, size = _array(A, "A"), checked(theta).size
     if len(array.shape) != 2 or array.shape[0] != size:
-        raise InputError(f"A: expected a matrix with a row for each of theta's {size} arguments, found {array}")
+        raise InputError(
+            f"A: expected a matrix with a row for each of theta's {size} arguments, found {array}"
+        )
     width = array.shape[1]
     rows: list[dict[int, Any]] = [{} for _ in range(size)]
     for place, value in array.entries.items():
         rows[place // width][place % width] = -value
     cost, offsets = {} if c is None else _vector(c, width, "c"), _vector(b, size, "b")
     try:
-        base = quadratic_program([0] * width, bounds=bounds, Q=P, constant=constant, variables=variables, **_limits(limits))
+        base = quadratic_program(
+            [0] * width, bounds=bounds, Q=P, constant=constant, variables=variables, **_limits(limits)
+        )
     except InputError as error:
         raise InputError(error.cause.replace("Q:", "P:").replace("c has entries", "A")) from None
     names = base.names[:width]

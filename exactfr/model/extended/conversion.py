@@ -80,7 +80,11 @@ class Conversion:
         """Of an ELQP. The links are the last rows."""
         old, extras = self.problem.region, self.extras
         ends = [(-rational_constant(link), side) for link, side in zip(self.links, self.signs, strict=True)]
-        lower = (*old.lower[: old.width], *(ZERO if e.is_signed else None for e in extras), *old.lower[old.width :])
+        lower = (
+            *old.lower[: old.width],
+            *(ZERO if e.is_signed else None for e in extras),
+            *old.lower[old.width :],
+        )
         upper = (*old.upper[: old.width], *[None] * len(extras), *old.upper[old.width :])
         region = Polyhedron(
             len(self.names),
@@ -91,7 +95,9 @@ class Conversion:
         hessian, rest = parts_of(self.problem.objective + self.penalty)
         row_names = [f"r{i + 1}" for i in range(len(old.rows))] + [f"u{i + 1}" for i in range(len(ends))]
         cost, offset = rationals(rest.linear), rational_constant(rest)
-        return QuadraticProgram(region, cost, hessian, offset, self.problem.sign, self.names, tuple(row_names))
+        return QuadraticProgram(
+            region, cost, hessian, offset, self.problem.sign, self.names, tuple(row_names)
+        )
 
     def source_of(self, k: int) -> int:
         """What a constraint of the quadratic program stands for."""
@@ -163,7 +169,9 @@ def _conjugate(c: Real, atom: Atom, v: Function) -> tuple[Real, Function]:
     return c * p, make.power(v, p / (p - 1)).scaled(c * (p - 1))
 
 
-def _links(inner: Sequence[Function], shift: Form, columns: Sequence[Form], width: int) -> tuple[Function, ...]:
+def _links(
+    inner: Sequence[Function], shift: Form, columns: Sequence[Form], width: int
+) -> tuple[Function, ...]:
     forms = [dict(function.linear) for function in inner]
     for j, column in enumerate(columns, width):
         for i, value in column.items():

@@ -87,7 +87,10 @@ def with_numbers(function: Function, change: Callable[[fmpq], fmpq]) -> Function
         return change(value) if isinstance(value, fmpq) else value
 
     terms = (
-        (number(weight), replace(atom, arguments=tuple(with_numbers(part, change) for part in atom.arguments)))
+        (
+            number(weight),
+            replace(atom, arguments=tuple(with_numbers(part, change) for part in atom.arguments)),
+        )
         for weight, atom in function.terms
     )
     linear = {j: near for j, value in function.linear.items() if (near := number(value))}

@@ -28,11 +28,10 @@ class Row(NamedTuple):
     """The number of what it stands for."""
 
     def text(self, names: Sequence[str]) -> str:
-        if self.is_equation:
-            return relation_text(self.function, "==", names)
-        if all(isinstance(value, fmpq) and value < 0 for value in self.function.linear.values()):
-            return relation_text(-self.function, ">=", names)
-        return relation_text(self.function, "<=", names)
+        function = self.function
+        if not function.terms and all(isinstance(v, fmpq) and v < 0 for v in function.linear.values()):
+            return relation_text(-function, "==" if self.is_equation else ">=", names)
+        return relation_text(function, "==" if self.is_equation else "<=", names)
 
 
 def rows_of(region: Polyhedron) -> list[Row]:

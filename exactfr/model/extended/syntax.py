@@ -13,11 +13,12 @@ from typing import NamedTuple, cast
 
 from flint import fmpq
 
-from exactfr.arith.rational import ONE
+from exactfr.arith.rational import ONE, ZERO
 from exactfr.errors import InputError
 from exactfr.model import expression as tree
 from exactfr.model.expression import Call, Comparison, Expression, List, Name, Number, Power, Reading
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.expression_conic import CONSTANT, suggestion
+from exactfr.model.expression_conic import Translator as LinearTranslator
 from exactfr.model.expression_program import positions_of
 from exactfr.model.extended import terms
 from exactfr.model.extended.functions import half_form
@@ -27,7 +28,12 @@ from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.quadratic import completed, merged, tidy
 from exactfr.model.smooth.translation import FUNCTIONS, Translator
 
-_SCALARS = {"abs": terms.ABSOLUTE, "pos": terms.PENALTY, "inequality": terms.INEQUALITY, "equation": terms.EQUATION}
+_SCALARS = {
+    "abs": terms.ABSOLUTE,
+    "pos": terms.PENALTY,
+    "inequality": terms.INEQUALITY,
+    "equation": terms.EQUATION,
+}
 _PIECEWISE_LINEAR = ("abs", "pos", "max", "min")
 TERMS = (*_SCALARS, "max", "min", "huber", "sum_squares", "dist2", "theta")
 
@@ -63,6 +69,7 @@ class Reader:
     def __init__(self, positions: Mapping[str, int], reading: Reading) -> None:
         self._positions, self._width, self._reading = dict(positions), len(positions), reading
         self.smooth = Translator(self._positions, reading)
+        self._linear = LinearTranslator(positions, reading)
         self._calls: list[Applied] = []
 
     def with_terms(self, expression: Expression | Comparison) -> tuple[Function, list[Applied]]:
@@ -70,7 +77,9 @@ class Reader:
         first = self._width + len(self._calls)
         function = self.smooth.function(self._rewritten(expression))
         if any(j >= self._width for leaf in function.leaves() for j in leaf.linear):
-            raise InputError("a term such as abs or max can be added and scaled, but not be part of another function")
+            raise InputError(
+                "a term such as abs or max can be added and scaled, but not be part of another function"
+            )
         found = []
         for j in range(first, self._width + len(self._calls)):
             applied, weight = self._calls[j - self._width], function.linear.get(j)
@@ -93,7 +102,7 @@ class Reader:
 
     def applied(self, term: Term, expressions: Sequence[Expression]) -> Applied:
         """A term at its arguments, which may hold piecewise linear terms where it does not decrease."""
-        sums = list(map(self.with_terms, expressions))
+        sums = list(map(self._argument, expressions))
         inside = [(i, inner) for i, (_, found) in enumerate(sums) for inner in found]
         for i, inner in inside:
             if not inner.can_nest or sign_on(term.region, i) <= 0:
@@ -102,6 +111,14 @@ class Reader:
                 )
         arguments = (*(affine(f) for f, _ in sums), *(f for _, inner in inside for f in inner.arguments))
         return Applied(terms.composed(term, [(i, a.term) for i, a in inside]) if inside else term, arguments)
+
+    def _argument(self, expression: Expression) -> tuple[Function, list[Applied]]:
+        """Most are affine, and the conic translator reads those several times as fast."""
+        try:
+            form = self._linear.affine(expression)
+        except InputError:
+            return self.with_terms(expression)
+        return Function({j: v for j, v in form.items() if j != CONSTANT}, form.get(CONSTANT, ZERO)), []
 
     def _rewritten(self, expression: Expression | Comparison) -> Expression:
         def each(items: Sequence[Expression]) -> tuple[Expression, ...]:
@@ -115,9 +132,13 @@ class Reader:
             case Power(Call("pos", (u,)) | Call("max", (u, Number(0)) | (Number(0), u)), Number(2)):
                 return self._stand_in(self.applied(terms.SQUARED_PENALTY, [u]))
             case Call("min", arguments):
-                return tree.Negation(self._rewritten(Call("max", tuple(map(tree.Negation, _flat(arguments))))))
+                return tree.Negation(
+                    self._rewritten(Call("max", tuple(map(tree.Negation, _flat(arguments)))))
+                )
             case Call(name, arguments) if name in TERMS:
-                return self._stand_in(self._call(name, arguments)._replace(can_nest=name in _PIECEWISE_LINEAR))
+                return self._stand_in(
+                    self._call(name, arguments)._replace(can_nest=name in _PIECEWISE_LINEAR)
+                )
             case Call(name, arguments):
                 if name not in FUNCTIONS and name not in self._positions:
                     known = (*TERMS, *FUNCTIONS)
@@ -205,13 +226,18 @@ def differences(expression: Expression | Comparison) -> list[tuple[Expression, b
 
 
 def pair(
-    names: Sequence[str], k: Expression | Comparison, conditions: Sequence[Expression | Comparison], reading: Reading
+    names: Sequence[str],
+    k: Expression | Comparison,
+    conditions: Sequence[Expression | Comparison],
+    reading: Reading,
 ) -> Term:
     """The term whose k is an expression or a matrix Q, and whose Y is given by conditions."""
     reader, size = Reader(positions_of(names), reading), len(names)
     if isinstance(k, List):
         matrix = [reader._vector(row, size, "each row of Q") for row in k.items]
-        if len(matrix) != size or any(matrix[j].get(i, 0) != v for i, row in enumerate(matrix) for j, v in row.items()):
+        if len(matrix) != size or any(
+            matrix[j].get(i, 0) != v for i, row in enumerate(matrix) for j, v in row.items()
+        ):
             raise InputError(f"Q must be a symmetric {size} x {size} matrix")
         function = half_form({i: row for i, row in enumerate(matrix) if row})
     else:
@@ -220,7 +246,9 @@ def pair(
     rows = [Row(affine(reader.function(difference)), is_equation) for difference, is_equation in links]
     # A curved domain stays with its atom. A flat one becomes part of Y.
     own = {atom.argument for atom in function.atoms() if atom.is_partial}
-    rows += [Row(-argument) for argument, _, _ in reader.smooth.domains if not (argument.terms and argument in own)]
+    rows += [
+        Row(-argument) for argument, _, _ in reader.smooth.domains if not (argument.terms and argument in own)
+    ]
     if not all(is_rational_affine(row.function) for row in rows):
         raise InputError("Y must be a polyhedron: its conditions must be affine, with rational numbers")
     return term_of("theta", polyhedron_of(rows, size, with_bounds=True), function)

@@ -39,7 +39,9 @@ def huber(threshold: fmpq) -> Term:
 def maximum(size: int) -> Term:
     """Y is the simplex."""
     ones = dict.fromkeys(range(size), ONE)
-    return Term("max", Polyhedron(size, (ones,), (*[ZERO] * size, ONE), (*[None] * size, ONE)), Function(), True)
+    return Term(
+        "max", Polyhedron(size, (ones,), (*[ZERO] * size, ONE), (*[None] * size, ONE)), Function(), True
+    )
 
 
 def squared_distance(size: int, generators: Sequence[Vector]) -> Term:
@@ -58,6 +60,10 @@ def composed(outer: Term, inside: Sequence[tuple[int, Term]]) -> Term:
     for i, term in inside:
         assert sign_on(outer.region, i) > 0 and term.is_finite and term.k == Function()
         for function, is_equation, _ in rows_of(term.region):
-            rows.append(Row(Function(shifted(function.linear, size) | times(function.constant, {i: ONE})), is_equation))
+            rows.append(
+                Row(
+                    Function(shifted(function.linear, size) | times(function.constant, {i: ONE})), is_equation
+                )
+            )
         size += term.size
     return Term(outer.label, polyhedron_of(rows, size, with_bounds=True), outer.k, outer.is_finite)

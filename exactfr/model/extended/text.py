@@ -38,6 +38,8 @@ def texts(problem: ExtendedProgram) -> tuple[str, list[str]]:
             parts.append(f"theta([{arguments}], [{', '.join(own)}], {', '.join(pieces)})")
     # An atom that has cancelled leaves its domain behind.
     for block in problem.domains:
-        parts.append(f"0*{'log' if block.domain == 'open' else 'sqrt'}({function_text(-block.entry(0, 0), names)})")
+        parts.append(
+            f"0*{'log' if block.domain == 'open' else 'sqrt'}({function_text(-block.entry(0, 0), names)})"
+        )
     goal = " + ".join(parts if len(parts) > 1 else [*parts, "pos(0)"])
     return goal if problem.sign > 0 else f"-({goal})", [row.text(names) for row in rows_of(problem.region)]

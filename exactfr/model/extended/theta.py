@@ -16,7 +16,14 @@ from exactfr.arith.symbolic import Real
 from exactfr.errors import InputError
 from exactfr.model.build import _number
 from exactfr.model.extended.functions import Parts, domains_of, half_form, moved, parts_of, restricted
-from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of, rational_constant, rationals, rows_of
+from exactfr.model.extended.rows import (
+    Row,
+    is_rational_affine,
+    polyhedron_of,
+    rational_constant,
+    rationals,
+    rows_of,
+)
 from exactfr.model.polyhedron import LOWER, UPPER, Limit, Polyhedron, side_of
 from exactfr.model.smooth.function import Atom, Function, combine
 from exactfr.model.smooth.structure import bend, is_strict
@@ -101,7 +108,9 @@ class Theta:
 
     @cached_property
     def k(self) -> Function:
-        return combine((ONE, moved(term.k, start)) for start, term in zip(self.starts, self.terms, strict=False))
+        return combine(
+            (ONE, moved(term.k, start)) for start, term in zip(self.starts, self.terms, strict=False)
+        )
 
     @cached_property
     def parts(self) -> Parts:

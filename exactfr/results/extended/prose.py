@@ -52,7 +52,9 @@ def describe(side: ExtendedSide) -> str:
 
 
 def _optimum(side: ExtendedSide) -> Iterator[str]:
-    if (value := side.value) is None or (not value.is_exact and isinstance(value.lower, float) and isinstance(value.upper, float)):
+    if (value := side.value) is None or (
+        not value.is_exact and isinstance(value.lower, float) and isinstance(value.upper, float)
+    ):
         return
     if value.is_exact and isinstance(value.lower, float):
         yield f"Unbounded: the objective goes to {value.lower}."
@@ -60,8 +62,10 @@ def _optimum(side: ExtendedSide) -> Iterator[str]:
             yield f"Improving ray: {shown(side.ray)}."
         return
     exact = side.exact_value
-    closed = f"{exact.text}, " if isinstance(exact, Constant) and len(exact.text) <= _LONGEST else ""
-    yield f"Optimal value: {closed}{enclosure_text(value.lower, value.upper)}."
+    if isinstance(exact, Constant) and len(exact.text) <= _LONGEST:
+        yield f"Optimal value: exactly {exact.text} (about {decimal_text(exact.near)})."
+    else:
+        yield f"Optimal value: {enclosure_text(value.lower, value.upper)}."
     if value.attained is False:
         yield "No point attains it."
     is_optimal = exact is not None and value.attained
@@ -75,7 +79,11 @@ def _optimum(side: ExtendedSide) -> Iterator[str]:
 
 def _judgement(found: RuleJudgement) -> Iterator[str]:
     if not found.feasible:
-        yield "The given point is not feasible." if found.feasible is False else "The given point is not proved feasible."
+        yield (
+            "The given point is not feasible."
+            if found.feasible is False
+            else "The given point is not proved feasible."
+        )
         return
     yield {
         True: "The given point is optimal.",
@@ -87,10 +95,12 @@ def _judgement(found: RuleJudgement) -> Iterator[str]:
     else:
         yield f"The constraint qualification {'holds there' if found.qualification else 'is not settled'}."
     if found.multiplier is not None:
-        yield f"The multiplier rule holds{found.multiplier.x and f', with {shown(found.multiplier)}' or ''}."
+        yield f"The multiplier rule holds{(found.multiplier.x and f', with {shown(found.multiplier)}') or ''}."
     elif found.classical_multiplier is None:
         yield "The multiplier rule is not settled."
     else:
-        yield "No multiplier meets the rule" + (", so it is not even a local optimum." if found.qualification else ".")
+        yield "No multiplier meets the rule" + (
+            ", so it is not even a local optimum." if found.qualification else "."
+        )
     if found.saddle:
         yield "The pair is a saddle point of the Lagrangian."

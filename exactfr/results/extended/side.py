@@ -16,12 +16,15 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.symbolic import Real
 from exactfr.check.extended.claims import summary, user_bounds
 from exactfr.check.extended.finding import Finding
+from exactfr.check.extended.site import Site
 from exactfr.model.conic import SideName
 from exactfr.model.extended.duality import multiplier_names
 from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.results.blocks import extended
+from exactfr.results.decimals import enclosure_text
 from exactfr.results.extended.prose import describe, shown
 from exactfr.results.family import Gap
+from exactfr.results.quadratic import QuadraticSide
 from exactfr.results.result import Result
 from exactfr.results.side import PointJudgement, Value
 from exactfr.results.smooth.parts import Number, number, numbers
@@ -70,7 +73,8 @@ class ExtendedSide:
     finding: Finding = field(compare=False)
 
     def __repr__(self) -> str:
-        return f"<{self.name}: {self.status}{f', {self.value}' if self.value else ''}>"
+        value = self.value and f", value {enclosure_text(self.value.lower, self.value.upper)}"
+        return f"<{self.name}: {self.status}{value or ''}>"
 
     def __str__(self) -> str:
         return describe(self)
@@ -141,14 +145,13 @@ class ExtendedSide:
         found = self.finding.quadratic
         if found is None or self.name not in found.best or self.finding.conversion is None:
             return None
-        from exactfr.results.quadratic import QuadraticSide
-
         converted = self.finding.conversion.quadratic
         if (ray := QuadraticSide(converted, self.name, found).ray) is None:
             return None
         if self.name == "primal":
             return Values.of(self.problem.variables, ray.values.vector())
-        return self._multipliers(times(ONE * converted.sign, self._prices(ray.values.part(converted.region.width, converted.region.count))))
+        rows = ray.values.part(converted.region.width, converted.region.count)
+        return self._multipliers(times(ONE * converted.sign, self._prices(rows)))
 
     @property
     def judgement(self) -> RuleJudgement | None:
@@ -156,15 +159,12 @@ class ExtendedSide:
         if (query := self.finding.query) is None:
             return None
         y, abnormal = query.witness.subgradient, query.witness.abnormal
-        theta = self.problem.theta
+        if abnormal is not None:
+            abnormal = {i: abnormal[i] for i in Site(self.problem, {}).hard if i in abnormal}
         return RuleJudgement(
             **self._summary["point"],
             multiplier=self._multipliers(y) if y is not None and query.has_multiplier else None,
-            abnormal=None
-            if abnormal is None
-            else self._multipliers(
-                {i: v for i, v in abnormal.items() if i < theta.size and not theta.terms[theta.owners[i]].is_finite}
-            ),
+            abnormal=None if abnormal is None else self._multipliers(abnormal),
         )
 
     def _multipliers(self, y: Form) -> Values:
@@ -178,7 +178,11 @@ class ExtendedSide:
     @property
     def _x(self) -> Values | None:
         found, names = self.finding, self.problem.variables
-        points = [(point.objective.upper, not point.is_saddle, point.witness.x) for point in found.points if point.is_feasible]
+        points = [
+            (point.objective.upper, not point.is_saddle, point.witness.x)
+            for point in found.points
+            if point.is_feasible
+        ]
         if found.quadratic is not None and (best := found.quadratic.best.get("primal")) is not None:
             points.append((finite(best.objective), True, dict(best.point.part(0, len(names)).vector())))
         if found.smooth is not None and found.smooth.chain is not None:

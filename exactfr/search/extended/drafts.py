@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flint import ctx, fmpq
@@ -11,11 +10,11 @@ from flint import ctx, fmpq
 from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ONE, magnitude
 from exactfr.check.extended.certificate import Witnesses
-from exactfr.check.extended.finding import Finding, check_side
+from exactfr.check.extended.finding import check_side
 from exactfr.check.quadratic.certificate import Semidefinite
 from exactfr.check.quadratic.certificate import Witnesses as QuadraticWitnesses
 from exactfr.check.smooth.certificate import SmoothCertificate
-from exactfr.errors import InputError, RejectedError
+from exactfr.errors import InputError
 from exactfr.model.conic import SideName
 from exactfr.model.extended.conversion import convert, on_equations
 from exactfr.model.extended.problem import ExtendedProgram
@@ -42,13 +41,15 @@ def convex_form(problem: ExtendedProgram) -> bool | None:
     from exactfr.search.quadratic.convexity import decide
 
     for is_restricted in (False, True) if problem.region.equations else (False,):
-        if isinstance(decide((on_equations(problem) if is_restricted else problem).parts.hessian), Semidefinite):
+        if isinstance(
+            decide((on_equations(problem) if is_restricted else problem).parts.hessian), Semidefinite
+        ):
             return is_restricted
     return None
 
 
 def drafts(problem: ExtendedProgram, goal: Goal) -> Iterator[Draft]:
-    bits = max(320, 256 - 8 * magnitude(goal.width or ONE))
+    bits = max(448, 256 - 8 * magnitude(goal.width or ONE))
     search = _drafts(problem, goal, Witnesses(valued=goal.width is not None, bits=bits))
     while True:
         # Arb's precision is global, so it must not stay set while the caller has control.
@@ -71,8 +72,12 @@ def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[
         yield draft
     if "primal" in draft and not (draft["primal"].quadratic and draft["primal"].quadratic.negative is None):
         found = check_side(problem, "primal", draft["primal"])
-        if not found.status.endswith("infeasible") and (goal.width is not None or found.status == "undecided"):
-            yield from (draft | {"primal": better} for better in improvements(problem, found, goal.width or _COARSE))
+        if not found.status.endswith("infeasible") and (
+            goal.width is not None or found.status == "undecided"
+        ):
+            yield from (
+                draft | {"primal": better} for better in improvements(problem, found, goal.width or _COARSE)
+            )
 
 
 def _linear_quadratic(problem: ExtendedProgram, draft: Draft) -> Iterator[Draft]:
@@ -84,7 +89,9 @@ def _linear_quadratic(problem: ExtendedProgram, draft: Draft) -> Iterator[Draft]
     start = {name: QuadraticWitnesses(valued=side.valued) for name, side in draft.items()}
     for found in quadratic_drafts(conversion.quadratic, start):
         changed = {name: part for name, part in found.items() if part is not draft[name].quadratic}
-        draft = draft | {n: replace(draft[n], quadratic=part, restricted=is_restricted) for n, part in changed.items()}
+        draft = draft | {
+            n: replace(draft[n], quadratic=part, restricted=is_restricted) for n, part in changed.items()
+        }
         yield draft
 
 

@@ -116,6 +116,10 @@ def _quadratic(theta: Theta, u: Sequence[Real]) -> Form | None:
         return guess
     # The true maximiser lies on the same face, where the optimality conditions are linear.
     face = [Row(row.function, not value_of(row.function, guess)) for row in rows_of(region)]
-    ascent = [Function({j: -v for j, v in hessian.get(i, {}).items()}, value) for i, value in enumerate(slopes)]
-    point = solve([*face, *normal_rows(region, guess, ascent, theta.size)], theta.size + len(region.rows)).point
+    ascent = [
+        Function({j: -v for j, v in hessian.get(i, {}).items()}, value) for i, value in enumerate(slopes)
+    ]
+    point = solve(
+        [*face, *normal_rows(region, guess, ascent, theta.size)], theta.size + len(region.rows)
+    ).point
     return point and {i: value for i, value in point.items() if i < theta.size}

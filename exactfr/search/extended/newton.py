@@ -1,6 +1,6 @@
 """Saddle points and local minima, by a sequence of ELQPs (Rockafellar, section 4).
 
-Each is the Lagrangian to second order, with a multiple of the identity added until it is convex.
+Each is the Lagrangian to second order, with the signs of its negative curvatures turned.
 It is solved exactly, so the last pair meets the linear conditions on x and on y exactly.
 """
 
@@ -20,7 +20,7 @@ from exactfr.model.extended.conversion import convert
 from exactfr.model.extended.functions import domains_of, half_form
 from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.extended.rows import rationals
-from exactfr.model.extended.theta import Term, Theta
+from exactfr.model.extended.theta import Term, Theta, sign_on
 from exactfr.model.quadratic import Symmetric
 from exactfr.model.smooth.calculus import BALLS, tangent_at
 from exactfr.model.smooth.function import Function, combine
@@ -32,7 +32,7 @@ from exactfr.search.quadratic.outcome import Optimum
 
 Pair = tuple[Vector, Vector]
 
-_STEPS = 80
+_STEPS = 60
 _HESSIAN_BITS = 40
 
 
@@ -46,7 +46,9 @@ def _tangent(function: Function, point: Vector, bits: int) -> Function:
     value, gradient = tangent_at(Function(terms=function.terms), {j: arb(v) for j, v in point.items()}, BALLS)
     slopes = rationals({j: _rounded(midpoint(slope), bits) for j, slope in gradient.items()})
     height = _rounded(midpoint(value), bits) - dot(slopes, point) + near(function.constant)
-    return Function(dict(added(rationals({j: near(v) for j, v in function.linear.items()}), ONE, slopes)), height)
+    return Function(
+        dict(added(rationals({j: near(v) for j, v in function.linear.items()}), ONE, slopes)), height
+    )
 
 
 def _hessian(function: Function, point: Vector, bits: int) -> Symmetric:
@@ -60,11 +62,20 @@ def _hessian(function: Function, point: Vector, bits: int) -> Symmetric:
     table = (table + table.T) / 2
     if not np.isfinite(table).all():
         raise ArithmeticError("a second derivative overflows")
-    scales = np.sqrt(np.maximum(np.abs(table).max(axis=0, initial=0), 1e-300))
-    least = np.linalg.eigvalsh(table / np.outer(scales, scales)).min(initial=0)
-    table += np.diag((2.0 ** (4 - _HESSIAN_BITS) * len(curved) - 2 * least) * np.abs(table).max(axis=0, initial=0))
+    sizes = np.abs(table).max(axis=0, initial=0)
+    scales = np.outer(*[np.sqrt(np.where(sizes > 0, sizes, 1))] * 2)
+    values, vectors = np.linalg.eigh(table / scales)
+    if values.min(initial=0) < -(2.0**-_HESSIAN_BITS):
+        table = (vectors * np.abs(values)) @ vectors.T * scales
+        table = (table + table.T) / 2
+    # Rounding must not undo that.
+    table += np.diag(2.0 ** (4 - _HESSIAN_BITS) * len(curved) * np.maximum(sizes, table.diagonal()))
     rows = (
-        {j: _rounded(fmpq(*v.as_integer_ratio()), _HESSIAN_BITS) for j, v in zip(curved, row, strict=True) if v}
+        {
+            j: _rounded(fmpq(*v.as_integer_ratio()), _HESSIAN_BITS)
+            for j, v in zip(curved, row, strict=True)
+            if v
+        }
         for row in table.tolist()
     )
     return {i: row for i, row in zip(curved, rows, strict=True) if row}
@@ -76,7 +87,9 @@ def _model(function: Function, curved: Function, point: Vector, size: int, pull:
     for i in range(size) if pull else ():
         hessian[i] = added(hessian.get(i, {}), pull, {i: ONE})
     shift = rationals({i: -dot(row, point) for i, row in hessian.items()})
-    return combine((ONE, part) for part in (_tangent(function, point, bits), half_form(hessian), Function(dict(shift))))
+    return combine(
+        (ONE, part) for part in (_tangent(function, point, bits), half_form(hessian), Function(dict(shift)))
+    )
 
 
 def _step(problem: ExtendedProgram, x: Vector, y: Vector, pulls: tuple[fmpq, fmpq], bits: int) -> Pair | None:
@@ -119,9 +132,21 @@ def _length(vector: Vector) -> fmpq:
     return max(map(abs, vector.values()), default=ZERO)
 
 
+def _tightened(problem: ExtendedProgram, bits: int) -> ExtendedProgram:
+    """With a margin in each curved inequality, which covers what its tangent leaves out."""
+    theta, margin = problem.theta, fmpq(2) ** (-5 * bits // 8)
+    inner = (
+        f.plus(margin * sign_on(theta.region, i))
+        if f.terms and not theta.terms[theta.owners[i]].is_finite
+        else f
+        for i, f in enumerate(problem.inner)
+    )
+    return replace(problem, inner=tuple(inner))
+
+
 def converge(problem: ExtendedProgram, x: Vector, y: Vector, bits: int) -> Pair | None:
-    """A pair that meets the multiplier rule to about half of `bits`, from a start inside the domains."""
-    pull, domains = ONE, domains_of(problem.theta.k)
+    """A pair that meets the multiplier rule to about half of `bits`, or else the last one that was reached."""
+    pull, domains, found = ONE, domains_of(problem.theta.k), None
     with suppress(ArithmeticError):
         for count in range(_STEPS):
             report(f"Newton step {count + 1}")
@@ -132,8 +157,8 @@ def converge(problem: ExtendedProgram, x: Vector, y: Vector, bits: int) -> Pair 
                 return None
             length = max(_length(added(found[0], -ONE, x)), _length(added(found[1], -ONE, y)))
             if length < fmpq(2) ** (-bits // 2) * (1 + _length(x) + _length(y)):
-                return _step(problem, x, y, (ZERO, ZERO), bits) or found
+                return _step(_tightened(problem, bits), x, y, (ZERO, ZERO), bits) or found
             x = _toward(x, found[0], list(problem.domains), bits)
             y = _toward(y, found[1], domains, bits)
             pull = _rounded(min(pull / 2, length), 2)
-    return None
+    return found

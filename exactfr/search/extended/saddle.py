@@ -6,17 +6,18 @@ import random
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from flint import fmpq
 
+from exactfr.arith.bound import INFINITY, Bound
 from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ONE, magnitude, snap
 from exactfr.arith.sparse import Vector, added
-from exactfr.check.extended.certificate import Examination, Witnesses
-from exactfr.check.extended.site import Site, require_multiplier
-from exactfr.arith.bound import INFINITY, Bound
 from exactfr.arith.symbolic import Real
+from exactfr.check.extended.certificate import Examination, Witnesses
 from exactfr.check.extended.finding import Finding, check_side
+from exactfr.check.extended.site import Site, require_multiplier
 from exactfr.check.smooth.certificate import SmoothCertificate
 from exactfr.errors import RejectedError
 from exactfr.model.extended.duality import over_x
@@ -91,31 +92,47 @@ def _is_done(found: Finding, width: fmpq) -> bool:
 
 def _proposals(problem: ExtendedProgram, found: Finding, width: fmpq) -> Iterator[Proposal]:
     known = found.query.witness.x if found.query is not None and found.query.is_feasible else None
-    if found.conversion is not None and found.conversion.smooth is not None and found.certificate.smooth:
+    if found.certificate.smooth and found.conversion is not None and found.conversion.smooth is not None:
         point = point_of(found.conversion.smooth, found.certificate.smooth)
         known = point and {j: value for j, value in point.items() if j < problem.region.width}
     if known is not None and found.value.exact is not None:
-        yield _stationary(problem, known, width)
-    bits = 2 * max(48, 16 - magnitude(width))
-    for start in _starts(problem, known) if problem.region.width + problem.theta.size <= _LARGEST else ():
-        if (pair := converge(problem, start, _rounded(found.certificate.anchor or {}, bits), bits)) is not None:
+        yield (examined := _stationary(problem, known, width))
+        if examined.descent is not None:
+            return
+    bits = 2 * max(64, 16 - magnitude(width))
+    # A convex program needs just one start, and without Slater's condition it may have no multiplier.
+    count = None if found.certificate.smooth is None else int(found.status == "strictly_feasible")
+    for start in islice(
+        _starts(problem, known), count if problem.region.width + problem.theta.size <= _LARGEST else 0
+    ):
+        if (
+            pair := converge(problem, start, _rounded(found.certificate.anchor or {}, bits), bits)
+        ) is not None:
             yield from _near(problem, pair, width, bits)
 
 
 def _near(problem: ExtendedProgram, pair: Pair, width: fmpq, bits: int) -> Iterator[Proposal]:
     x, y = pair
-    simple_x, simple_y = _rounded(x, bits // 2 - 8), _rounded(y, bits // 2 - 8)
     with suppress(ArithmeticError):
-        if _is_simple(simple_x, bits):
-            yield _stationary(problem, dict(simple_x), width)
+        if (closed := _recognised(x, bits, ())) is not None:
+            yield _stationary(problem, closed, width)
+    with suppress(ArithmeticError):
         yield valued(problem, dict(x), width / 8)
-    for multiplier in [simple_y, y] if _is_simple(simple_y, bits) and simple_y != y else [y]:
+    simple = _recognised(y, bits, None)
+    for multiplier in [y] if simple in (None, y) else [simple or {}, y]:
         with suppress(RejectedError, ArithmeticError):
             require_multiplier(problem.theta, dict(multiplier))
             if (floor := last_draft(over_x(problem, dict(multiplier)), width / 8)) is not None:
                 yield dict(multiplier), floor
 
 
-def _is_simple(vector: Vector, bits: int) -> bool:
-    """Any number has a fraction that near whose denominator has about a quarter of the bits."""
-    return all(value.q.bit_length() < bits // 6 for value in vector.values())
+def _recognised(vector: Vector, bits: int, constants: tuple[()] | None) -> Form | None:
+    """Simple fractions, and with `constants` also roots, logarithms and exponentials, that are that near."""
+    from exactfr.search.smooth.recognise import limit_of
+
+    found: Form = {}
+    for j, value in vector.items():
+        if (closed := limit_of(value + fmpq(2) ** (-bits // 2), value, bits, constants)) is None:
+            return None
+        found |= {j: closed} if closed else {}
+    return found

@@ -44,7 +44,9 @@ def _by_pivots(rows: Sequence[Row], count: int) -> Outcome:
     """
     if len(rows) * count > _MOST_ENTRIES:
         raise UnprovedError("a linear system with irrational coefficients is too large")
-    columns = [(i, side) for i, row in enumerate(rows) for side in ((ONE, -ONE) if row.is_equation else (ONE,))]
+    columns = [
+        (i, side) for i, row in enumerate(rows) for side in ((ONE, -ONE) if row.is_equation else (ONE,))
+    ]
     first, right = len(columns), -1
     basis = [first + j for j in range(count + 1)]
     table: list[Form] = [{artificial: ONE} for artificial in basis]
