@@ -134,7 +134,7 @@ def _listed(form: Form, size: int) -> list[Number]:
 
 @dataclass(frozen=True)
 class Domain:
-    """Where theta is finite: the apex, plus nonnegative multiples of the rays, plus multiples of the lines."""
+    """Where theta is finite: the apex, plus nonnegative multiples of the rays and any of the lines."""
 
     apex: list[Number]
     rays: list[list[Number]]
@@ -149,11 +149,11 @@ def domain(theta: Theta) -> Domain:
     >>> found.rays, found.lines, found.is_whole
     ([[Fraction(-1, 1), Fraction(0, 1)]], [], False)
     """
-    (hessian, rest), size = checked(theta).parts, theta.size
+    rest, size = checked(theta).parts.rest, theta.size
     if rest.terms:
         raise InputError("the domain is a polyhedron only if k is quadratic; use evaluate to test a point")
     rows = rows_of(theta.region)
-    lines = [*(row.function.linear for row in rows if row.is_equation), *map(dict, hessian.values())]
+    lines = [*(row.function.linear for row in rows if row.is_equation), *theta.forms()]
     return Domain(
         _listed(rest.linear, size),
         [_listed(row.function.linear, size) for row in rows if not row.is_equation],

@@ -49,7 +49,7 @@ def planted_extended(
     miss_bits: int = 0,
     maximize: bool = False,
 ) -> PlantedExtended:
-    """A degenerate ELQP with `terms` terms of the given kinds, `rows` conditions on X and P of at most `rank`.
+    """A degenerate ELQP with `terms` terms of some `kinds`, `rows` conditions on X, and P of at most `rank`.
 
     An infeasible one misses by 2^-miss_bits, for up to 40 bits, in two more terms. An unbounded one has one
     more variable and one more term.

@@ -76,16 +76,15 @@ class Classify:
                 reasons.append("the multiplier rule or the constraint qualification was not settled")
         # Without convexity there may be no proof of the value, and then the point is the whole question.
         if self.digits is not None and (self.point is None or first.convex):
-            if not all(
-                side.value is not None and side.value.has_digits(self.digits) for side in result.sides
-            ):
-                cause = (
-                    ""
-                    if first.convex
-                    else "; the program is not shown to be convex, and no saddle point was found"
-                )
-                reasons.append(f"the value is not enclosed to {self.digits} digits{cause}")
+            reasons += _open_value(result, self.digits)
         return replace(result, reason="; ".join(reasons) or None)
+
+
+def _open_value(result: Result, digits: int) -> Iterator[str]:
+    if not all(side.value is not None and side.value.has_digits(digits) for side in result.sides):
+        yield f"the value is not enclosed to {digits} digits"
+        if not result.sides[0].convex:
+            yield "the program is not shown to be convex, and no saddle point was found"
 
 
 @dataclass(frozen=True)
@@ -182,11 +181,13 @@ def regularize(side: ExtendedSide) -> RegularizedExtended:
 
 def _plain(values: Values | None) -> dict[str, Any] | None:
     """Other commands read these, and they take only rationals."""
-    return values and {name: x.near if isinstance(x, Constant) else x for name, x in values.by_name.items()}
+    if values is None:
+        return None
+    return {name: x.near if isinstance(x, Constant) else x for name, x in values.by_name.items()}
 
 
 def solution(result: Result[ExtendedProgram, ExtendedSide]) -> dict[str, Any]:
     first = result.sides[0]
     x, y = (first.point, first.multiplier) if first.name == "primal" else (first.multiplier, first.point)
-    sides = {side.name: side.to_json() | {"ray": _plain(side.ray)} for side in result.sides}
+    sides = {str(side.name): side.to_json() | {"ray": _plain(side.ray)} for side in result.sides}
     return {"x": _plain(x), "y": _plain(y), **sides}

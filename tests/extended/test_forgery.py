@@ -137,6 +137,12 @@ def test_nothing_follows_if_y_is_empty():
             "not proved",
         ),
         (CUSP, "primal", Witnesses({}, bits=1), "precision"),
+        (
+            model("pos(x) - y^2"),
+            "primal",
+            Witnesses({}, smooth=SmoothCertificate((Part(OBJECTIVE, (0,)),))),
+            "not proved",
+        ),
     ],
 )
 def test_witnesses_for_the_wrong_program_are_rejected(problem, name, witnesses, cause):

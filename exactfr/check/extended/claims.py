@@ -13,7 +13,6 @@ from exactfr.check.extended.certificate import Witnesses
 from exactfr.check.extended.encoding import read_side, write_side
 from exactfr.check.extended.finding import Finding, check_side, combine
 from exactfr.check.quadratic import claims as quadratic
-from exactfr.check.smooth import rules as smooth
 from exactfr.model.conic import SIDES, SideName
 from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.extended.text import source_names
@@ -77,15 +76,8 @@ def summary(problem: ExtendedProgram, name: SideName, finding: Finding) -> dict[
             crossed = problem.region.crossed
             sources = map(conversion.source_of, linear.conflicts[name]) if crossed is None else [crossed]
             fields["conflict"] = source_names(problem, sources)
-    if conversion is not None and (curved := finding.smooth) is not None and conversion.smooth is not None:
-        own = smooth.summary(conversion.smooth, name, curved)
-        fields |= {key: own[key] for key in ("steps", "assumptions")}
-        if (
-            finding.certificate.smooth is not None
-            and curved.start is not None
-            and not curved.start.assumptions
-        ):
-            fields["convex"] = True
+    if finding.smooth is not None and (chain := finding.smooth.chain) is not None:
+        fields |= {"steps": len(chain.floors), "convex": finding.certificate.smooth is not None or None}
     if name == "primal":
         tight = tight_sources(finding)
         fields["face"] = _face(problem, tight, is_empty)

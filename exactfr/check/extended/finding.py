@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from exactfr.check.feasibility import Status
 
 
+_UNKNOWN = Span()
+
+
 @dataclass(frozen=True)
 class Finding:
     """Values are in the stored sense, in which the primal is minimised."""
@@ -39,7 +42,7 @@ class Finding:
     """The dual objective of the multiplier."""
     best: Verdict | None = None
     query: Verdict | None = None
-    value: Span = Span()
+    value: Span = _UNKNOWN
     attained: bool | None = None
     is_query_optimal: bool | None = None
 
@@ -87,7 +90,7 @@ def _check(problem: ExtendedProgram, name: SideName, witnesses: Witnesses) -> Fi
         found = replace(found, floor=span_of(without_assumptions(over_x(problem, y), witnesses.floor)))
     elif y is not None or witnesses.floor is not None:
         raise RejectedError("a multiplier and its bound go together")
-    best, query = (point and examine(problem, point) for point in (witnesses.best, witnesses.query))
+    best, query = (None if at is None else examine(problem, at) for at in (witnesses.best, witnesses.query))
     found = replace(found, best=best, query=query)
     if query and query.has_multiplier is False and (query.is_qualified or not needs_qualification(problem)):
         return replace(found, is_query_optimal=False)
@@ -110,9 +113,10 @@ def _converted(problem: ExtendedProgram, name: SideName, witnesses: Witnesses) -
     conversion = convert(problem if witnesses.smooth else problem.skeleton)
     if conversion is None or conversion.smooth is None:
         raise RejectedError("the problem does not convert to a smooth program with affine equations")
-    return Finding(
-        name, witnesses, conversion, smooth=smooth.check_side(conversion.smooth, name, certificate)
-    )
+    curved = smooth.check_side(conversion.smooth, name, certificate)
+    if curved.start is not None and curved.start.assumptions:
+        raise RejectedError("the convexity of the converted program is not proved")
+    return Finding(name, witnesses, conversion, smooth=curved)
 
 
 def _concluded(found: Finding) -> Finding:

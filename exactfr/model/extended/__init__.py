@@ -1,1 +1,1 @@
-"""Extended programs: f0 + theta(f1, ..., fm) over a polyhedron (Rockafellar, Extended Nonlinear Programming)."""
+"""Extended programs: f0 + theta(f1, ..., fm) over a polyhedron."""

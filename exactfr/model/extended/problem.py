@@ -90,9 +90,9 @@ class ExtendedProgram(Problem):
             from exactfr.model.extended.program import program
 
             reading = replace(LITERALLY, number=lambda text: simplest(parse_rational(text)))
-            goals = (self.goal, None) if self.sign > 0 else (None, self.goal)
+            minimize, maximize = (self.goal, None) if self.sign > 0 else (None, self.goal)
             labels = [constraint.label for constraint in self.constraints]
-            return replace(program(self.variables, labels, *goals, reading), snapped=tolerance)
+            return replace(program(self.variables, labels, minimize, maximize, reading), snapped=tolerance)
 
         def region(old: Polyhedron) -> Polyhedron:
             return QuadraticProgram(old, {}).snap(tolerance).region

@@ -78,7 +78,7 @@ class Reader:
         function = self.smooth.function(self._rewritten(expression))
         if any(j >= self._width for leaf in function.leaves() for j in leaf.linear):
             raise InputError(
-                "a term such as abs or max can be added and scaled, but not be part of another function"
+                "abs, max and the like can be added and scaled, but not be part of another function"
             )
         found = []
         for j in range(first, self._width + len(self._calls)):

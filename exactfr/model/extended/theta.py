@@ -126,7 +126,8 @@ class Theta:
         """Linear forms. Where none of them changes, k changes by its linear part alone."""
         hessian, rest = self.parts
         kept = tuple(term for term in rest.terms if not only_strict or is_strict(term[1]))
-        return [*map(dict, hessian.values()), *(leaf.linear for leaf in Function(terms=kept).leaves())]
+        rows: list[Form] = [dict(row) for row in hessian.values()]
+        return [*rows, *(leaf.linear for leaf in Function(terms=kept).leaves())]
 
 
 def total(thetas: Iterable[Theta]) -> Theta:

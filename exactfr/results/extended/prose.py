@@ -22,7 +22,7 @@ _MEANING = MEANING | {
 _DUAL_MEANING = _MEANING | {
     "strictly_feasible": "Some multiplier meets every inequality strictly.",
     "weakly_feasible": "Multipliers exist, but none meets every inequality strictly.",
-    "strongly_infeasible": "No multiplier bounds the Lagrangian, so the primal is unbounded unless it is infeasible.",
+    "strongly_infeasible": "No multipliers exist, so the primal is unbounded unless it is infeasible.",
 }
 
 
@@ -72,9 +72,9 @@ def _optimum(side: ExtendedSide) -> Iterator[str]:
     if side.point is not None and 0 < len(side.point.x) <= _MOST_SHOWN:
         noun = "point" if side.name == "primal" else "multipliers"
         yield f"{'Optimal' if is_optimal else 'Feasible'} {noun}: {shown(side.point)}."
-    if side.name == "primal" and side.finding.quadratic is None:
-        if side.multiplier is not None and 0 < len(side.multiplier.x) <= _MOST_SHOWN:
-            yield f"Multipliers: {shown(side.multiplier)}."
+    has_no_dual = side.name == "primal" and not (side.problem.is_elqp and side.convex)
+    if has_no_dual and side.multiplier is not None and 0 < len(side.multiplier.x) <= _MOST_SHOWN:
+        yield f"Multipliers: {shown(side.multiplier)}."
 
 
 def _judgement(found: RuleJudgement) -> Iterator[str]:
@@ -95,7 +95,9 @@ def _judgement(found: RuleJudgement) -> Iterator[str]:
     else:
         yield f"The constraint qualification {'holds there' if found.qualification else 'is not settled'}."
     if found.multiplier is not None:
-        yield f"The multiplier rule holds{(found.multiplier.x and f', with {shown(found.multiplier)}') or ''}."
+        yield "The multiplier rule holds" + (
+            f", with {shown(found.multiplier)}." if found.multiplier.x else "."
+        )
     elif found.classical_multiplier is None:
         yield "The multiplier rule is not settled."
     else:

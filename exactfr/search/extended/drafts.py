@@ -75,9 +75,8 @@ def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[
         if not found.status.endswith("infeasible") and (
             goal.width is not None or found.status == "undecided"
         ):
-            yield from (
-                draft | {"primal": better} for better in improvements(problem, found, goal.width or _COARSE)
-            )
+            for better in improvements(problem, found, goal.width or _COARSE):
+                yield draft | {"primal": better}
 
 
 def _linear_quadratic(problem: ExtendedProgram, draft: Draft) -> Iterator[Draft]:
@@ -101,7 +100,8 @@ def _smooth(problem: ExtendedProgram, draft: Draft, width: fmpq | None) -> Itera
     for found in _converted(problem, width):
         yield {"primal": replace(start, smooth=found)}
     if found is None:
-        yield from ({"primal": replace(start, skeleton=part)} for part in _converted(problem.skeleton, None))
+        for part in _converted(problem.skeleton, None):
+            yield {"primal": replace(start, skeleton=part)}
 
 
 def _converted(problem: ExtendedProgram, width: fmpq | None) -> Iterator[SmoothCertificate]:

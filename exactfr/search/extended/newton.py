@@ -145,7 +145,7 @@ def _tightened(problem: ExtendedProgram, bits: int) -> ExtendedProgram:
 
 
 def converge(problem: ExtendedProgram, x: Vector, y: Vector, bits: int) -> Pair | None:
-    """A pair that meets the multiplier rule to about half of `bits`, or else the last one that was reached."""
+    """A pair that meets the multiplier rule to about half of `bits`, or else the last one reached."""
     pull, domains, found = ONE, domains_of(problem.theta.k), None
     with suppress(ArithmeticError):
         for count in range(_STEPS):

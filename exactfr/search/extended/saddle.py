@@ -118,12 +118,13 @@ def _near(problem: ExtendedProgram, pair: Pair, width: fmpq, bits: int) -> Itera
             yield _stationary(problem, closed, width)
     with suppress(ArithmeticError):
         yield valued(problem, dict(x), width / 8)
+    raw: Form = dict(y)
     simple = _recognised(y, bits, None)
-    for multiplier in [y] if simple in (None, y) else [simple or {}, y]:
+    for multiplier in [raw] if simple is None or simple == raw else [simple, raw]:
         with suppress(RejectedError, ArithmeticError):
-            require_multiplier(problem.theta, dict(multiplier))
-            if (floor := last_draft(over_x(problem, dict(multiplier)), width / 8)) is not None:
-                yield dict(multiplier), floor
+            require_multiplier(problem.theta, multiplier)
+            if (floor := last_draft(over_x(problem, multiplier), width / 8)) is not None:
+                yield multiplier, floor
 
 
 def _recognised(vector: Vector, bits: int, constants: tuple[()] | None) -> Form | None:
