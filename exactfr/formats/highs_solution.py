@@ -26,9 +26,11 @@ _CLAIMS: dict[str, ClaimedStatus] = {
     "infeasible (final)": "infeasible",
     "integer empty": "infeasible",
     "unbounded": "unbounded",
-    # HiGHS says this when it has shown that the dual has no point.
-    "primal infeasible or unbounded": "dual_infeasible",
 }
+
+
+class NoOptimum(Answer):
+    """The claim that the problem is infeasible or unbounded, without saying which."""
 
 
 def recognises(text: str) -> bool:
@@ -38,8 +40,10 @@ def recognises(text: str) -> bool:
 def read(text: str, problem: QuadraticProgram) -> Answer:
     """The status, and after an optimum the objective and, where the style has names, the point."""
     found = _STATUS.search(text)
-    status = _CLAIMS.get(" ".join(found[1].lower().split()), "unknown") if found else "unknown"
-    if status != "optimal":
+    words = " ".join(found[1].lower().split()) if found else ""
+    if words == "primal infeasible or unbounded":
+        return NoOptimum("unknown")
+    if (status := _CLAIMS.get(words, "unknown")) != "optimal":
         return Answer(status)
     if (stated := _OBJECTIVE.search(text)) is None:
         raise InputError("the status is optimal, but there is no objective; the file may have been cut short")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +11,7 @@ from exactfr.arith.rational import ONE, nondecimal_part
 from exactfr.arith.sparse import common_denominator, scaled
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath
-from exactfr.formats.problems import MPS, format_of
+from exactfr.formats.problems import MPS, SDPA_DENSE, SDPA_SPARSE, SEDUMI, format_of
 from exactfr.formats.quadratic import write_program
 from exactfr.model.conic import SideName
 from exactfr.model.polyhedron import LOWER, Limit, Polyhedron
@@ -40,8 +39,11 @@ class RegularizedQuadratic:
             problem = _with_decimal_rows(problem)
             if problem.region != self.problem.region:
                 notes.append("Some rows were multiplied by integers, so that their numbers are decimals.")
-        elif not os.fspath(path).lower().removesuffix(".gz").endswith(".toml"):
-            notes = ["A format without a sense or a constant holds a minimisation, less the constant."]
+        elif format_of(path) in (SDPA_SPARSE, SDPA_DENSE, SEDUMI):
+            side, sense = (
+                ("dual", "maximisation") if format_of(path) is SEDUMI else ("primal", "minimisation")
+            )
+            notes.append(f"It is the {side} side of the file, as a {sense} and without its constant.")
         write_program(problem, path)
         return Written([path], notes)
 

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from exactfr.arith.rational import ZERO, rational
 from exactfr.arith.sparse import sparse
+from exactfr.formats.highs_solution import NoOptimum
 from exactfr.model.answer import Answer
 from exactfr.model.polyhedron import LOWER, UPPER
 from exactfr.model.quadratic import QuadraticProgram
@@ -20,6 +21,10 @@ from exactfr.results.verdict import judge_answer
 def judge(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
     """The claim is about the status and the value. What is wrong with the solver's point is only told."""
     problem = result.problem
+    if isinstance(answer, NoOptimum):
+        either = [judge(result, Answer(status), tolerance) for status in ("infeasible", "unbounded")]
+        verdict = min(either, key=lambda found: ("confirmed", "undecided", "refuted").index(found.claim))
+        return replace(verdict, said="the problem is infeasible or unbounded")
     if answer.status == "dual_infeasible":
         claim = judge_answer(result, answer, tolerance).claim
         truth = f"The dual is {result.sides[-1].status.replace('_', ' ')}."

@@ -72,7 +72,8 @@ def test_a_refutation_names_the_row_that_the_solver_missed(workspace):
         ("1 2 3", "HiGHS"),
         ("Model status\nOptimal\n", "cut short"),
         (
-            "Model status\nOptimal\n# Primal solution values\nFeasible\nObjective 1\n# Columns 2\nbeans 1\nrice 2",
+            "Model status\nOptimal\n# Primal solution values\nFeasible\n"
+            "Objective 1\n# Columns 2\nbeans 1\nrice 2",
             "line 8",
         ),
         ('{"status": "optimal", "x": [1]}', "length 2"),
@@ -190,3 +191,13 @@ def test_the_optimum_is_drafted_before_the_faces(workspace):
         if (primal := proof.result().primal).value.is_exact:
             break
     assert primal.status == "feasible"
+
+
+def test_infeasible_or_unbounded_claims_only_that_there_is_no_optimum(workspace):
+    Path("a.sol").write_text("Model status\nPrimal infeasible or unbounded\n")
+    problems = (DIET, quadratic_program([-1]), PORTFOLIO)
+    assert [exactfr.certify(problem, "a.sol").claim for problem in problems] == [
+        "confirmed",
+        "confirmed",
+        "refuted",
+    ]

@@ -2,6 +2,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import fmpq
 from hypothesis import given, settings
@@ -18,8 +19,10 @@ from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.quadratic_forms import dual_program
 from exactfr.planted.quadratic import planted_program
 from exactfr.results.blocks import fraction
+from exactfr.search.quadratic.doubles import Doubles
+from exactfr.search.quadratic.interior import Conditions, interior_guess
 from exactfr.search.quadratic.kkt import Working
-from exactfr.search.quadratic.linear import find_point
+from exactfr.search.quadratic.linear import by_highs, find_point
 from exactfr.search.quadratic.outcome import Infeasible, Optimum
 from exactfr.search.quadratic.pivots import pivot
 
@@ -174,3 +177,29 @@ def test_a_long_singular_band_has_a_sparse_proof(shift):
     result = exactfr.reduce(QuadraticProgram(plain.region, {}, hessian), side="primal")
     assert result.primal.convex is (shift >= 0)
     assert shift < 0 or len(encode(result.certificate)) < 200 * order
+
+
+def test_a_rounded_covariance_matrix_has_a_short_witness():
+    loadings = np.random.default_rng(0).normal(size=(40, 10))
+    problem = exactfr.quadratic_program([0] * 40, Q=loadings @ loadings.T)
+    direction = exactfr.reduce(problem, side="primal").primal.negative_curvature
+    assert max(map(abs, direction.values())) < 2**70
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_plain_interior_method_converges_without_an_interior(seed):
+    problem = (planted := planted_program(seed, variables=20, rows=20, rank=8, implicit=4)).problem
+    doubles, is_equation = (
+        Doubles(problem),
+        np.isin(range(problem.region.count), list(problem.region.equations)),
+    )
+    with np.errstate(all="ignore"):
+        x = interior_guess(doubles, Conditions(doubles, is_equation), 1e-10).x
+    value = doubles.cost @ x + x @ doubles.hessian @ x / 2
+    assert value == pytest.approx(float(planted.value - problem.offset), abs=1e-4)
+
+
+def test_refinement_tells_apart_costs_that_doubles_cannot():
+    costs = [1 + Fraction((7 * j + 3) % 20, 10**40) for j in range(20)]
+    found, _ = by_highs(exactfr.quadratic_program(costs, A_eq=[[1] * 20], b_eq=[1]))
+    assert found.point.vector() == {11: 1}

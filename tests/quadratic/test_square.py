@@ -39,7 +39,7 @@ def test_a_solution_is_not_mistaken_for_its_leading_digits():
 
 
 def test_a_rough_solution_says_so():
-    rows = system(3, 60, 53)
+    rows = system(3, 150, 53)
     square = Square(dict(enumerate(rows)))
     (rough, is_exact), (exact, _) = square.solve({0: fmpq(1)}, rough=True), square.solve({0: fmpq(1)})
     assert not is_exact

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from exactfr.search.quadratic.scaling import Array
 
 _MARGINS = (1e-3, 1e-7, 1e-11)
 _DENSE_ORDER = 2000
+_FLAT_VECTORS = 12
 
 
 def _unit_diagonal(rows: Sequence[Vector]) -> tuple[Any, Array]:
@@ -89,17 +90,42 @@ def negative_direction(rows: Sequence[Vector], names: Sequence[int]) -> Vector |
         if row.get(i, ZERO) < 0:
             return {names[i]: ONE}
     matrix, shifts = _unit_diagonal(rows)
-    factors = _factored(matrix, 1e-12)
-    if factors is None or _is_definite(factors):
-        return None
-    # With t the first negative pivot, the solution for L e_t is a multiple of the inverse of L' on e_t.
-    first = int(np.argmax(factors.U.diagonal() <= 0))
-    estimate = factors.solve(factors.L[:, [first]].toarray().ravel()[factors.perm_r])
-    if not np.isfinite(estimate).all() or not estimate.any():
-        return None
-    for bits in (1, 3, 7, 14, 28, 52):
-        integers = np.rint(np.ldexp(estimate / np.abs(estimate).max(), bits)).tolist()
-        direction = {i: rational(v) * fmpq(2) ** int(shifts[i]) for i, v in enumerate(integers) if v}
+    if _is_definite(factors := _factored(matrix, 1e-12)):
+        candidates = _from_flat_space(rows, matrix, shifts)
+    else:
+        candidates = _from_pivot(factors, shifts)
+    for direction in candidates:
         if dot(direction, combination(direction, rows)) < 0:
             return {names[i]: value for i, value in direction.items()}
     return None
+
+
+def _rounded(estimate: Array, bits: int, shifts: Array) -> Vector:
+    integers = np.rint(np.ldexp(estimate / np.abs(estimate).max(), bits)).tolist()
+    return {i: rational(v) * fmpq(2) ** int(shifts[i]) for i, v in enumerate(integers) if v}
+
+
+def _from_pivot(factors: Any, shifts: Array) -> Iterator[Vector]:
+    """With t the first negative pivot, the solution for L e_t is a multiple of the inverse of L' on e_t."""
+    if factors is None:
+        return
+    first = int(np.argmax(factors.U.diagonal() <= 0))
+    estimate = factors.solve(factors.L[:, [first]].toarray().ravel()[factors.perm_r])
+    if np.isfinite(estimate).all() and estimate.any():
+        yield from (_rounded(estimate, bits, shifts) for bits in (1, 3, 7, 14, 28, 52))
+
+
+def _from_flat_space(rows: Sequence[Vector], matrix: Any, shifts: Array) -> Iterator[Vector]:
+    """A singular matrix that was rounded has eigenvalues that doubles cannot sign.
+
+    Its exact restriction to their eigenvectors is small throughout, so doubles can see those of that.
+    """
+    if not _FLAT_VECTORS < len(rows) <= _DENSE_ORDER:
+        return
+    values, vectors = np.linalg.eigh(matrix.toarray())
+    basis = [_rounded(vectors[:, k], 44, shifts) for k in range(_FLAT_VECTORS) if values[k] < 1e-12]
+    images = [combination(vector, rows) for vector in basis]
+    restricted = [[dot(vector, image) for image in images] for vector in basis]
+    if largest := max((abs(entry) for row in restricted for entry in row), default=ZERO):
+        least = np.linalg.eigh([[float(entry / largest) for entry in row] for row in restricted])[1][:, 0]
+        yield combination(_rounded(least, 12, np.zeros(len(basis))), basis)
