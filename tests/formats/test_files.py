@@ -48,7 +48,7 @@ def test_a_nameless_mat_file_is_recognised(saved):
         (gzip.compress(SPARSE.encode())[:-9], "damaged or cut short"),
         (b"PK\x03\x04....", "zip archive"),
         (bytes(50), "binary data"),
-        (b"NAME afiro\nROWS\n", "known format"),
+        (b"Dear reader,\n", "known format"),
     ],
 )
 def test_unusable_content_is_named(saved, content, cause):
