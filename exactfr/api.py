@@ -31,10 +31,11 @@ Sides = Literal["primal", "dual", "both"]
 Tolerance = str | float | Fraction | Decimal | fmpq
 
 
-def read(path: FilePath, *, snap: Tolerance | None = None) -> Problem:
+def read(path: FilePath, *, snap: Tolerance | None = None, relax: bool = False) -> Problem:
     """Read an SDPA, SeDuMi or model file, gzipped or not.
 
     With `snap`, each number is first replaced by the simplest rational that near.
+    With `relax`, integer variables become continuous; without it they are refused.
 
     >>> read("examples/weakly_feasible.dat-s")
     <ConicProblem in inequality form: 3 columns; psd 3, nonnegative 2>
@@ -42,7 +43,7 @@ def read(path: FilePath, *, snap: Tolerance | None = None) -> Problem:
     Traceback (most recent call last):
     exactfr.errors.InputError: missing.toml: no such file or directory
     """
-    return arguments.problem_of(arguments.path_of(path, "the path"), arguments.snap_of(snap))
+    return _problem(arguments.path_of(path, "the path"), snap, relax)
 
 
 def write(problem: Source, path: FilePath) -> None:
@@ -58,6 +59,7 @@ def reduce(
     method: Method = "rlcop3",
     time_limit: float | None = None,
     snap: Tolerance | None = None,
+    relax: bool = False,
 ) -> Result:
     """Prove the status and find the minimal face of one or both sides.
 
@@ -68,7 +70,7 @@ def reduce(
     >>> reduce("examples/weakly_feasible.dat-s", side="primal")
     <Result: primal: weakly_feasible, steps=2, ranks=[1, 2]>
     """
-    request = Request.of(problem, snap, requests.reducing(side, method))
+    request = Request.of(problem, snap, requests.reducing(side, method), relax)
     return execute(request, arguments.seconds_of(time_limit))
 
 
@@ -81,6 +83,7 @@ def solve(
     method: Method = "rlcop3",
     time_limit: float | None = None,
     snap: Tolerance | None = None,
+    relax: bool = False,
 ) -> Result:
     """As `reduce`, and also enclose the optimal value, with a feasible point and a multiplier.
 
@@ -94,7 +97,7 @@ def solve(
     >>> solve("examples/no_multiplier.toml", point=[1, 0, 0]).primal.judgement
     PointJudgement(feasible=True, optimal=True, classical_multiplier=False)
     """
-    request = Request.of(problem, snap, requests.solving(side, digits, point, method))
+    request = Request.of(problem, snap, requests.solving(side, digits, point, method), relax)
     return execute(request, arguments.seconds_of(time_limit))
 
 
@@ -105,6 +108,7 @@ def certify(
     tolerance: Tolerance = "1e-6",
     time_limit: float | None = None,
     snap: Tolerance | None = None,
+    relax: bool = False,
 ) -> Result:
     """Confirm or refute another solver's answer: its solution file, or a dict of the JSON form.
 
@@ -113,7 +117,7 @@ def certify(
     >>> certify("examples/weakly_infeasible.toml", {"status": "optimal", "objective": 0.0}).claim
     'refuted'
     """
-    request = Request.of(problem, snap, requests.certifying(solution, tolerance))
+    request = Request.of(problem, snap, requests.certifying(solution, tolerance), relax)
     return execute(request, arguments.seconds_of(time_limit))
 
 
@@ -132,7 +136,11 @@ def copositive(
 
 
 def check(
-    problem: Any, certificate: Certificate | Result | FilePath, *, snap: Tolerance | None = None
+    problem: Any,
+    certificate: Certificate | Result | FilePath,
+    *,
+    snap: Tolerance | None = None,
+    relax: bool = False,
 ) -> Result:
     """Replay a certificate against a problem, with no search. Raises RejectedError if it is wrong.
 
@@ -147,7 +155,7 @@ def check(
     """
     found = _certificate(certificate)
     if found.kind != "matrix" or isinstance(problem, Problem):
-        return certificates.replayed(_problem(problem, snap), found)
+        return certificates.replayed(_problem(problem, snap, relax), found)
     return certificates.replayed(Request.for_matrix(problem, snap).begin().problem, found)
 
 
@@ -157,6 +165,7 @@ def regularize(
     side: SideName = "primal",
     time_limit: float | None = None,
     snap: Tolerance | None = None,
+    relax: bool = False,
 ) -> Any:
     """The equivalent, strictly feasible problem on one side's minimal face, and the way back.
 
@@ -170,7 +179,7 @@ def regularize(
     if side not in SIDES:
         raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
     if not isinstance(problem, Result) and not hasattr(problem, "finding"):
-        problem = reduce(problem, side=side, time_limit=time_limit, snap=snap)
+        problem = reduce(problem, side=side, time_limit=time_limit, snap=snap, relax=relax)
     elif snap is not None:
         raise InputError("a result cannot be snapped; give snap to reduce")
     if not isinstance(problem, Result):
@@ -196,8 +205,9 @@ def _regularized(side: Any) -> Any:
     return tasks_of(side.problem.kind).regularize(side)
 
 
-def _problem(value: object, snap: object) -> Problem:
-    return arguments.problem_of(arguments.problem_or_path(value), arguments.snap_of(snap))
+def _problem(value: object, snap: object, relax: object = False) -> Problem:
+    source = arguments.problem_or_path(value)
+    return arguments.problem_of(source, arguments.snap_of(snap), relax=arguments.relax_of(relax))
 
 
 def _certificate(value: object) -> Certificate:

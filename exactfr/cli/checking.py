@@ -19,7 +19,9 @@ def checked(options: Namespace) -> Report:
     start = time.monotonic()
     try:
         certificate, snap = certificates.load(options.certificate), arguments.snap_of(options.snap)
-        problem = arguments.problem_of(options.problems[0], snap, is_matrix=certificate.kind == "matrix")
+        problem = arguments.problem_of(
+            options.problems[0], snap, relax=options.relax, is_matrix=certificate.kind == "matrix"
+        )
         report = Report.of(certificates.replayed(problem, certificate))
         report = report._replace(text=f"The certificate is valid.\n{report.text}".strip())
     except InputError as error:

@@ -151,6 +151,12 @@ def _parser() -> argparse.ArgumentParser:
         type=_tolerance,
         help="replace each number by the simplest rational within T",
     )
+    option(
+        "--relax",
+        (reduce, solve, certify, check),
+        action="store_true",
+        help="take integer variables as continuous",
+    )
     return parser
 
 

@@ -63,7 +63,7 @@ def _noted(report: Report, paths: list[str], notes: list[str]) -> Report:
 def _request(options: Namespace) -> requests.Request:
     if options.command == "copositive":
         return requests.Request.for_matrix(options.problems[0], options.snap)
-    return requests.Request.of(options.problems[0], options.snap, _plan(options))
+    return requests.Request.of(options.problems[0], options.snap, _plan(options), options.relax)
 
 
 def _plan(options: Namespace) -> requests.Plan:

@@ -16,7 +16,8 @@ from exactfr.model.cones import Cone, Product
 from exactfr.model.conic import ConicProblem
 from exactfr.model.problem import Problem
 
-Reader = Callable[[bytes, fmpq | None], Problem]
+Reader = Callable[[bytes, fmpq | None, bool], Problem]
+"""Takes the content, the tolerance for snapping, and whether integrality may be dropped."""
 
 
 @dataclass(frozen=True)
@@ -31,16 +32,21 @@ class Format:
     write: Callable[[ConicProblem], bytes]
 
 
+def _continuous(read: Callable[[bytes, fmpq | None], Problem]) -> Reader:
+    """The reader of a format that has no integer variables."""
+    return lambda data, snap, relax: read(data, snap)
+
+
 SDPA_SPARSE = Format("sparse SDPA", (".dat-s", ".sdpa"), sdpa.CONES, sdpa.read_sparse, sdpa.write_sparse)
 SDPA_DENSE = Format("dense SDPA", (".dat",), sdpa.CONES, sdpa.read_dense, sdpa.write_dense)
-SEDUMI = Format("SeDuMi", (".mat",), sedumi.CONES, sedumi.read, sedumi.write)
-MODEL_FILE = Format("model", (".toml",), model_file.CONES, model_file.read, model_file.write)
+SEDUMI = Format("SeDuMi", (".mat",), sedumi.CONES, _continuous(sedumi.read), sedumi.write)
+MODEL_FILE = Format("model", (".toml",), model_file.CONES, _continuous(model_file.read), model_file.write)
 FORMATS = (SDPA_SPARSE, SDPA_DENSE, SEDUMI, MODEL_FILE)
 
 # Binary formats come first, since the other tests refuse what is not text.
 _BY_CONTENT: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
-    (matlab.recognises, sedumi.read),
-    (model_file.recognises, model_file.read),
+    (matlab.recognises, SEDUMI.read),
+    (model_file.recognises, MODEL_FILE.read),
     (sdpa.recognises, sdpa.read_either),
 )
 _KNOWN = ", ".join(f"{' or '.join(entry.suffixes)} ({entry.name})" for entry in FORMATS)
@@ -62,10 +68,11 @@ def format_of(path: FilePath) -> Format:
     raise InputError(f"the name must end in one of {_KNOWN}, and then perhaps .gz", os.fspath(path))
 
 
-def read_problem(path: FilePath, *, snap: fmpq | None = None) -> Problem:
+def read_problem(path: FilePath, *, snap: fmpq | None = None, relax: bool = False) -> Problem:
     """Read a problem in the format that its name, or else its content, shows.
 
     With `snap`, each number of the file is first replaced by the simplest rational that near.
+    With `relax`, integer variables become continuous; without it they are refused.
     """
     if snap is not None and snap < 0:
         raise InputError("the tolerance for snapping must not be negative")
@@ -74,10 +81,10 @@ def read_problem(path: FilePath, *, snap: fmpq | None = None) -> Problem:
         if not data or data.isspace():
             raise InputError("the file is empty")
         if entry := _by_name(path):
-            return entry.read(data, snap)
+            return entry.read(data, snap, relax)
         for recognises, read in _BY_CONTENT:
             if recognises(data):
-                return read(data, snap)
+                return read(data, snap, relax)
         raise InputError(f"neither the name nor the content shows a known format: {_KNOWN}")
 
 

@@ -14,6 +14,7 @@ from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
 from exactfr.formats import limits
 from exactfr.formats.files import decode, numbered_lines
+from exactfr.formats.integers import integers_refused
 from exactfr.formats.numerals import Numerals, read_integer
 from exactfr.formats.places import Places
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product
@@ -24,7 +25,6 @@ CONES = (Nonnegative, PSD)
 _SEPARATORS = str.maketrans(",(){}", "     ")
 _REMARK = re.compile(r'["*=]')
 _SECTION = re.compile(r"\s*\*(?:(INTEGER|RANK1)|\s*(?i:(INTEGER|RANK1)S?)[\s*]*$)")
-_SECTIONS = {"INTEGER": "integer variables", "RANK1": "rank-one constraints"}
 _WORD = re.compile(r"(?!(?i:nan|inf|infinity)$)(?:[^\W\d]|[#%!;:\ufffd]|//|-+$)")
 _OPENING = re.compile(r'(?:\s*+["*].*+)*+\s*+\+?[0-9]')
 
@@ -34,29 +34,29 @@ def recognises(data: bytes) -> bool:
     return bool(_OPENING.match(decode(data)))
 
 
-def read_sparse(data: bytes, snap: fmpq | None) -> ConicProblem:
+def read_sparse(data: bytes, snap: fmpq | None, relax: bool = False) -> ConicProblem:
     """Read the form that has a line `matrix block i j value` for each entry."""
-    return _Reader(data, snap).read(_Reader.sparse_matrices)
+    return _Reader(data, snap, relax).read(_Reader.sparse_matrices)
 
 
-def read_dense(data: bytes, snap: fmpq | None) -> ConicProblem:
+def read_dense(data: bytes, snap: fmpq | None, relax: bool = False) -> ConicProblem:
     """Read the form that lists every entry of every matrix."""
     try:
-        return _Reader(data, snap).read(_Reader.dense_matrices)
+        return _Reader(data, snap, relax).read(_Reader.dense_matrices)
     except InputError as error:
-        if (other := _attempt(read_sparse, data, snap)) and any(other.columns):
+        if (other := _attempt(read_sparse, data, snap, relax)) and any(other.columns):
             raise InputError("this is sparse SDPA, but .dat means dense: name it .dat-s") from None
         raise error from None
 
 
-def read_either(data: bytes, snap: fmpq | None) -> ConicProblem:
+def read_either(data: bytes, snap: fmpq | None, relax: bool = False) -> ConicProblem:
     """Read a file whose name does not say whether it is sparse or dense."""
-    as_dense = _attempt(read_dense, data, snap)
+    as_dense = _attempt(read_dense, data, snap, relax)
     try:
-        as_sparse = read_sparse(data, snap)
+        as_sparse = read_sparse(data, snap, relax)
     except InputError:
-        if as_dense or _Reader(data, snap).looks_dense():
-            return as_dense or read_dense(data, snap)
+        if as_dense or _Reader(data, snap, relax).looks_dense():
+            return as_dense or read_dense(data, snap, relax)
         raise
     if as_dense and as_dense != as_sparse:
         raise InputError("this can be read as sparse or as dense SDPA: name it .dat-s or .dat")
@@ -64,21 +64,15 @@ def read_either(data: bytes, snap: fmpq | None) -> ConicProblem:
 
 
 def _attempt(
-    read: Callable[[bytes, fmpq | None], ConicProblem], data: bytes, snap: fmpq | None
+    read: Callable[[bytes, fmpq | None, bool], ConicProblem], data: bytes, snap: fmpq | None, relax: bool
 ) -> ConicProblem | None:
     with suppress(InputError):
-        return read(data, snap)
+        return read(data, snap, relax)
     return None
 
 
 def _fields(line: str) -> list[str]:
     """The numerals on a line, without separators and the remark that may follow them."""
-    if section := _SECTION.match(line):
-        name = (section[1] or section[2]).upper()
-        raise InputError(
-            f"*{name} declares {_SECTIONS[name]}, which are not supported; "
-            "delete the section to work on the convex relaxation"
-        )
     fields = _REMARK.split(line, maxsplit=1)[0].translate(_SEPARATORS).split()
     for count, field in enumerate(fields):
         if count and field[0] not in "0123456789" and _WORD.match(field):
@@ -89,9 +83,10 @@ def _fields(line: str) -> list[str]:
 class _Reader:
     """One pass over a file. The constructor reads the header, which both forms share."""
 
-    def __init__(self, data: bytes, snap: fmpq | None) -> None:
+    def __init__(self, data: bytes, snap: fmpq | None, relax: bool) -> None:
         self.lines = numbered_lines(decode(data))
         self.line = 0
+        self.relax, self.relaxed = relax, False
         self.numerals = Numerals(snap)
         with self._located():
             self.count = self._count("the number of variables")
@@ -104,8 +99,26 @@ class _Reader:
         with self._located():
             constant, *columns = body(self)
         return ConicProblem(
-            self.cone, tuple(columns), scaled(constant, -ONE), self.cost, snapped=self.numerals.tolerance
+            self.cone,
+            tuple(columns),
+            scaled(constant, -ONE),
+            self.cost,
+            snapped=self.numerals.tolerance,
+            relaxed=self.relaxed,
         )
+
+    def _numerals_of(self, line: str) -> list[str]:
+        """The fields of a line, after a look for the sections that pass for comments."""
+        if section := _SECTION.match(line):
+            if (section[1] or section[2]).upper() == "RANK1":
+                raise InputError(
+                    "*RANK1 declares rank-one constraints, which are not supported; "
+                    "delete the section to work on the convex relaxation"
+                )
+            if not self.relax:
+                raise integers_refused("*INTEGER")
+            self.relaxed = True
+        return _fields(line)
 
     @contextmanager
     def _located(self) -> Iterator[None]:
@@ -118,7 +131,7 @@ class _Reader:
         for number, line in self.lines:
             if line:
                 self.line = number
-                if fields := _fields(line):
+                if fields := self._numerals_of(line):
                     yield fields
 
     def _take(self, count: int, what: str) -> Iterator[str]:
@@ -160,7 +173,7 @@ class _Reader:
                 k, block, i, j, value = line.split()
                 matrix, index, entry = known[k], places.index(block, i, j), numerals[value]
             except (KeyError, ValueError):
-                if not line or not (fields := _fields(line)):
+                if not line or not (fields := self._numerals_of(line)):
                     continue
                 if len(fields) != 5:
                     raise InputError(

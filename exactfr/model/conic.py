@@ -44,6 +44,8 @@ class ConicProblem(Problem):
     """What the user calls each block, if anything."""
     snapped: fmpq | None = None
     """The tolerance to which the data were snapped."""
+    relaxed: bool = False
+    """Whether integrality was dropped in reading."""
 
     def __post_init__(self) -> None:
         vectors = (*self.columns, self.constant)

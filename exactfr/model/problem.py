@@ -19,6 +19,11 @@ class Problem:
         def snapped(self) -> fmpq | None:
             """The tolerance to which the data were snapped. Each family has it as a field."""
 
+    @property
+    def relaxed(self) -> bool:
+        """Whether integrality was dropped in reading. It is a field where a format has integers."""
+        return False
+
     def snap(self, tolerance: fmpq) -> Self:
         """Replace each number by the simplest rational within `tolerance`."""
         raise NotImplementedError

@@ -53,6 +53,8 @@ def describe_findings(result: Result) -> str:
     lines = []
     if (verdict := result.verdict) is not None:
         lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", indented(verdict.explanation)]
+    if result.problem.relaxed:
+        lines.append("Integer variables were taken as continuous, and this is about that relaxation.")
     if (snapped := result.problem.snapped) is not None:
         within = decimal_text(fraction(snapped))
         lines.append(

@@ -92,6 +92,8 @@ class Result(Generic[P, S]):
         }
         if self.problem.snapped is not None:
             fields["snap"] = str(self.problem.snapped)
+        if self.problem.relaxed:
+            fields["relaxed"] = True
         if self.verdict is not None:
             fields |= {"claim": self.verdict.claim, "explanation": self.verdict.explanation}
         if self.reason is not None:

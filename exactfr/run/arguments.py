@@ -41,10 +41,12 @@ def problem_or_path(value: object) -> Problem | str:
     )
 
 
-def problem_of(source: Problem | str, snap: fmpq | None, *, is_matrix: bool = False) -> Problem:
+def problem_of(
+    source: Problem | str, snap: fmpq | None, *, relax: bool = False, is_matrix: bool = False
+) -> Problem:
     """The problem, read from its file if need be, and snapped on request."""
     if not isinstance(source, Problem):
-        return read_matrix(source, snap=snap) if is_matrix else read_problem(source, snap=snap)
+        return read_matrix(source, snap=snap) if is_matrix else read_problem(source, snap=snap, relax=relax)
     if snap is None or snap == source.snapped:
         return source
     if source.snapped is not None:
@@ -104,6 +106,12 @@ def tolerance_of(value: Any, what: str) -> fmpq:
 
 def snap_of(value: Any) -> fmpq | None:
     return None if value is None else tolerance_of(value, "snap")
+
+
+def relax_of(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"relax must be True or False, not {value!r:.40}")
+    return value
 
 
 def plain(data: Any, what: str) -> Any:

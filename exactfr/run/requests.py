@@ -28,10 +28,12 @@ class Request:
     snap: fmpq | None
     plan: Plan
     is_matrix: bool = False
+    relax: bool = False
 
     @staticmethod
-    def of(problem: object, snap: object, plan: Plan) -> Request:
-        return Request(arguments.problem_or_path(problem), arguments.snap_of(snap), plan)
+    def of(problem: object, snap: object, plan: Plan, relax: object = False) -> Request:
+        source = arguments.problem_or_path(problem)
+        return Request(source, arguments.snap_of(snap), plan, relax=arguments.relax_of(relax))
 
     @staticmethod
     def for_matrix(matrix: object, snap: object) -> Request:
@@ -41,7 +43,7 @@ class Request:
 
     def begin(self) -> Proof:
         """Read the files."""
-        problem = arguments.problem_of(self.source, self.snap, is_matrix=self.is_matrix)
+        problem = arguments.problem_of(self.source, self.snap, relax=self.relax, is_matrix=self.is_matrix)
         return Proof(problem, self.plan(problem))
 
 
