@@ -11,6 +11,7 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, added, scaled
 from exactfr.errors import InputError
+from exactfr.model import cones
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import (
     Call,
@@ -33,7 +34,9 @@ Block = tuple[Cone, dict[int, Vector]]
 """A cone, and the affine function at each of its indices."""
 
 _NORMS = ("norm", "abs")
-_MEMBERSHIPS = ("psd", "rotated", "copositive")
+EXPONENTIALS = {"exp_cone": cones.Exponential, "dual_exp_cone": cones.DualExponential}
+POWERS = {"power_cone": cones.Power, "dual_power_cone": cones.DualPower}
+_MEMBERSHIPS = ("psd", "rotated", "copositive", *EXPONENTIALS, *POWERS)
 _SHORT_BITS = 256
 
 
@@ -92,9 +95,26 @@ class Translator:
                 if len(arguments) < 2:
                     raise InputError("rotated(p, q, x...) needs at least p and q")
                 return RotatedSecondOrder(len(arguments)), dict(enumerate(map(self.affine, arguments)))
+            case Call(function, arguments) if function in EXPONENTIALS:
+                if len(arguments) != 3:
+                    raise InputError(f"{function} takes three arguments")
+                return EXPONENTIALS[function](), dict(enumerate(map(self.affine, arguments)))
+            case Call(function, arguments) if function in POWERS:
+                return self._power_cone(function, arguments)
             case Call(function) if function not in _NORMS:
                 raise self._unknown(function)
         raise InputError("a constraint needs <=, >= or ==, unless it is psd(...) or rotated(...)")
+
+    def _power_cone(self, function: str, arguments: Sequence[Expression]) -> Block:
+        listed = arguments[0].items if arguments and isinstance(arguments[0], List) else ()
+        weights = [_constant(self.affine(item)) for item in listed]
+        if not weights or any(weight is None for weight in weights):
+            raise InputError(f"{function} takes a list of constant weights first, as in {function}([1, 2], x, y, z)")
+        try:
+            cone = POWERS[function](len(arguments) - 1, weights)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        return cone, dict(enumerate(map(self.affine, arguments[1:])))
 
     def _comparison(self, operands: Sequence[Expression], relations: set[str]) -> Block:
         if len(relations) > 1:

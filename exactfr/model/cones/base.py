@@ -32,6 +32,8 @@ class Cone(ABC):
     name: ClassVar[str]
     least_size: ClassVar[int] = 0
     polyhedral: ClassVar[bool] = False
+    symmetric: ClassVar[bool] = True
+    """False for the cones that are beyond an interior-point method with Nesterov-Todd scaling."""
 
     def __post_init__(self) -> None:
         if self.size < self.least_size:

@@ -1,0 +1,71 @@
+"""The sign of a sum of rational multiples of logarithms of rationals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import arb, ctx, fmpq, fmpz
+
+from exactfr.arith.rational import ZERO
+
+Terms = Sequence[tuple[fmpq, fmpq]]
+"""Pairs (w, x) with x > 0, which stand for the sum of w log x."""
+
+_FIRST_BITS = 128
+
+
+def proves_above(terms: Terms, level: fmpq = ZERO) -> bool:
+    """Whether ball arithmetic proves that the sum exceeds the level.
+
+    The precision is bounded by the length of the numbers, so False is no proof of the opposite.
+
+    >>> [proves_above([(fmpq(1), fmpq(x, 1000))], fmpq(1)) for x in (2718, 2719)]
+    [False, True]
+    """
+    longest = max(int(number.height_bits()) for term in (*terms, (level,)) for number in term)
+    bits = _FIRST_BITS
+    while bits <= 8 * longest + 1024:
+        with ctx.workprec(bits):
+            excess = sum((arb(weight) * arb(base).log() for weight, base in terms), -arb(level))
+            # Both comparisons are False for a ball that holds 0.
+            if excess > 0:
+                return True
+            if excess <= 0:
+                return False
+        bits *= 2
+    return False
+
+
+def vanishes(terms: Terms) -> bool:
+    """Whether the sum is exactly 0.
+
+    Common factors are split off until the bases are coprime. Their logarithms are then independent
+    over the rationals, so the sum is 0 only if no term is left. No power is ever formed.
+
+    >>> vanishes([(fmpq(1, 3), fmpq(8, 27)), (fmpq(1, 2), fmpq(9, 4))]), vanishes([(fmpq(1), fmpq(2))])
+    (True, False)
+    """
+    waiting = [term for weight, base in terms for term in ((weight, base.p), (-weight, base.q))]
+    coprime: list[tuple[fmpq, fmpz]] = []
+    while waiting:
+        weight, base = waiting.pop()
+        if not weight or base == 1:
+            continue
+        for number, (other_weight, other) in enumerate(coprime):
+            if (common := base.gcd(other)) != 1:
+                del coprime[number]
+                (times, base), (other_times, other) = _divided(base, common), _divided(other, common)
+                shared = times * weight + other_times * other_weight
+                waiting += [(weight, base), (other_weight, other), (shared, common)]
+                break
+        else:
+            coprime.append((weight, base))
+    return not coprime
+
+
+def _divided(number: fmpz, factor: fmpz) -> tuple[int, fmpz]:
+    """How often the factor divides the number, and what is left. Squaring keeps the steps few."""
+    if number % factor:
+        return 0, number
+    pairs, rest = _divided(number // factor, factor * factor)
+    return (2 * pairs + 1, rest) if rest % factor else (2 * pairs + 2, rest // factor)
