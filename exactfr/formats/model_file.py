@@ -17,14 +17,16 @@ from exactfr.formats import limits
 from exactfr.formats.files import decode
 from exactfr.formats.numerals import Numerals
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+from exactfr.model.cones.power import PowerKind
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import NAME, Reading
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.expression_conic import EXPONENTIALS, POWERS, suggestion
 from exactfr.model.expression_program import PartError
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
 
-CONES = (Zero, Nonnegative, SecondOrder, RotatedSecondOrder, PSD)
+_CALLS: dict[type[Cone], str] = {kind: name for name, kind in (*EXPONENTIALS.items(), *POWERS.items())}
+CONES = (Zero, Nonnegative, SecondOrder, RotatedSecondOrder, PSD, *_CALLS)
 
 _KEYS = ("variables", "minimize", "maximize", "subject_to")
 _OPENING = re.compile(r"""(?:\s*+#.*+)*+\s*+["']?[A-Za-z_][\w -]*+["']?\s*=""")
@@ -140,6 +142,10 @@ def _constraints(cone: Cone, entries: Sequence[str]) -> Iterator[str]:
         yield f"norm({', '.join(entries[1:])}) <= {entries[0]}"
     elif isinstance(cone, RotatedSecondOrder):
         yield f"rotated({', '.join(entries)})"
+    elif isinstance(cone, PowerKind):
+        yield f"{_CALLS[type(cone)]}([{', '.join(map(str, cone.weights))}], {', '.join(entries)})"
+    elif type(cone) in _CALLS:
+        yield f"{_CALLS[type(cone)]}({', '.join(entries)})"
     else:
         yield from (f"{entry} {'==' if isinstance(cone, Zero) else '>='} 0" for entry in entries)
 
