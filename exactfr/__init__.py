@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
     from exactfr.model.build import equation_problem, from_sedumi, inequality_problem, model
-    from exactfr.model.cones import PSD, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+    from exactfr.model.cones import DualExponential, DualPower, Exponential, Power, PSD, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
@@ -59,7 +59,10 @@ __all__ = [
     "ConicProblem",
     "Copositive",
     "CopositiveProgram",
+    "DualExponential",
+    "DualPower",
     "ExactfrError",
+    "Exponential",
     "Free",
     "InputError",
     "Interrupted",
@@ -68,6 +71,7 @@ __all__ = [
     "Nonnegative",
     "Point",
     "PointJudgement",
+    "Power",
     "Regularized",
     "RejectedError",
     "Result",
@@ -102,7 +106,8 @@ _HOMES = {
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",
     "exactfr.model.build": "equation_problem from_sedumi inequality_problem model",
-    "exactfr.model.cones": "PSD Free Nonnegative RotatedSecondOrder SecondOrder Zero",
+    "exactfr.model.cones": "PSD DualExponential DualPower Exponential Free Nonnegative Power "
+    "RotatedSecondOrder SecondOrder Zero",
     "exactfr.model.conic": "ConicProblem",
     "exactfr.model.copositive": "CopositiveProgram",
     "exactfr.model.copositive_build": "Copositive copositive_problem",

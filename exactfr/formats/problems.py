@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from exactfr.errors import InputError
-from exactfr.formats import matlab, model_file, sdpa, sedumi
+from exactfr.formats import cbf, cbf_writer, matlab, model_file, sdpa, sedumi
 from exactfr.formats.files import FilePath, naming, read_bytes, write_atomically
 from exactfr.model.cones import Cone, Product
 from exactfr.model.conic import ConicProblem
@@ -41,11 +41,13 @@ SDPA_SPARSE = Format("sparse SDPA", (".dat-s", ".sdpa"), sdpa.CONES, sdpa.read_s
 SDPA_DENSE = Format("dense SDPA", (".dat",), sdpa.CONES, sdpa.read_dense, sdpa.write_dense)
 SEDUMI = Format("SeDuMi", (".mat",), sedumi.CONES, _continuous(sedumi.read), sedumi.write)
 MODEL_FILE = Format("model", (".toml",), model_file.CONES, _continuous(model_file.read), model_file.write)
-FORMATS = (SDPA_SPARSE, SDPA_DENSE, SEDUMI, MODEL_FILE)
+CBF = Format("CBF", (".cbf",), cbf.CONES, cbf.read, cbf_writer.write)
+FORMATS = (SDPA_SPARSE, SDPA_DENSE, SEDUMI, MODEL_FILE, CBF)
 
 # Binary formats come first, since the other tests refuse what is not text.
 _BY_CONTENT: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
     (matlab.recognises, SEDUMI.read),
+    (cbf.recognises, cbf.read),
     (model_file.recognises, MODEL_FILE.read),
     (sdpa.recognises, sdpa.read_either),
 )
