@@ -13,6 +13,7 @@ from exactfr.arith.subspace import Subspace
 from exactfr.arith.symmetric import to_matrix
 from exactfr.model.cones import PSD, Cone, Face, Free, Nonnegative, Product, Zero
 from exactfr.model.cones.lorentz import Lorentz
+from exactfr.search.conic.curved import boundary_face
 from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.system import Element, System
 from exactfr.search.numeric.program import split_floats
@@ -61,7 +62,7 @@ def _semidefinite_generators(system: System) -> Vector:
 
 def _seems_inside(cone: Cone, part: Vector, sign: fmpq) -> bool:
     if isinstance(cone, Lorentz):
-        return _block_face(cone, {index: sign * value for index, value in part.items()}) is not None
+        return block_face(cone, {index: sign * value for index, value in part.items()}) is not None
     if not isinstance(cone, PSD):
         return True
     first, second = np.divmod(np.fromiter(part, np.int64, len(part)), cone.size)
@@ -79,14 +80,14 @@ def _seems_inside(cone: Cone, part: Vector, sign: fmpq) -> bool:
 def least_face(cone: Product, vector: Vector) -> Face | None:
     """The face that has a vector in its relative interior, or None if it is not in the cone."""
     parts = cone.split(vector)
-    spaces = [_block_face(block, parts.get(number, {})) for number, block in enumerate(cone)]
+    spaces = [block_face(block, parts.get(number, {})) for number, block in enumerate(cone)]
     if any(space is None for space in spaces):
         return None
     face = Face(cone, tuple(space for space in spaces if space is not None))
     return face if interior_factors(face.reduced, face.coordinates(vector)) is not None else None
 
 
-def _block_face(cone: Cone, part: Vector) -> Subspace | None:
+def block_face(cone: Cone, part: Vector) -> Subspace | None:
     """The only face that could have the part in its relative interior."""
     if isinstance(cone, Zero | Free):
         return cone.whole() if cone.is_interior(part) else None
@@ -98,6 +99,8 @@ def _block_face(cone: Cone, part: Vector) -> Subspace | None:
         return _range(cone.size, part)
     if cone.is_interior(part):
         return cone.whole()
+    if not cone.symmetric:
+        return boundary_face(cone, part)
     if isinstance(cone, Lorentz) and any(part.get(index, 0) > 0 for index in cone.axis()):
         try:
             cone.reduced(ray := cone.ray(part))

@@ -56,15 +56,16 @@ def _largest_support(system: System) -> list[int]:
     if system.spanned:
         used, rows = np.unique(np.r_[entries, entries, indices], return_inverse=True)
         columns, values = np.r_[np.arange(2 * size), 2 * size + numbers], np.r_[-np.ones(2 * size), values]
-        solution = _maximise(size, count, len(used), rows, columns, values)
+        solution = maximise_support(size, count, len(used), rows, columns, values)
     else:
         keep = np.isin(indices, entries)
         rows, columns = np.tile(numbers[keep], 2), np.searchsorted(entries, indices[keep])
-        solution = _maximise(size, 0, count, rows, np.r_[columns, size + columns], np.tile(values[keep], 2))
-    return [int(index) for index in entries[solution > 0.5]]
+        solution = maximise_support(size, 0, count, rows, np.r_[columns, size + columns], np.tile(values[keep], 2))
+    return [int(index) for index in entries[solution[:size] > 0.5]]
 
 
-def _maximise(size: int, free: int, height: int, rows: Indices, columns: Indices, values: Array) -> Array:
+def maximise_support(size: int, free: int, height: int, rows: Indices, columns: Indices, values: Array) -> Array:
+    """The u, w and free variables that solve homogeneous equations with the largest sum of u."""
     program = highspy.HighsLp()
     program.num_col_, program.num_row_ = 2 * size + free, height
     program.col_cost_ = np.r_[-np.ones(size), np.zeros(size + free)]
@@ -80,5 +81,5 @@ def _maximise(size: int, free: int, height: int, rows: Indices, columns: Indices
     solver.passModel(program)
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return np.zeros(size)
-    return np.array(solver.getSolution().col_value[:size])
+        return np.zeros(2 * size + free)
+    return np.array(solver.getSolution().col_value)

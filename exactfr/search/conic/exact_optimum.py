@@ -17,6 +17,7 @@ from exactfr.search.conic.reduction import Effort, descend
 from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.witnesses import affine_part, without_tau
 from exactfr.search.progress import report
+from exactfr.search.sparse.optimise import SparseOptimiser
 
 _GUESS_WIDTH = 3000
 """The widest numerical space in which optimal faces are guessed, unless it is polyhedral."""
@@ -24,11 +25,11 @@ _DEEP_WIDTH = 300
 """The widest in which the path is followed further for a better guess."""
 
 
-def exact_optimum(optimiser: Optimiser, accuracy: Accuracy) -> Pair | None:
+def exact_optimum(optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) -> Pair | None:
     """An optimal pair, where the optimal faces are rational and the problem is small or linear."""
-    problem, width = optimiser.problem, optimiser.layout.space.width
+    problem, width = optimiser.problem, optimiser.width
     linear = all(cone.polyhedral or cone.size == 1 for cone in problem.cone)
-    if width > _GUESS_WIDTH and not linear:
+    if width > (_GUESS_WIDTH if isinstance(optimiser, Optimiser) else _DEEP_WIDTH) and not linear:
         return None
     report("looking for an exact optimum")
     deeper = (20, 40, 100, 300) if linear else (30,) if width <= _DEEP_WIDTH else ()
@@ -44,11 +45,13 @@ def exact_optimum(optimiser: Optimiser, accuracy: Accuracy) -> Pair | None:
     return None
 
 
-def _guesses(optimiser: Optimiser) -> Iterator[tuple[Form, Face]]:
-    cone, snapshot = optimiser.problem.cone, optimiser.snapshot
-    origin = Face(cone, tuple(Subspace(block.size, ()) for block in cone))
-    yield from (("equation", origin), ("inequality", origin))
-    if snapshot is None:
+def _guesses(optimiser: Optimiser | SparseOptimiser) -> Iterator[tuple[Form, Face]]:
+    cone = optimiser.problem.cone
+    yield from (("equation", cone.whole().conjugate()), ("inequality", cone.dual().whole().conjugate()))
+    if isinstance(optimiser, SparseOptimiser):
+        yield from optimiser.optimal_faces()
+        return
+    if (snapshot := optimiser.snapshot) is None:
         return
     padded = Product((*cone, Nonnegative(0)))
     forms: tuple[Form, ...] = ("equation", "inequality")

@@ -13,7 +13,7 @@ from exactfr.arith.definite import Factor
 from exactfr.arith.rational import ONE, rational
 from exactfr.arith.sparse import added, combination, dot
 from exactfr.model.cones import Face
-from exactfr.model.conic import Form
+from exactfr.model.conic import ConicProblem, Form
 from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.guess import log2
 from exactfr.search.conic.layout import Layout
@@ -55,6 +55,14 @@ class Accuracy:
         return self.relative * max(abs(value), self.floor) * fmpq(9, 10)
 
 
+def is_within(problem: ConicProblem, pair: Pair, accuracy: Accuracy) -> bool:
+    """Whether both forms have a point, and their objectives are close enough."""
+    if len(pair) < 2:
+        return False
+    upper, lower = pair["inequality"].objective, -pair["equation"].objective
+    return upper - lower <= accuracy.width(min(abs(problem.offset + end) for end in (upper, lower)))
+
+
 class Optimiser:
     """The numerical program of a regularized problem, and the best exact points found for it."""
 
@@ -76,12 +84,16 @@ class Optimiser:
         )
         self._unit = self.scaled.b_shift + self.scaled.c_shift
 
+    @property
+    def width(self) -> int:
+        return self.layout.space.width
+
+    @property
+    def is_small(self) -> bool:
+        return self.scaled.program.is_small
+
     def is_within(self, accuracy: Accuracy) -> bool:
-        if len(self.best) < 2:
-            return False
-        upper, lower = self.best["inequality"].objective, -self.best["equation"].objective
-        sizes = [abs(self.problem.offset + end) for end in (upper, lower)]
-        return upper - lower <= accuracy.width(min(sizes))
+        return is_within(self.problem, self.best, accuracy)
 
     def solve(self, accuracy: Accuracy, *, certain: bool) -> None:
         """Improve `best` until it is accurate, from cold starts ever farther out.

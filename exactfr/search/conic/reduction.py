@@ -22,6 +22,8 @@ from exactfr.search.conic.push import push
 from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.progress import report
+from exactfr.search.sparse.selection import is_curved, is_sparse
+from exactfr.search.sparse.steps import Member, Restricted, StepSearch
 
 MAX_DEPTH = 4096
 """How many bits of the gap the central path is followed for."""
@@ -29,6 +31,8 @@ MAX_DEPTH = 4096
 _EAGER_LP_ENTRIES = 40_000
 _EAGER_GENERATORS = 1200
 """From this many on, an interior-point iteration costs more than reducing the alternative may."""
+_DENSE_FALLBACK = 1500
+"""Up to this many, the dense search gets its turn where the sparse one has failed."""
 _SUM_POWER = 2000
 _PATIENCE = 16
 """The depth at which an interior point is given up as the quick answer, and guessing starts."""
@@ -68,17 +72,39 @@ class _Found:
 def descend(system: System, effort: Effort, face: Face | None = None) -> Iterator[Step | Point]:
     """Steps from a face down to the minimal one, and then its point. Ends early if the search fails."""
     face = face or system.cone.whole()
-    while True:
-        restriction = Restriction(system, face)
-        found = _advance(restriction, effort)
-        if found is None:
-            return
+    while (found := _next(system, face, effort)) is not None:
+        yield found
         if isinstance(found, Point):
-            yield replace(found, element=restriction.lift(found.element))
             return
-        step = lift_step(restriction, face, found)
-        yield step
-        face = step.face
+        face = found.face
+
+
+def _next(system: System, face: Face, effort: Effort) -> Step | Point | None:
+    if is_sparse(face, len(system.generators)):
+        outcome = _advance_sparsely(system, face, effort) if effort.numerical else None
+        if outcome or not effort.numerical or is_curved(face) or len(system.generators) > _DENSE_FALLBACK:
+            return outcome
+    restriction = Restriction(system, face)
+    found = _advance(restriction, effort)
+    if isinstance(found, Point):
+        return replace(found, element=restriction.lift(found.element))
+    return found and lift_step(restriction, face, found)
+
+
+def _advance_sparsely(system: System, face: Face, effort: Effort) -> Step | Point | None:
+    restricted, tried = Restricted(system, face), _Tried()
+
+    def attempt(alternative: System, guess: Face, depth: float) -> Member | None:
+        found = tried.attempt(alternative, guess, depth)
+        return found and (found.element, found.place)
+
+    found = StepSearch(restricted.system, attempt).run(effort.depth, cheap=effort.cheap)
+    if found is None:
+        return None
+    if isinstance(found, Point):
+        return replace(found, element=restricted.lift(found.element))
+    element, place = restricted.lift_alternative(found)
+    return Step(primitive(element), place, face.compose(place.conjugate()), maximal=False)
 
 
 def lift_step(restriction: Restriction, face: Face, found: _Found) -> Step:
@@ -204,7 +230,7 @@ class _Tried:
         for found in descend(alternative, Effort(depth if depth > 2 * _PATIENCE + 8 else 0), guess):
             if isinstance(found, Step):
                 face = found.face
-            elif any(face.ranks):
+            elif not face.conjugate().is_whole:
                 return _Found(found.element, face)
             else:
                 again = float("inf")

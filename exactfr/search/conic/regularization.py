@@ -33,7 +33,7 @@ class Regularization:
         system = System(face.cone, (*original.columns, original.constant), spanned=form == "inequality")
         self._confinement = confinement = Confinement(system, face)
         anchor = min((weights for weights in confinement.basis if count in weights), key=len, default=None)
-        cone = confinement.cone
+        cone = confinement.cone if form == "inequality" else confinement.cone.dual()
         if anchor is not None:
             origin = scaled(anchor, 1 / anchor[count])
             constant = confinement.project(origin)
@@ -86,7 +86,7 @@ class Regularization:
             last = {len(self.original.columns): objective - weight * self.shift}
             targets = added(scaled(self.original.cost, weight), ONE, last)
         values = element.values
-        if self.problem.cone is not confinement.cone:
+        if self.problem.cone.width > confinement.cone.width:
             values = {index: value for index, value in values.items() if index < confinement.cone.width}
         return confinement.extend(Element(values, element.grams), targets)
 

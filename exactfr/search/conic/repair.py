@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from flint import fmpq
@@ -26,6 +26,7 @@ from exactfr.search.numeric.groups import Indices, Scaling
 from exactfr.search.numeric.ipm import Iterate, Program
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.numeric.wide import Array
+from exactfr.search.sparse.optimise import SparseOptimiser
 
 _INWARD_ITERATIONS = 12
 _PATIENCE = 6
@@ -75,11 +76,18 @@ def _exact(indices: Indices, values: Array) -> Vector:
     return {i: rational(value) for i, value in zip(indices.tolist(), values.tolist(), strict=True) if value}
 
 
-def _repair(answer: Answer, search: ValueSearch, optimiser: Optimiser, accuracy: Accuracy) -> None:
+def _repair(answer: Answer, search: ValueSearch, optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) -> None:
+    reductions = [found for found in (search.outer, search.inner) if found]
+    if isinstance(optimiser, SparseOptimiser):
+        if answer.x is not None:
+            optimiser.start_from(reduce(lambda x, found: found.project_x(x), reductions, answer.x))
+        return
     if answer.x is None or answer.y is None:
         return
     x, indices, values = np.array(answer.x), np.asarray(answer.y.indices), np.asarray(answer.y.values)
-    for regularization in filter(None, (search.outer, search.inner)):
+    for regularization in reductions:
+        if not isinstance(regularization, Regularization):
+            return
         x, indices, values = _projected(regularization, x, indices, values)
     scaled = optimiser.scaled
     program, identity = scaled.program.doubles, scaled.program.space.identity

@@ -8,6 +8,10 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, dot, scaled
 from exactfr.arith.symmetric import congruence, to_matrix
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
+from exactfr.search.conic.probe import Point
+from exactfr.search.conic.reduction import Effort, descend
+from exactfr.search.conic.system import System
+from exactfr.search.conic.witnesses import affine_part
 from exactfr.model.cones.lorentz import Lorentz
 
 
@@ -27,6 +31,8 @@ def _block_separator(cone: Cone, part: Vector) -> Vector | None:
     if isinstance(cone, PSD):
         direction = negative_direction(cone.size, part)
         return direction and congruence({0: ONE}, [direction], cone.size)
+    if not cone.symmetric:
+        return _found_separator(cone, part)
     if isinstance(cone, Lorentz):
         axis = dict.fromkeys(cone.axis(), ONE)
         height, square, unit = dot(axis, part), dot(part, cone.reflect(part)), dot(axis, cone.reflect(axis))
@@ -38,6 +44,13 @@ def _block_separator(cone: Cone, part: Vector) -> Vector | None:
             weight = -2 * height / square if height else unit / (unit - square)
             return added(axis, weight, cone.reflect(part))
     return None
+
+
+def _found_separator(cone: Cone, part: Vector) -> Vector | None:
+    """A y inside the dual cone with <part, y> + tau = 0 and tau > 0. Any vector outside the cone has one."""
+    system = System(Product((cone.dual(), Nonnegative(1))), (part | {cone.size: ONE},), spanned=False)
+    found = next(descend(system, Effort()), None)
+    return affine_part(system, found.element.values) if isinstance(found, Point) else None
 
 
 def negative_direction(order: int, entries: Vector) -> Vector | None:

@@ -14,12 +14,13 @@ from exactfr.search.conic.optimise import Accuracy, Optimiser, Pair
 from exactfr.search.conic.reduction import MAX_DEPTH
 from exactfr.search.conic.regularization import EmptySpanError
 from exactfr.search.conic.status import StatusSearch, take_turns
-from exactfr.search.conic.value import ValueSearch, other_name, settle_level
+from exactfr.search.conic.value import ValueSearch, has_sparse_value, other_name, settle_level
 from exactfr.search.conic.witnesses import without_tau
 from exactfr.search.progress import report
+from exactfr.search.sparse.optimise import SparseOptimiser
 
 Draft = dict[SideName, SideCertificate]
-Repair = Callable[[ValueSearch, Optimiser, Accuracy], None]
+Repair = Callable[[ValueSearch, Optimiser | SparseOptimiser, Accuracy], None]
 """Tries to fill an optimiser's best points from elsewhere, before it starts from scratch."""
 
 _TINY = 100
@@ -51,7 +52,8 @@ class Solver:
 
     def drafts(self) -> Iterator[Draft]:
         """Witnesses, each set proving more than the last."""
-        yield from self._direct()
+        if not has_sparse_value(self.problem, self.problem.cone.whole()):
+            yield from self._direct()
         if self.bounds:
             return
         for draft in take_turns(self.statuses):
@@ -72,14 +74,14 @@ class Solver:
     def set_optimum(self, name: SideName, **fields: Any) -> Draft:
         return self._set(name, optimum=replace(self.draft[name].optimum or Optimum(), **fields))
 
-    def _accuracy(self, optimiser: Optimiser | None) -> Accuracy:
+    def _accuracy(self, optimiser: Optimiser | SparseOptimiser | None) -> Accuracy:
         """On a small problem a tiny value gets its digits too."""
-        small = optimiser is not None and optimiser.scaled.program.is_small and self.repair is None
+        small = optimiser is not None and optimiser.is_small and self.repair is None
         return Accuracy(self.width, self.width if small else fmpq(1))
 
     def _wants_exact(self, search: ValueSearch) -> bool:
         """A claim is judged without the exact value, which is then worth only a moment."""
-        return self.repair is None or search.optimiser is None or search.optimiser.layout.space.width <= _TINY
+        return self.repair is None or search.optimiser is None or search.optimiser.width <= _TINY
 
     def _optimise(self, search: ValueSearch, *, certain: bool) -> Pair | None:
         if (optimiser := search.optimiser) is None:

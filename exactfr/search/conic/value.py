@@ -26,6 +26,9 @@ from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.status import Chain, StatusSearch
 from exactfr.search.conic.system import Element, System, placed_in
 from exactfr.search.conic.witnesses import affine_part, proved, without_tau
+from exactfr.search.sparse.confined import Confined
+from exactfr.search.sparse.optimise import SparseOptimiser
+from exactfr.search.sparse.selection import is_sparse
 
 _LEVEL_DEPTH = 600
 
@@ -40,6 +43,16 @@ def witness(element: Element, cone: Product, place: Face | None, factors: dict[i
     return Witness(element.values, face.spaces, factors, element.grams)
 
 
+def has_sparse_value(problem: ConicProblem, face: Face) -> bool:
+    """Linear programs stay with the search that finds their exact optimum."""
+    is_linear = all(cone.polyhedral or cone.size <= 1 for cone in face.reduced)
+    return not is_linear and is_sparse(face, len(problem.columns))
+
+
+def _regularized(problem: ConicProblem, form: Form, face: Face) -> Regularization | Confined:
+    return (Confined if has_sparse_value(problem, face) else Regularization)(problem, form, face)
+
+
 class ValueSearch:
     """The witnesses for the value of a side, whose `chain` is taken to have reached the minimal face."""
 
@@ -48,20 +61,22 @@ class ValueSearch:
         self.form = problem.form(name)
         self.other: Form = opposite(self.form)
         self.face = without_tau(chain.faces[-1])
-        self.outer = Regularization(problem, self.form, self.face)
+        self.outer = _regularized(problem, self.form, self.face)
         self.dual = StatusSearch(self.outer.problem, other_name(name), f"multipliers of the {name} side")
 
     @cached_property
-    def inner(self) -> Regularization | None:
+    def inner(self) -> Regularization | Confined | None:
         """The second reduction, unless it changes nothing."""
         if not self.dual.chain.steps:
             return None
-        return Regularization(self.outer.problem, self.other, without_tau(self.dual.chain.faces[-1]))
+        return _regularized(self.outer.problem, self.other, without_tau(self.dual.chain.faces[-1]))
 
     @cached_property
-    def optimiser(self) -> Optimiser | None:
+    def optimiser(self) -> Optimiser | SparseOptimiser | None:
         """None if no cone is left, so that nothing is to be optimised."""
         last = self.inner or self.outer
+        if isinstance(last, Confined):
+            return SparseOptimiser(last.problem)
         # A point that steps are added to must be given entry by entry.
         pushed = self.chain if self.form == "inequality" else self.dual.chain
         return Optimiser(last, compact=not pushed.steps) if last.problem.cone.width else None

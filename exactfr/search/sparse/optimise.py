@@ -1,0 +1,133 @@
+"""Exact points on both sides, with close objectives, of a problem whose sides are strictly feasible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.rational import ONE
+from exactfr.arith.sparse import Vector, dot
+from exactfr.model.cones import Face, Product
+from exactfr.model.conic import ConicProblem, Form
+from exactfr.search.conic.factors import interior_factors
+from exactfr.search.conic.guess import log2
+from exactfr.search.conic.multipliers import slack_of
+from exactfr.search.conic.optimise import Accuracy, Located, Pair, is_within
+from exactfr.search.conic.system import Element
+from exactfr.search.progress import report
+from exactfr.search.sparse.arithmetic import DOUBLE, Reals
+from exactfr.search.sparse.correction import Corrector, shortened
+from exactfr.search.sparse.guess import guess_faces
+from exactfr.search.sparse.members import equations_of
+from exactfr.search.sparse.oracle import approximate
+from exactfr.search.sparse.path import Centred, Path, near
+from exactfr.search.sparse.program import Standardised
+
+_SMALL_WIDTH = 150
+_SPARE_DEPTH = 60
+_ORACLE_TOLERANCE = 1e-9
+_STARTS = (1e-6, 1e-3)
+"""The relative gaps at which the path is joined from an approximate solution."""
+
+
+class SparseOptimiser:
+    """The central path of a problem, and the best exact points found on it."""
+
+    def __init__(self, problem: ConicProblem) -> None:
+        self.problem = problem
+        self.best: Pair = {}
+        self.width = problem.cone.width
+        self.is_small = self.width <= _SMALL_WIDTH
+        self._standardised = Standardised(problem)
+        self._correctors: dict[Form, Corrector] = {
+            "inequality": Corrector(*equations_of(problem)),
+            "equation": Corrector(problem.functionals[:-1], problem.cost),
+        }
+        self._given: list[Reals] = []
+        self._path: Path | None = None
+        self._last: Centred | None = None
+
+    def is_within(self, accuracy: Accuracy) -> bool:
+        return is_within(self.problem, self.best, accuracy)
+
+    def start_from(self, x: Sequence[float]) -> None:
+        """Try another solver's x before asking Clarabel."""
+        self._given = [np.array(x, float) / np.array(list(map(float, self._standardised.units)))]
+
+    def solve(self, accuracy: Accuracy, *, certain: bool) -> None:
+        """Improve `best` until it is accurate. Multiprecision is kept for a path that doubles have found."""
+        paths = self._paths()
+        while not self.is_within(accuracy) and (found := next(paths, None)):
+            self._follow(*found, accuracy)
+
+    def _paths(self) -> Iterator[tuple[Path, bool]]:
+        """Starts, each with whether to insist in multiprecision if doubles find no centred point."""
+        program = self._standardised.program
+        if self._path is not None:
+            yield self._path, True
+            return
+        for x in self._given:
+            yield self._near(x, None, _STARTS[0]), False
+        if found := approximate(program, _ORACLE_TOLERANCE):
+            for gap in _STARTS:
+                if self._path is None:
+                    yield self._near(*found, gap), False
+        for depth in (-4, -30, -100):
+            if self._path is None:
+                yield near(program, np.zeros(len(program.columns)), None, depth), True
+
+    def _near(self, x: Reals, y: Reals | None, gap: float) -> Path:
+        program = self._standardised.program
+        size = max(abs(float(program.at(DOUBLE).c @ x)), 2.0 ** min(0, -log2(self._standardised.cost_unit)))
+        return near(program, x, y, -log2(size * gap / program.cone_rows))
+
+    def _follow(self, path: Path, insist: bool, accuracy: Accuracy) -> None:
+        unit, extra, unrounded = log2(self._standardised.cost_unit), 0.0, []
+        path.max_depth = max(0, -log2(accuracy.width(ONE))) + 3 * _SPARE_DEPTH if insist else 0
+        for point in path.points():
+            report(depth=point.depth - log2(path.degree) - unit)
+            self._path, self._last = path, point
+            value = self.problem.offset + dot(self.problem.cost, self._standardised.point(point.x))
+            path.goal = log2(1.3 * path.degree) + unit - log2(accuracy.width(value)) + extra
+            path.max_depth = max(path.goal - extra, 0) + _SPARE_DEPTH
+            if point.depth < path.goal - 0.01:
+                unrounded = [*unrounded[-2:], point]
+                continue
+            rounded = self._round(point)
+            if self.is_within(accuracy):
+                return
+            extra += 1 if rounded else 2
+            path.precise = path.precise or not rounded
+        # Fewer digits are better than none.
+        any(map(self._round, reversed(unrounded)))
+
+    def _round(self, point: Centred) -> bool:
+        """Keep the exact points that are near, where they are better. True if both forms have one."""
+        bits = 2 * max(int(point.depth), 0) + 80
+        x, y = self._standardised.point(point.x), self._standardised.multiplier(point.y)
+        return all([self._keep("inequality", shortened(x, bits)), self._keep("equation", shortened(y, bits))])
+
+    def _cone(self, form: Form) -> Product:
+        return self.problem.cone if form == "inequality" else self.problem.cone.dual()
+
+    def _keep(self, form: Form, approximate: Vector) -> bool:
+        problem, cone = self.problem, self._cone(form)
+        for values in self._correctors[form].solutions(approximate):
+            if (factors := interior_factors(cone, slack_of(problem, form, values))) is not None:
+                objective: fmpq = dot(problem.cost if form == "inequality" else problem.functionals[-1], values)
+                if form not in self.best or objective < self.best[form].objective:
+                    self.best[form] = Located(Element(values), cone.whole(), factors, objective)
+                return True
+        return False
+
+    def optimal_faces(self) -> Iterator[tuple[Form, Face]]:
+        """Guesses at the rational face that holds the optimal slacks of either form."""
+        if self._last is None:
+            return
+        for form, located in list(self.best.items()):
+            slack = slack_of(self.problem, form, located.element.values)
+            balanced = self._standardised.balanced(slack, dual=form == "equation")
+            for face in guess_faces(self._cone(form), balanced, self._last.depth + 8, strict=True):
+                yield form, face

@@ -1,0 +1,187 @@
+"""A barrier method that follows the central path from any point, in doubles and then in multiprecision.
+
+Each term of the barrier has a weight in the Hessian: its multiplier times its value, which is mu on the
+path. That makes the steps those of a primal-dual method, while the line search needs only the primal
+barrier. The start need not be feasible: its slack is moved inside by `shift` times the centre of the cones,
+and the steps remove that shift. On the path both points satisfy their equations to the last digits.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+
+from exactfr.search.sparse.arithmetic import DOUBLE, Matrix, Reals, midpoints
+from exactfr.search.sparse.newton import SingularError, TooLargeError, solve_in_doubles, solve_precisely
+from exactfr.search.sparse.program import Program
+
+_PATIENCE = 60
+"""How many steps may pass without a centred point."""
+_DOUBLE_DEPTH = 46
+_WEIGHT_RANGE = 30.0, 1e4
+
+
+@dataclass(frozen=True)
+class Centred:
+    """Points of both sides near the path, whose gap is about the barrier's degree times 2^-depth."""
+
+    x: Reals
+    y: Reals
+    depth: float
+    bits: int
+
+
+class Path:
+    """The state of the method. A caller may change `goal`, `max_depth` and `precise` between points."""
+
+    def __init__(self, program: Program, x: Reals, shift: float, depth: float) -> None:
+        self.program, self.x, self.depth = program, x, depth
+        self.shift: Any = shift
+        self.goal = math.inf
+        """A depth that no single step goes past."""
+        self.max_depth = 0.0
+        """How deep multiprecision may go. At 0, only doubles are used."""
+        self.precise = False
+        self.bits = DOUBLE
+        terms, rhos, count = [], [], 0
+        for shape, rows in program.batches:
+            own, rho = shape.terms()
+            repeats, each = (rows.stop - rows.start) // shape.width, int(own.max()) + 1
+            terms.append((count + each * np.arange(repeats)[:, None] + own).ravel())
+            rhos.append(np.tile(rho, repeats))
+            count += each * repeats
+        self._terms, self._rho = np.concatenate(terms), np.concatenate(rhos).astype(float)
+        self._degrees = np.bincount(self._terms, self._rho)
+        self.degree = float(self._rho.sum())
+        self._weights = np.ones(count)
+        """In units of mu."""
+        self._stride = 3.0
+
+    def is_interior(self) -> bool:
+        return self._logs(self._slack(self.x, self.shift)) is not None
+
+    def points(self) -> Iterator[Centred]:
+        """Centred points, deeper and deeper."""
+        steps, last = 0, None
+        while True:
+            self.precise = self.precise or self.depth > _DOUBLE_DEPTH
+            if self.precise and self.depth > self.max_depth:
+                return
+            if self.precise:
+                self.bits = max(self.bits, 128 * math.ceil((5 * max(self.depth + self._stride, 0) + 200) / 128))
+            before = self.x, self.shift, self.depth
+            try:
+                with ctx.workprec(self.bits):
+                    centred = self._step(steps)
+            except TooLargeError:
+                return
+            except SingularError:
+                centred, steps = None, _PATIENCE
+            if centred is not None:
+                steps, last = 0, before
+                yield centred
+            elif (steps := steps + 1) > _PATIENCE:
+                if self.precise or not self.max_depth:
+                    return
+                self.x, self.shift, self.depth = last or before
+                self.precise, self._weights, steps = True, np.ones(len(self._weights)), 0
+
+    def _slack(self, x: Reals, shift: Any) -> Reals:
+        data = self.program.at(self.bits)
+        return midpoints(data.a.times(x) + data.b + data.centre * shift, self.bits)
+
+    def _logs(self, s: Reals) -> Reals | None:
+        parts = []
+        for shape, rows in self.program.batches:
+            if (logs := shape.logs(s[rows].reshape(-1, shape.width), self.bits)) is None:
+                return None
+            parts.append(logs.ravel())
+        return np.concatenate(parts).astype(float)
+
+    def _root(self, s: Reals) -> Matrix:
+        parts, height = [], 0
+        for shape, rows in self.program.batches:
+            points, each = s[rows].reshape(-1, shape.width), len(shape.terms()[0])
+            for row, column, values in shape.root(points, self.bits):
+                cones = np.arange(len(points)).reshape(-1, *[1] * (values.ndim - 1))
+                places = height + each * cones + row, rows.start + shape.width * cones + column
+                parts.append([np.broadcast_to(part, values.shape).ravel() for part in (*places, values)])
+            height += each * len(points)
+        row, column, values = map(np.concatenate, zip(*parts, strict=True))
+        return Matrix((height, len(s)), row, column, midpoints(values, self.bits))
+
+    def _mu(self, depth: float) -> Any:
+        return 2.0**-depth if self.bits == DOUBLE else (arb(2) ** arb(-depth)).mid()
+
+    def _step(self, steps: int) -> Centred | None:
+        """One Newton step. If the point was centred, it is returned, and the step aims deeper."""
+        bits, data, cone_rows = self.bits, self.program.at(self.bits), self.program.cone_rows
+        x = self.x = midpoints(self.x, bits)
+        s = self._slack(x, self.shift)
+        if (logs := self._logs(s)) is None:
+            raise SingularError
+        root, mu, rho = self._root(s), self._mu(self.depth), midpoints(self._rho, bits)
+        weights = self._weights[self._terms]
+        w = midpoints(weights, bits) * mu
+        moved = root.times(data.centre) * self.shift
+        # The solution is affine in the mu that it aims at, so two right-hand sides give every aim.
+        sides = np.c_[np.r_[moved, data.c, -s[cone_rows:]], np.r_[rho * mu / w, 0 * data.c, 0 * s[cone_rows:]]]
+        if bits == DOUBLE:
+            solutions = solve_in_doubles(root, data.a, cone_rows, w, sides)
+        else:
+            solutions = solve_precisely(root, data.a, cone_rows, w, sides, bits)
+        ends = [len(w), len(w) + len(x)]
+        z, dx, free = np.split(solutions.sum(axis=1), ends)
+        # Within distance 1 of rho, z / mu gives a point inside the dual cone.
+        distance = np.bincount(self._terms, ((z / mu).astype(float) - self._rho) ** 2).max()
+        centred, stride = None, 0.0
+        if distance < 0.3 and not self.shift:
+            centred = Centred(x, root.adjoint(z) + np.r_[0 * s[:cone_rows], free], self.depth, bits)
+            self._stride = max(2.0, self._stride * (1.6 if steps <= 1 else 1.0 if steps <= 3 else 0.6))
+            self._stride = min(self._stride, 8.0 if bits == DOUBLE else max(self.depth, 8) * 0.7)
+            stride = min(self._stride, max(self.goal - self.depth, 1))
+            z, dx, _ = np.split(solutions[:, 0] + solutions[:, 1] * self._mu(stride), ends)
+            self.depth += stride
+        self._move(dx, (z / mu).astype(float), logs, stride)
+        if DEBUG: print(f"d={self.depth:.1f} dist={distance:.2g} shift={float(self.shift):.1g} len={self.length:.2g} bits={bits}")
+        return centred
+
+    def _move(self, dx: Reals, z: Reals, logs: Reals, stride: float) -> None:
+        """Search along a direction, whose z is in units of the mu before it fell by `stride` bits."""
+        fall = 2.0 ** -min(stride, 500)
+        weights = self._weights[self._terms]
+        change = (fall * self._rho - z) / weights
+        length, slope, curvature = 1.0, float(z @ change), float(weights @ change**2)
+        while True:
+            x, shift = midpoints(self.x + dx * length, self.bits), self.shift * (1 - length)
+            if (after := self._logs(self._slack(x, shift))) is not None:
+                growth = after - logs
+                is_lower = length * (slope + 1e-3 * curvature) <= fall * (growth.sum() + 1e-3)
+                if is_lower and (growth / self._degrees).min() > math.log(fall * FRAC):
+                    break
+            if (length := length * 0.75) < 1e-6:
+                raise SingularError
+        aimed = np.bincount(self._terms, self._rho * z) / self._degrees
+        weights = ((1 - length) * self._weights + length * aimed) * np.exp(growth / self._degrees) / fall
+        self.x, self.shift, self.length = x, shift, length
+        self._weights = np.clip(weights, 1 / _WEIGHT_RANGE[0], _WEIGHT_RANGE[1])
+
+FRAC=0.05
+DEBUG=False
+
+def near(program: Program, x: Reals, y: Reals | None, depth: float) -> Path:
+    """The path from an approximate solution, at the depth that is asked for or that its errors allow."""
+    data = program.at(DOUBLE)
+    path = Path(program, x, 0.0, depth)
+    price = 1.0 if y is None else max(float(data.centre @ y) / path.degree, 1e-12)
+    path.shift = 2.0**-depth / price / 4
+    while not path.is_interior() and path.shift < 1e100:
+        path.shift *= 4
+    path.shift *= 4
+    path.depth = -math.log2(path.shift * price)
+    return path

@@ -1,0 +1,29 @@
+"""Which problems this package takes from the search in `search.conic`."""
+
+from __future__ import annotations
+
+from exactfr.model.cones import PSD, Face
+from exactfr.model.cones.lorentz import Lorentz
+
+_LARGE = 300
+"""From this many columns on, a dense Schur complement costs more than a sparse factorisation."""
+_LARGE_WITH_MATRICES = 2000
+_SMALL_ORDER = 10
+
+
+def is_curved(face: Face) -> bool:
+    """Whether an exponential or power cone is left on a face."""
+    return not all(cone.symmetric for cone in face.reduced)
+
+
+def is_sparse(face: Face, columns: int) -> bool:
+    """Whether the search on this face is for this package."""
+    if is_curved(face):
+        return True
+    if columns <= _LARGE:
+        return False
+    order = max((cone.size for cone in face.cone if isinstance(cone, PSD)), default=0)
+    if order <= 1:
+        return True
+    has_norms = any(isinstance(cone, Lorentz) for cone in face.cone)
+    return has_norms and order <= _SMALL_ORDER and columns > _LARGE_WITH_MATRICES
