@@ -30,7 +30,18 @@ if TYPE_CHECKING:
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
     from exactfr.model.build import equation_problem, from_sedumi, inequality_problem, model
-    from exactfr.model.cones import DualExponential, DualPower, Exponential, Power, PSD, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+    from exactfr.model.cones import (
+        PSD,
+        DualExponential,
+        DualPower,
+        Exponential,
+        Free,
+        Nonnegative,
+        Power,
+        RotatedSecondOrder,
+        SecondOrder,
+        Zero,
+    )
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem

@@ -83,7 +83,9 @@ class Structure:
 
     def _weight(self, word: str) -> fmpq:
         if (weight := self._numerals[word]) <= 0:
-            raise InputError(f"the weight of a power cone must be positive, and {word[:40]} is read as {weight}")
+            raise InputError(
+                f"the weight of a power cone must be positive, and {word[:40]} is read as {weight}"
+            )
         return weight
 
     def read_scalars(self, section: str) -> None:

@@ -154,7 +154,9 @@ class _Writer:
                 data[f"{prefix}BCOORD"].append(f"{row}{_decimal(value)}")
             elif column in self.matrix_entries:
                 number, i, j = self.matrix_entries[column]
-                data[f"{prefix}FCOORD"].append(f"{row}{number} {j} {i} {_decimal(value if i == j else value / 2)}")
+                data[f"{prefix}FCOORD"].append(
+                    f"{row}{number} {j} {i} {_decimal(value if i == j else value / 2)}"
+                )
             else:
                 data[f"{prefix}ACOORD"].append(f"{row}{column} {_decimal(value)}")
 

@@ -193,6 +193,9 @@ def inequality_problem(
 
     >>> inequality_problem([PSD(2)], [[[[1, 0], [0, 1]]]], [[[0, 1], [1, 0]]], [1])
     <ConicProblem in inequality form: 1 columns; psd 2>
+    >>> from exactfr import Exponential, Power
+    >>> inequality_problem([Exponential(), Power(3, [1, 2])], [[[1, 0, 0], [1, 0, 0]]], [[0, 1, 1]] * 2, [1])
+    <ConicProblem in inequality form: 1 columns; exponential 3, power 3>
     """
     cone, sign = _product(cones), -ONE if maximize else ONE
     vectors = [cone_vector(cone, data, f"column {j}") for j, data in enumerate(_items(columns, "columns"))]

@@ -109,7 +109,9 @@ class Translator:
         listed = arguments[0].items if arguments and isinstance(arguments[0], List) else ()
         weights = [_constant(self.affine(item)) for item in listed]
         if not weights or any(weight is None for weight in weights):
-            raise InputError(f"{function} takes a list of constant weights first, as in {function}([1, 2], x, y, z)")
+            raise InputError(
+                f"{function} takes a list of constant weights first, as in {function}([1, 2], x, y, z)"
+            )
         try:
             cone = POWERS[function](len(arguments) - 1, weights)
         except ValueError as error:

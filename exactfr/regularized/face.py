@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import count
 
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import transposed
-from exactfr.model.cones import Face, Product
+from exactfr.arith.subspace import Subspace
+from exactfr.model.cones import PSD, Cone, Face, Product, Zero
 from exactfr.model.conic import ConicProblem, Form
 from exactfr.regularized.lifts import Blockwise, Completion, Lift, Piece, Rewriting, free_system, space
 from exactfr.search.conic.regularization import Regularization
+from exactfr.search.sparse.confined import Confined
+from exactfr.search.sparse.correction import Corrector
+from exactfr.search.sparse.members import equations_of
 
 
 def on_face(original: ConicProblem, form: Form, face: Face) -> Rewriting:
@@ -21,6 +26,44 @@ def on_face(original: ConicProblem, form: Form, face: Face) -> Rewriting:
     piece = Piece(0, dict(enumerate(found.basis)))
     lift = Blockwise(space(problem, form), space(original, form), (piece,), found.origin)
     return Rewriting(replace(problem, variables=_names(found)), form, (lift,))
+
+
+def on_face_sparsely(original: ConicProblem, form: Form, face: Face) -> Rewriting:
+    """The problem that is left, with its variables and with independent equations. No block is empty."""
+    problem = Confined(original, form, face).problem
+    pieces: list[Piece | None] = [Piece(0)]
+    if form == "inequality":
+        problem = _with_independent_equations(problem)
+    else:
+        pieces = _pieces(face, problem.cone)
+    problem = replace(problem, cone=Product(tuple(block for block in problem.cone if block.size)))
+    return Rewriting(problem, form, (Blockwise(space(problem, form), space(original, form), tuple(pieces)),))
+
+
+def _with_independent_equations(problem: ConicProblem) -> ConicProblem:
+    """The equations are the last block. The problem is feasible, so those that are dropped follow."""
+    start, kept = problem.cone.starts[-2], sorted(Corrector(*equations_of(problem)).independent)
+    rows = {start + old: start + new for new, old in enumerate(kept)}
+    *columns, constant = (
+        {rows.get(i, i): value for i, value in vector.items() if i < start or i in rows}
+        for vector in (*problem.columns, problem.constant)
+    )
+    cone = Product((*problem.cone.blocks[:-1], Zero(len(kept))))
+    return replace(problem, cone=cone, columns=tuple(columns), constant=constant)
+
+
+def _pieces(face: Face, reduced: Product) -> list[Piece | None]:
+    """Each block of the face from its coordinates, which are the blocks that are not empty."""
+    numbers = count()
+
+    def piece(cone: Cone, part: Subspace) -> Piece:
+        if part.is_whole:
+            return Piece(next(numbers))
+        units = range(part.dimension)
+        basis = part.basis if isinstance(cone, PSD) else [cone.embed(part, {i: ONE}) for i in units]
+        return Piece(next(numbers), dict(enumerate(basis)))
+
+    return [piece(*pair) if block.size else None for block, pair in zip(reduced, face, strict=False)]
 
 
 def _names(found: Regularization) -> tuple[str, ...]:
@@ -40,18 +83,14 @@ def _names(found: Regularization) -> tuple[str, ...]:
 
 def _embedding(found: Regularization, source: Product) -> tuple[Lift, ...]:
     original, reduced = found.original, found.problem.cone
-    numbers = iter(range(len(source)))
-    pieces: list[Piece | None] = [
-        Piece(next(numbers), None if part.is_whole else dict(enumerate(part.basis))) if block.size else None
-        for block, part in zip(reduced, found.face.spaces, strict=False)
-    ]
+    pieces = _pieces(found.face, reduced)
     cone, rows = original.cone, list(original.functionals[:-1])
     last: tuple[Lift, ...] = ()
     if len(reduced) > len(cone):
         # The extra variable is minus the objective, which the free entries can set at will.
         rows.append(original.functionals[-1] | {cone.width: ONE})
         cone = Product((*cone, reduced.blocks[-1]))
-        pieces.append(Piece(next(numbers)))
+        pieces.append(Piece(len(source) - 1))
         last = (Blockwise(cone, original.cone, tuple(map(Piece, range(len(original.cone))))),)
     embedding = Blockwise(source, cone, tuple(pieces))
     if not (kept := free_system(cone, rows).independent):

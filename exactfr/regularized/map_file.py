@@ -88,8 +88,9 @@ def encode(lift_map: LiftMap) -> bytes:
 
 
 def _write_blocks(cone: Product) -> list[list[Any]]:
-    """Each run of equal blocks as a name, a size and a count."""
-    return [[block.name, block.size, len(list(run))] for block, run in groupby(cone)]
+    """Each run of equal blocks as a name, a size and a count. To a lift, a curved cone is just a vector."""
+    blocks = (block if block.symmetric else Free(block.size) for block in cone)
+    return [[block.name, block.size, len(list(run))] for block, run in groupby(blocks)]
 
 
 def _write_vector(vector: Vector) -> dict[int, str]:

@@ -5,19 +5,22 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, write_atomically
 from exactfr.formats.problems import format_of, write_problem
 from exactfr.model.build import Blocks, cone_blocks, cone_vector
+from exactfr.model.cones import Face
 from exactfr.model.conic import ConicProblem, SideName
-from exactfr.regularized.face import on_face
+from exactfr.regularized.face import on_face, on_face_sparsely
 from exactfr.regularized.lifts import Rewriting, lifted, space
 from exactfr.regularized.map_file import SUFFIX, LiftMap, encode
 from exactfr.regularized.recipes import RECIPES
 from exactfr.results import SideResult
 from exactfr.results.blocks import fractions
+from exactfr.search.conic.value import has_sparse_value
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,17 @@ class Regularized:
 
     original: ConicProblem
     side: SideName
-    rewriting: Rewriting = field(repr=False)
+    face: Face = field(repr=False)
+
+    @cached_property
+    def rewriting(self) -> Rewriting:
+        """Equations are eliminated, unless the problem is large or has exponential or power cones."""
+        return self._on_face(sparsely=has_sparse_value(self.original, self.face))
+
+    def _on_face(self, *, sparsely: bool) -> Rewriting:
+        return (on_face_sparsely if sparsely else on_face)(
+            self.original, self.original.form(self.side), self.face
+        )
 
     @property
     def problem(self) -> ConicProblem:
@@ -60,11 +73,16 @@ class Regularized:
 
     def write(self, path: FilePath) -> Written:
         """Write the problem in the format that the name asks for, and the map beside it."""
-        recipe, rewriting = RECIPES[format_of(path)], self.rewriting
+        entry = format_of(path)
+        recipe = RECIPES[entry]
         with naming(path):
+            for block in self.face.reduced:
+                if not block.symmetric and type(block) not in entry.cones:
+                    raise InputError(f"{entry.name} files cannot hold a {block.name} cone; write CBF (.cbf)")
+            rewriting = self._on_face(sparsely=recipe.keeps_equations)
             for rewrite in recipe.rewritings:
                 rewriting = rewrite(rewriting)
-        written = recipe.as_read(rewriting.problem)
+            written = recipe.as_read(rewriting.problem)
         side: SideName = "primal" if written.primal == rewriting.form else "dual"
         lift_map = encode(LiftMap.of(self.original, self.side, written, side, rewriting.lifts))
         paths = os.fspath(path), os.fspath(path) + SUFFIX
@@ -96,4 +114,4 @@ def regularize(side: SideResult) -> Regularized:
         status = side.status.replace("_", " ")
         cause = f"is {status}" if feasibility.chain.infeasible else "has no proved minimal face"
         raise InputError(f"the {side.name} side {cause}, so it has no regularized problem")
-    return Regularized(side.problem, side.name, on_face(side.problem, side.form, feasibility.chain.face))
+    return Regularized(side.problem, side.name, feasibility.chain.face)

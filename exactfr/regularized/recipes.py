@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from exactfr.formats.problems import MODEL_FILE, SDPA_DENSE, SDPA_SPARSE, SEDUMI, Format
+from exactfr.arith.rational import ZERO, exact_decimal
+from exactfr.formats import cbf, cbf_writer
+from exactfr.formats.problems import CBF, MODEL_FILE, SDPA_DENSE, SDPA_SPARSE, SEDUMI, Format
 from exactfr.model.cones import Cone, Product
 from exactfr.model.conic import ConicProblem
 from exactfr.regularized.arrows import with_arrows, without_flat_cones
@@ -26,6 +28,8 @@ class Recipe:
     rewritings: tuple[Callable[[Rewriting], Rewriting], ...]
     as_read: Callable[[ConicProblem], ConicProblem]
     """The same data at the same indices, with the format's own blocks, primal side, sign and constant."""
+    keeps_equations: bool = False
+    """Whether equations stay in the problem, which keeps it sparse."""
 
 
 def _as_sdpa(problem: ConicProblem) -> ConicProblem:
@@ -48,6 +52,13 @@ def _as_model(problem: ConicProblem) -> ConicProblem:
     return replace(problem, cone=Product(tuple(blocks)), primal="inequality", variables=names, snapped=None)
 
 
+def _as_cbf(problem: ConicProblem) -> ConicProblem:
+    cone = Product(tuple(block for block in problem.cone if block.size))
+    offset = problem.offset if exact_decimal(problem.offset) else ZERO
+    bare = replace(problem, cone=cone, offset=offset, primal="inequality", labels=())
+    return cbf.read(cbf_writer.write(bare), None)
+
+
 _FOR_SOLVERS = (without_flat_cones, with_a_column, without_empty_column)
 _SDPA = Recipe((*_FOR_SOLVERS, partial(with_ending_numbers, notation=DECIMALS), with_arrows), _as_sdpa)
 
@@ -64,4 +75,9 @@ RECIPES: dict[Format, Recipe] = {
         _as_sedumi,
     ),
     MODEL_FILE: Recipe((without_flat_cones, with_entries_as_variables), _as_model),
+    CBF: Recipe(
+        (without_flat_cones, with_entries_as_variables, partial(with_ending_numbers, notation=DECIMALS)),
+        _as_cbf,
+        keeps_equations=True,
+    ),
 }

@@ -113,6 +113,8 @@ def _block_name(side: SideResult, number: int) -> str:
 def _block_face(block: BlockFace) -> str:
     if block.cone == "psd":
         return f"rank {block.rank} of {block.size}"
+    if block.cone != "nonnegative" and block.rank > 1:
+        return f"confined to a flat face of dimension {block.rank}"
     if block.cone != "nonnegative":
         return "confined to one ray of the cone" if block.rank else "confined to the tip of the cone"
     if block.size == 1:

@@ -60,11 +60,15 @@ def _largest_support(system: System) -> list[int]:
     else:
         keep = np.isin(indices, entries)
         rows, columns = np.tile(numbers[keep], 2), np.searchsorted(entries, indices[keep])
-        solution = maximise_support(size, 0, count, rows, np.r_[columns, size + columns], np.tile(values[keep], 2))
+        solution = maximise_support(
+            size, 0, count, rows, np.r_[columns, size + columns], np.tile(values[keep], 2)
+        )
     return [int(index) for index in entries[solution[:size] > 0.5]]
 
 
-def maximise_support(size: int, free: int, height: int, rows: Indices, columns: Indices, values: Array) -> Array:
+def maximise_support(
+    size: int, free: int, height: int, rows: Indices, columns: Indices, values: Array
+) -> Array:
     """The u, w and free variables that solve homogeneous equations with the largest sum of u."""
     program = highspy.HighsLp()
     program.num_col_, program.num_row_ = 2 * size + free, height

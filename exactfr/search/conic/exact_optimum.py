@@ -29,7 +29,9 @@ def exact_optimum(optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) ->
     """An optimal pair, where the optimal faces are rational and the problem is small or linear."""
     problem, width = optimiser.problem, optimiser.width
     linear = all(cone.polyhedral or cone.size == 1 for cone in problem.cone)
-    if width > (_GUESS_WIDTH if isinstance(optimiser, Optimiser) else _DEEP_WIDTH) and not linear:
+    if isinstance(optimiser, SparseOptimiser) and width > _DEEP_WIDTH:
+        return _at_the_tip(optimiser)
+    if width > _GUESS_WIDTH and not linear:
         return None
     report("looking for an exact optimum")
     deeper = (20, 40, 100, 300) if linear else (30,) if width <= _DEEP_WIDTH else ()
@@ -43,6 +45,16 @@ def exact_optimum(optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) ->
                 if pair := _complementary(problem, form, face, 64 * bool(digits)):
                     return pair
     return None
+
+
+def _at_the_tip(optimiser: SparseOptimiser) -> Pair | None:
+    """An enclosure of 0 has no correct digit. So see whether the equations alone fix the objective."""
+    problem, best = optimiser.problem, optimiser.best
+    if not -best["equation"].objective <= -problem.offset <= best["inequality"].objective:
+        return None
+    form = opposite(problem.primal)
+    cone = problem.cone.dual() if form == "inequality" else problem.cone
+    return _complementary(problem, form, cone.whole().conjugate(), 0)
 
 
 def _guesses(optimiser: Optimiser | SparseOptimiser) -> Iterator[tuple[Form, Face]]:

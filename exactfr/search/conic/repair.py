@@ -76,7 +76,9 @@ def _exact(indices: Indices, values: Array) -> Vector:
     return {i: rational(value) for i, value in zip(indices.tolist(), values.tolist(), strict=True) if value}
 
 
-def _repair(answer: Answer, search: ValueSearch, optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) -> None:
+def _repair(
+    answer: Answer, search: ValueSearch, optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy
+) -> None:
     reductions = [found for found in (search.outer, search.inner) if found]
     if isinstance(optimiser, SparseOptimiser):
         if answer.x is not None:

@@ -8,11 +8,11 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, dot, scaled
 from exactfr.arith.symmetric import congruence, to_matrix
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
+from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
 from exactfr.search.conic.system import System
 from exactfr.search.conic.witnesses import affine_part
-from exactfr.model.cones.lorentz import Lorentz
 
 
 def separator(cone: Product, vector: Vector) -> Vector | None:

@@ -24,6 +24,8 @@ Repair = Callable[[ValueSearch, Optimiser | SparseOptimiser, Accuracy], None]
 """Tries to fill an optimiser's best points from elsewhere, before it starts from scratch."""
 
 _TINY = 100
+_SMALL_VALUE = fmpq(1, 100)
+"""Down to this size a value gets its digits, if doubles can give them."""
 _MORE_DIGITS = (3, 10, None, 40, 150, 600)
 """The stages of `tighten`. None is the attempt at an exact optimum."""
 
@@ -136,11 +138,26 @@ class Solver:
                 yield self.set_optimum(name, recession=search.recession(None))
             if search.dual.chain.point is None:
                 return
-        if (pair := self._optimise(search, certain=True)) is None:
-            return
-        yield self._record(solved := _Solved(name, search, shared), pair)
-        if self._wants_exact(search):
+        solved = _Solved(name, search, shared)
+        if isinstance(search.optimiser, SparseOptimiser):
+            yield from self._in_stages(solved, search.optimiser)
+        elif pair := self._optimise(search, certain=True):
+            yield self._record(solved, pair)
+        if self._solved.get(name) is solved and self._wants_exact(search):
             yield from self._exact(solved)
+
+    def _in_stages(self, solved: _Solved, optimiser: SparseOptimiser) -> Iterator[Draft]:
+        """What doubles give is recorded first, since multiprecision can be slow on a large problem."""
+        needed = self._accuracy(optimiser)
+        if self.repair is not None:
+            self.repair(solved.search, optimiser, needed)
+        report("solving")
+        welcome = needed if self.repair else Accuracy(self.width, min(needed.floor, _SMALL_VALUE))
+        for accuracy, certain in ((welcome, False), (needed, True)):
+            before = dict(optimiser.best)
+            optimiser.solve(accuracy, certain=certain)
+            if len(optimiser.best) == 2 and optimiser.best != before:
+                yield self._record(solved, dict(optimiser.best))
 
     def _note(self, solved: _Solved, pair: Pair) -> None:
         self._solved[solved.name] = solved

@@ -128,7 +128,9 @@ class Mean(Shape):
         ]
         if count > 1:
             spread = (np.eye(count, dtype=np.int64).astype(weights.dtype) - weights) / x[:, None]
-            entries.append((self.width + 1 + heads[:, None], heads, np.sqrt(steep * weights)[:, :, None] * spread))
+            entries.append(
+                (self.width + 1 + heads[:, None], heads, np.sqrt(steep * weights)[:, :, None] * spread)
+            )
         return entries
 
 

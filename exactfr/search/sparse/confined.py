@@ -36,7 +36,7 @@ class Flattening:
         )
 
     def adjoint(self, vector: Vector) -> Vector:
-        """The vector that has the same inner products with the originals. It restricts to its part on the face."""
+        """The vector that has the same inner products with the originals, and the same part on the face."""
         face, start, count = self.face, self._start, len(self._outside)
         inside = {i if i < start else i - count: v for i, v in vector.items() if not 0 <= i - start < count}
         outside = {self._outside[i - start]: v for i, v in vector.items() if 0 <= i - start < count}

@@ -77,7 +77,7 @@ class _Block:
             return Subspace.of_axes(cone.size, large)
         if isinstance(cone, PSD):
             rows = recognise(self._pivoted.tails(len(large)).tolist(), [0] * cone.size, tolerance)
-            return rows and assemble(cone.size, [(self._pivoted.order.tolist(), rows)]) or None
+            return (rows and assemble(cone.size, [(self._pivoted.order.tolist(), rows)])) or None
         kept = [i for i, sign in self._edges.items() if self._size(sign * self.part.get(i, ZERO)) >= least]
         if not isinstance(cone, Lorentz | ExponentialKind) and 0 < len(kept) < len(self._edges):
             return Subspace.of_axes(cone.size, kept)
@@ -92,7 +92,9 @@ class _Block:
         pivot = max(self.part, key=lambda index: abs(self.part[index]))
         entries = [value / abs(self.part[pivot]) for value in dense(self.part, self.cone.size)]
         found = recognise([entries[:pivot] + entries[pivot + 1 :]], [0] * self.cone.size, tolerance)
-        space = found and block_face(self.cone, sparse([*found[0][:pivot], entries[pivot], *found[0][pivot:]]))
+        space = found and block_face(
+            self.cone, sparse([*found[0][:pivot], entries[pivot], *found[0][pivot:]])
+        )
         return space if space and not space.is_whole else None
 
 

@@ -46,7 +46,9 @@ class Members:
         self.problem = ConicProblem(Product((*cone, Zero(len(system.generators)))), tuple(columns), {}, {})
 
     def element(self, unknowns: Vector) -> Element:
-        return Element(unknowns if self.system.spanned else {self._indices[j]: v for j, v in unknowns.items()})
+        return Element(
+            unknowns if self.system.spanned else {self._indices[j]: v for j, v in unknowns.items()}
+        )
 
     def unknowns(self, vector: Vector) -> Vector:
         """The unknowns of a vector, in a system that is not spanned."""

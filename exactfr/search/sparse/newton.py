@@ -8,6 +8,7 @@ It is factored as it stands. The normal equations would square its condition, an
 from __future__ import annotations
 
 import heapq
+import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,13 @@ from flint import arb, arb_mat
 
 from exactfr.search.sparse.arithmetic import Matrix, Reals, midpoints
 
-_REFINEMENTS = 6
+_DIAGONAL_PIVOTS = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0.0,
+    "options": {"SymmetricMode": True},
+}
+_LARGE_PIVOTS = {"permc_spec": "COLAMD", "diag_pivot_thresh": 0.01}
+_REFINEMENTS = 8
 _DENSE_DEGREE = 24
 _MAX_WORK = 30_000_000
 """How many products in Python one factorisation in multiprecision may take."""
@@ -30,40 +37,54 @@ class TooLargeError(Exception):
     """Multiprecision would take minutes for each iteration."""
 
 
-def solve_in_doubles(root: Matrix, a: Matrix, cone_rows: int, w: Reals, sides: Reals) -> Reals:
-    """The solutions (z, dx, v) for right-hand sides (f, g, h), one in each column."""
-    from scipy import sparse
+class Doubles:
+    """Solves in doubles: with diagonal pivots, which fill in least, for as long as they are accurate."""
+
+    def __init__(self) -> None:
+        self._pivoting = False
+
+    def solve(self, root: Matrix, a: Matrix, cone_rows: int, w: Reals, sides: Reals) -> Reals:
+        """The solutions (z, dx, v) for right-hand sides (f, g, h), one in each column."""
+        from scipy import sparse
+
+        rows, count, mu = a.compressed(), a.shape[1], float(np.median(w))
+        # For the unknowns z / w the rows of active constraints are near 1, whatever the gap.
+        top, equations = sparse.diags(w) @ root.compressed() @ rows, rows[cone_rows:]
+        system = sparse.bmat(
+            [[sparse.diags(w), top, None], [top.T, None, equations.T], [None, equations, None]], format="csc"
+        )
+        # A small diagonal stands in for the removal of dependent equations and variables.
+        signs = sparse.diags(np.r_[np.zeros(len(w)), -np.ones(count), np.ones(equations.shape[0])])
+        scales = np.r_[w, np.ones(count + equations.shape[0])][:, None]
+        if not self._pivoting:
+            found, error = _refined(system, 1e-4 * mu * signs, sides * scales, _DIAGONAL_PIVOTS)
+            self._pivoting = not error < max(1e-4 * mu, 1e-14)
+        if self._pivoting:
+            found, error = _refined(system, 1e-10 * mu * signs, sides * scales, _LARGE_PIVOTS)
+        if not error < math.inf:
+            raise SingularError
+        return np.asarray(found * scales)
+
+
+def _refined(system: Any, diagonal: Any, sides: Reals, options: dict[str, Any]) -> tuple[Reals, float]:
+    """The solution after iterative refinement, and its largest residual."""
     from scipy.sparse.linalg import splu
 
-    rows, count = a.compressed(), a.shape[1]
-    # For the unknowns z / w the rows of active constraints are near 1, whatever the gap.
-    top, equations = sparse.diags(w) @ root.compressed() @ rows, rows[cone_rows:]
-    system = sparse.bmat(
-        [[sparse.diags(w), top, None], [top.T, None, equations.T], [None, equations, None]], format="csc"
-    )
-    signs = np.r_[np.zeros(len(w)), -np.ones(count), np.ones(equations.shape[0])]
-    scales = np.r_[w, np.ones(len(signs) - len(w))][:, None]
     try:
-        factors = splu(sparse.csc_matrix(system + sparse.diags(signs * np.median(w) * REG)), **OPTS)
+        factors = splu((system + diagonal).tocsc(), **options)
     except RuntimeError:
-        raise SingularError from None
-    sides = sides * scales
+        return sides, math.inf
     found = factors.solve(sides)
     missing = sides - system @ found
     for _ in range(_REFINEMENTS):
         better = found + factors.solve(missing)
         left = sides - system @ better
         gain = np.abs(left).max(axis=0) / (np.abs(missing).max(axis=0) + 1e-300)
-        if gain.min() < 1:
-            found, missing = better, left
+        found, missing = np.where(gain < 1, better, found), np.where(gain < 1, left, missing)
         if not gain.min() < 0.3:
             break
-    if not np.isfinite(found).all():
-        raise SingularError
-    return np.asarray(found * scales)
+    return found, float(np.abs(missing).max())
 
-REG=1e-10
-OPTS=dict(permc_spec="COLAMD",diag_pivot_thresh=0.01)
 
 def solve_precisely(root: Matrix, a: Matrix, cone_rows: int, w: Reals, sides: Reals, bits: int) -> Reals:
     """The same by symmetric elimination. A tiny diagonal makes every order of pivots possible."""
@@ -72,7 +93,10 @@ def solve_precisely(root: Matrix, a: Matrix, cone_rows: int, w: Reals, sides: Re
     system: list[dict[int, Any]] = [{i: 1 / weight} for i, weight in enumerate(w)]
     system += [{first + j: -tiny} for j in range(count)]
     system += [{first + count + k: tiny} for k in range(len(rows) - cone_rows)]
-    links = [(i, rows[row], value) for i, row, value in zip(root.rows.tolist(), root.columns.tolist(), root.values, strict=True)]
+    links = [
+        (i, rows[row], value)
+        for i, row, value in zip(root.rows.tolist(), root.columns.tolist(), root.values, strict=True)
+    ]
     links += [(first + count + k, row, arb(1)) for k, row in enumerate(rows[cone_rows:])]
     for i, row, factor in links:
         for j, value in row.items():

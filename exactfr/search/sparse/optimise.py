@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from flint import fmpq
 
-from exactfr.arith.rational import ONE
+from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, dot
 from exactfr.model.cones import Face, Product
 from exactfr.model.conic import ConicProblem, Form
@@ -23,13 +23,14 @@ from exactfr.search.sparse.guess import guess_faces
 from exactfr.search.sparse.members import equations_of
 from exactfr.search.sparse.oracle import approximate
 from exactfr.search.sparse.path import Centred, Path, near
-from exactfr.search.sparse.program import Standardised
+from exactfr.search.sparse.standardised import Standardised
 
 _SMALL_WIDTH = 150
 _SPARE_DEPTH = 60
 _ORACLE_TOLERANCE = 1e-9
 _STARTS = (1e-6, 1e-3)
 """The relative gaps at which the path is joined from an approximate solution."""
+_COLD_DEPTHS = (-4, -30, -100)
 
 
 class SparseOptimiser:
@@ -45,7 +46,7 @@ class SparseOptimiser:
             "inequality": Corrector(*equations_of(problem)),
             "equation": Corrector(problem.functionals[:-1], problem.cost),
         }
-        self._given: list[Reals] = []
+        self._given: Reals | None = None
         self._path: Path | None = None
         self._last: Centred | None = None
 
@@ -54,51 +55,50 @@ class SparseOptimiser:
 
     def start_from(self, x: Sequence[float]) -> None:
         """Try another solver's x before asking Clarabel."""
-        self._given = [np.array(x, float) / np.array(list(map(float, self._standardised.units)))]
+        self._given = self._standardised.start(x)
 
     def solve(self, accuracy: Accuracy, *, certain: bool) -> None:
-        """Improve `best` until it is accurate. Multiprecision is kept for a path that doubles have found."""
-        paths = self._paths()
-        while not self.is_within(accuracy) and (found := next(paths, None)):
-            self._follow(*found, accuracy)
+        """Improve `best` until it is accurate. Multiprecision is used only if `certain`."""
+        for path in [self._path] if self._path else self._starts():
+            if not self.is_within(accuracy):
+                self._follow(path, accuracy, certain)
+            if self._path:
+                return
 
-    def _paths(self) -> Iterator[tuple[Path, bool]]:
-        """Starts, each with whether to insist in multiprecision if doubles find no centred point."""
+    def _starts(self) -> Iterator[Path]:
         program = self._standardised.program
-        if self._path is not None:
-            yield self._path, True
-            return
-        for x in self._given:
-            yield self._near(x, None, _STARTS[0]), False
+        if (given := self._given) is not None:
+            self._given = None
+            yield self._near(given, None, _STARTS[0])
         if found := approximate(program, _ORACLE_TOLERANCE):
-            for gap in _STARTS:
-                if self._path is None:
-                    yield self._near(*found, gap), False
-        for depth in (-4, -30, -100):
-            if self._path is None:
-                yield near(program, np.zeros(len(program.columns)), None, depth), True
+            yield from (self._near(*found, gap) for gap in _STARTS)
+        yield from (near(program, np.zeros(len(program.columns)), None, depth) for depth in _COLD_DEPTHS)
 
     def _near(self, x: Reals, y: Reals | None, gap: float) -> Path:
         program = self._standardised.program
         size = max(abs(float(program.at(DOUBLE).c @ x)), 2.0 ** min(0, -log2(self._standardised.cost_unit)))
         return near(program, x, y, -log2(size * gap / program.cone_rows))
 
-    def _follow(self, path: Path, insist: bool, accuracy: Accuracy) -> None:
-        unit, extra, unrounded = log2(self._standardised.cost_unit), 0.0, []
-        path.max_depth = max(0, -log2(accuracy.width(ONE))) + 3 * _SPARE_DEPTH if insist else 0
+    def _follow(self, path: Path, accuracy: Accuracy, precise: bool) -> None:
+        unit, extra = log2(self._standardised.cost_unit), 0
+        unrounded: list[Centred] = []
+
+        def aim(value: fmpq) -> None:
+            depth = log2(1.3 * path.degree) + unit - log2(accuracy.width(value))
+            path.goal, path.max_depth = depth + extra, (max(depth, 0) + _SPARE_DEPTH) * precise
+
+        aim(ZERO)
         for point in path.points():
             report(depth=point.depth - log2(path.degree) - unit)
             self._path, self._last = path, point
-            value = self.problem.offset + dot(self.problem.cost, self._standardised.point(point.x))
-            path.goal = log2(1.3 * path.degree) + unit - log2(accuracy.width(value)) + extra
-            path.max_depth = max(path.goal - extra, 0) + _SPARE_DEPTH
+            aim(self.problem.offset + dot(self.problem.cost, self._standardised.point(point.x)))
             if point.depth < path.goal - 0.01:
                 unrounded = [*unrounded[-2:], point]
                 continue
             rounded = self._round(point)
             if self.is_within(accuracy):
                 return
-            extra += 1 if rounded else 2
+            extra += 1
             path.precise = path.precise or not rounded
         # Fewer digits are better than none.
         any(map(self._round, reversed(unrounded)))
@@ -116,7 +116,9 @@ class SparseOptimiser:
         problem, cone = self.problem, self._cone(form)
         for values in self._correctors[form].solutions(approximate):
             if (factors := interior_factors(cone, slack_of(problem, form, values))) is not None:
-                objective: fmpq = dot(problem.cost if form == "inequality" else problem.functionals[-1], values)
+                objective: fmpq = dot(
+                    problem.cost if form == "inequality" else problem.functionals[-1], values
+                )
                 if form not in self.best or objective < self.best[form].objective:
                     self.best[form] = Located(Element(values), cone.whole(), factors, objective)
                 return True

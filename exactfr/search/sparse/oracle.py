@@ -12,7 +12,6 @@ from exactfr.search.sparse.barriers import Epigraph, Mean, Shape, Triangle
 from exactfr.search.sparse.program import Program
 
 
-
 def approximate(program: Program, tolerance: float) -> tuple[Reals, Reals] | None:
     """Clarabel's last x and y, however it ended, unless it found a ray or lost its numbers."""
     import clarabel

@@ -17,13 +17,14 @@ import numpy as np
 from flint import arb, ctx
 
 from exactfr.search.sparse.arithmetic import DOUBLE, Matrix, Reals, midpoints
-from exactfr.search.sparse.newton import SingularError, TooLargeError, solve_in_doubles, solve_precisely
+from exactfr.search.sparse.newton import Doubles, SingularError, TooLargeError, solve_precisely
 from exactfr.search.sparse.program import Program
 
 _PATIENCE = 60
 """How many steps may pass without a centred point."""
 _DOUBLE_DEPTH = 46
-_WEIGHT_RANGE = 30.0, 1e4
+_FREE_STEPS = 5
+_WEIGHT_RANGE = 0.03, 1e4
 
 
 @dataclass(frozen=True)
@@ -61,19 +62,22 @@ class Path:
         self._weights = np.ones(count)
         """In units of mu."""
         self._stride = 3.0
+        self._doubles = Doubles()
+        self._last: tuple[Reals, Any, float] | None = None
 
     def is_interior(self) -> bool:
         return self._logs(self._slack(self.x, self.shift)) is not None
 
     def points(self) -> Iterator[Centred]:
-        """Centred points, deeper and deeper."""
-        steps, last = 0, None
+        """Centred points, deeper and deeper. It can be called again, with a greater `max_depth`."""
+        steps = 0
         while True:
             self.precise = self.precise or self.depth > _DOUBLE_DEPTH
-            if self.precise and self.depth > self.max_depth:
-                return
             if self.precise:
-                self.bits = max(self.bits, 128 * math.ceil((5 * max(self.depth + self._stride, 0) + 200) / 128))
+                if not self.max_depth or self.depth > self.max_depth:
+                    return
+                needed = 5 * max(self.depth + self._stride, 0) + 200
+                self.bits = max(self.bits, 128 * math.ceil(needed / 128))
             before = self.x, self.shift, self.depth
             try:
                 with ctx.workprec(self.bits):
@@ -83,12 +87,12 @@ class Path:
             except SingularError:
                 centred, steps = None, _PATIENCE
             if centred is not None:
-                steps, last = 0, before
+                steps, self._last = 0, before
                 yield centred
             elif (steps := steps + 1) > _PATIENCE:
-                if self.precise or not self.max_depth:
+                if self.precise:
                     return
-                self.x, self.shift, self.depth = last or before
+                self.x, self.shift, self.depth = self._last or before
                 self.precise, self._weights, steps = True, np.ones(len(self._weights)), 0
 
     def _slack(self, x: Reals, shift: Any) -> Reals:
@@ -126,13 +130,14 @@ class Path:
         if (logs := self._logs(s)) is None:
             raise SingularError
         root, mu, rho = self._root(s), self._mu(self.depth), midpoints(self._rho, bits)
-        weights = self._weights[self._terms]
-        w = midpoints(weights, bits) * mu
+        w = midpoints(self._weights[self._terms], bits) * mu
         moved = root.times(data.centre) * self.shift
         # The solution is affine in the mu that it aims at, so two right-hand sides give every aim.
-        sides = np.c_[np.r_[moved, data.c, -s[cone_rows:]], np.r_[rho * mu / w, 0 * data.c, 0 * s[cone_rows:]]]
+        sides = np.c_[
+            np.r_[moved, data.c, -s[cone_rows:]], np.r_[rho * mu / w, 0 * data.c, 0 * s[cone_rows:]]
+        ]
         if bits == DOUBLE:
-            solutions = solve_in_doubles(root, data.a, cone_rows, w, sides)
+            solutions = self._doubles.solve(root, data.a, cone_rows, w, sides)
         else:
             solutions = solve_precisely(root, data.a, cone_rows, w, sides, bits)
         ends = [len(w), len(w) + len(x)]
@@ -147,32 +152,36 @@ class Path:
             stride = min(self._stride, max(self.goal - self.depth, 1))
             z, dx, _ = np.split(solutions[:, 0] + solutions[:, 1] * self._mu(stride), ends)
             self.depth += stride
-        self._move(dx, (z / mu).astype(float), logs, stride)
-        if DEBUG: print(f"d={self.depth:.1f} dist={distance:.2g} shift={float(self.shift):.1g} len={self.length:.2g} bits={bits}")
+        self._move(dx, (z / mu).astype(float), logs, stride, steps)
         return centred
 
-    def _move(self, dx: Reals, z: Reals, logs: Reals, stride: float) -> None:
+    def _move(self, dx: Reals, z: Reals, logs: Reals, stride: float, steps: int) -> None:
         """Search along a direction, whose z is in units of the mu before it fell by `stride` bits."""
         fall = 2.0 ** -min(stride, 500)
-        weights = self._weights[self._terms]
-        change = (fall * self._rho - z) / weights
-        length, slope, curvature = 1.0, float(z @ change), float(weights @ change**2)
-        while True:
-            x, shift = midpoints(self.x + dx * length, self.bits), self.shift * (1 - length)
-            if (after := self._logs(self._slack(x, shift))) is not None:
-                growth = after - logs
-                is_lower = length * (slope + 1e-3 * curvature) <= fall * (growth.sum() + 1e-3)
-                if is_lower and (growth / self._degrees).min() > math.log(fall * FRAC):
-                    break
-            if (length := length * 0.75) < 1e-6:
-                raise SingularError
-        aimed = np.bincount(self._terms, self._rho * z) / self._degrees
-        weights = ((1 - length) * self._weights + length * aimed) * np.exp(growth / self._degrees) / fall
-        self.x, self.shift, self.length = x, shift, length
-        self._weights = np.clip(weights, 1 / _WEIGHT_RANGE[0], _WEIGHT_RANGE[1])
+        change = (fall * self._rho - z) / self._weights[self._terms]
+        length, growth = self._line_search(dx, float(z @ change) / fall, logs)
+        self.x, self.shift = self._ahead(dx, length)
+        # The multipliers take their whole step, but stay positive.
+        aimed = np.maximum(np.bincount(self._terms, self._rho * z) / self._degrees / fall, self._weights / 10)
+        # If centring drags on, no weight stays below mu, which makes the steps as safe as Newton's.
+        least = 1 if steps >= _FREE_STEPS and not stride else _WEIGHT_RANGE[0]
+        self._weights = np.clip(aimed * np.exp(growth / self._degrees), least, _WEIGHT_RANGE[1])
 
-FRAC=0.05
-DEBUG=False
+    def _ahead(self, dx: Reals, length: float) -> tuple[Reals, Any]:
+        return midpoints(self.x + dx * length, self.bits), self.shift * (1 - length)
+
+    def _line_search(self, dx: Reals, slope: float, logs: Reals) -> tuple[float, Reals]:
+        """The length at which the barrier function is least, and the growth of each logarithm there."""
+        length, best = 1.0, None
+        while length > 1e-6:
+            if (after := self._logs(self._slack(*self._ahead(dx, length)))) is not None:
+                merit = length * slope - (after - logs).sum()
+                if best is not None and merit > best[0] - 0.01:
+                    return best[1:]
+                best = merit, length, after - logs
+            length *= 0.8
+        raise SingularError
+
 
 def near(program: Program, x: Reals, y: Reals | None, depth: float) -> Path:
     """The path from an approximate solution, at the depth that is asked for or that its errors allow."""

@@ -21,8 +21,9 @@ from exactfr.search.sparse.arithmetic import DOUBLE, Reals, exact
 from exactfr.search.sparse.members import Members
 from exactfr.search.sparse.oracle import approximate
 from exactfr.search.sparse.path import Path
-from exactfr.search.sparse.program import Program, Standardised
+from exactfr.search.sparse.program import Program
 from exactfr.search.sparse.standard import SCALAR
+from exactfr.search.sparse.standardised import Standardised
 
 _ORACLE_DEPTH = 34
 _FIRST_DEPTH = 20

@@ -24,6 +24,8 @@ Attempt = Callable[[System, Face, float], Member | None]
 _MAX_DEPTH = 400
 _LARGE_DEPTH = 90
 _LARGE_WIDTH = 400
+_EAGER_LP_WIDTH = 3000
+"""In a wider system the simplex method can take longer than a guess."""
 
 
 class Restricted:
@@ -71,9 +73,12 @@ class StepSearch:
         quick = self._probe.quick()
         if quick and (point := self._interior(quick)):
             return point
-        if cheap and (member := axial_member(self._alternative)):
+        is_small = self.system.cone.width <= _EAGER_LP_WIDTH
+        if cheap and is_small and (member := axial_member(self._alternative)):
             return member
         if quick and (member := self._step(quick)):
+            return member
+        if cheap and not is_small and (member := axial_member(self._alternative)):
             return member
         most = _MAX_DEPTH if self.system.cone.width <= _LARGE_WIDTH else _LARGE_DEPTH
         for sighting in self._probe.deeper(min(depth, most)):

@@ -1,0 +1,64 @@
+"""Equations or variables that rounded data have left nearly dependent.
+
+To a solver in doubles they are dependent, and it solves another problem than the exact one. Replacing one
+of them by the small combination itself, formed exactly and scaled up, changes nothing but the condition.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.rational import magnitude
+from exactfr.arith.sparse import Vector, combination, scaled, sparse
+from exactfr.search.sparse.arithmetic import Reals, exact
+from exactfr.search.sparse.correction import Corrector, matrix_of
+
+_NEARLY = 1e-7
+_MOST = 64
+
+
+def recombinations(vectors: Sequence[Vector]) -> dict[int, Vector]:
+    """For some of the vectors, whose entries are near 1, the weights of a combination to take its place."""
+    from scipy.linalg import qr
+
+    numbers = [number for number, vector in enumerate(vectors) if vector]
+    if not _small_combinations([vectors[number] for number in numbers], 1).size:
+        return {}
+    numbers = Corrector(vectors, {}).independent
+    found = _small_combinations([vectors[number] for number in numbers], _MOST)
+    if not found.size:
+        return {}
+    changes = {}
+    for column, pivot in zip(found.T, qr(found.T, mode="r", pivoting=True)[1].tolist(), strict=False):
+        weights = {numbers[i]: value for i, value in sparse(map(exact, column)).items()}
+        size = max(map(magnitude, combination(weights, vectors).values()))
+        changes[numbers[pivot]] = scaled(weights, fmpq(2) ** -size)
+    return changes
+
+
+def _small_combinations(vectors: Sequence[Vector], most: int) -> Reals:
+    """Columns of orthonormal weights, by inverse iteration."""
+    from scipy import sparse as matrices
+    from scipy.sparse.linalg import splu
+
+    count, nothing = len(vectors), np.zeros((len(vectors), 0))
+    if count < 2:
+        return nothing
+    matrix = matrix_of(vectors)[0]
+    width = matrix.shape[1]
+    corners = 1e-5 * matrices.identity(width), -1e-14 * matrices.identity(count)
+    system = matrices.bmat([[corners[0], matrix.T], [matrix, corners[1]]], format="csc")
+    try:
+        factors = splu(system, permc_spec="COLAMD", diag_pivot_thresh=0.01)
+    except RuntimeError:
+        return nothing
+    basis = np.random.default_rng(0).standard_normal((count, min(most, count, width)))
+    for _ in range(3):
+        basis = np.linalg.qr(factors.solve(np.r_[np.zeros((width, basis.shape[1])), basis])[width:])[0]
+    if not np.isfinite(basis).all():
+        return nothing
+    _, sizes, turn = np.linalg.svd(matrix.T @ basis, full_matrices=False)
+    return np.asarray(basis @ turn[sizes < _NEARLY].T)
