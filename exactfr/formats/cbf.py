@@ -20,11 +20,11 @@ from exactfr.formats.cbf_structure import PLAIN_CONES, POWER_CONES, Structure
 from exactfr.formats.files import decode
 from exactfr.formats.integers import integers_refused
 from exactfr.formats.numerals import Numerals
-from exactfr.model.cones import PSD
+from exactfr.model.cones import PSD, Cone
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression_conic import suggestion
 
-CONES = (*PLAIN_CONES.values(), *POWER_CONES.values(), PSD)
+CONES: tuple[type[Cone], ...] = (*PLAIN_CONES.values(), *POWER_CONES.values(), PSD)
 
 _OPENING = re.compile(r"(?:\s*+#.*+)*+\s*+VER\s++[0-9]", re.IGNORECASE)
 _ENTRY = ("i", "j")
@@ -69,7 +69,7 @@ class _Reader:
         self.maximize = self.relaxed = False
 
     def read(self) -> ConicProblem:
-        structure, seen = self.structure, set()
+        structure, seen = self.structure, set[str]()
         declarations: dict[str, Callable[[], None]] = {
             "VER": self._version,
             "OBJSENSE": self._sense,

@@ -36,7 +36,7 @@ PLAIN_CONES: dict[str, type[Cone]] = {
     "EXP": Exponential,
     "EXP*": DualExponential,
 }
-POWER_CONES = {"POW": Power, "POW*": DualPower}
+POWER_CONES: dict[str, type[Power | DualPower]] = {"POW": Power, "POW*": DualPower}
 _POWER = re.compile(r"@([0-9]+):(POW\*?)")
 
 
@@ -93,7 +93,7 @@ class Structure:
         limits.DIMENSION.check(total)
         for _ in range(count):
             name, size = self._lines.record("a cone", "its size")
-            self._declare(section, self._named(name.upper(), count_of(size, "the size of the cone")))
+            self._declare(section, self._named(name, count_of(size, "the size of the cone")))
         if (found := self.count(section)) != total:
             raise InputError(f"{section} announces {total} entries, but its cones have {found}")
 
@@ -114,11 +114,11 @@ class Structure:
 
     def _named(self, name: str, size: int) -> Declared:
         try:
-            if name == "L-":
+            if name.upper() == "L-":
                 return Declared(Nonnegative(size), -1)
-            if name in PLAIN_CONES:
-                return Declared(PLAIN_CONES[name](size))
-            if match := _POWER.fullmatch(name):
+            if name.upper() in PLAIN_CONES:
+                return Declared(PLAIN_CONES[name.upper()](size))
+            if match := _POWER.fullmatch(name.upper()):
                 table = self._weights[match[2]]
                 weights = table[index_of(match[1], f"{match[2]}CONES entry", len(table))]
                 return Declared(POWER_CONES[match[2]](size, weights))

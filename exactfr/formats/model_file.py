@@ -25,8 +25,8 @@ from exactfr.model.expression_program import PartError
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
 
-_CALLS: dict[type[Cone], str] = {kind: name for name, kind in (*EXPONENTIALS.items(), *POWERS.items())}
-CONES = (Zero, Nonnegative, SecondOrder, RotatedSecondOrder, PSD, *_CALLS)
+_CALLS: dict[type[Cone], str] = {kind: name for name, kind in (EXPONENTIALS | POWERS).items()}
+CONES: tuple[type[Cone], ...] = (Zero, Nonnegative, SecondOrder, RotatedSecondOrder, PSD, *_CALLS)
 
 _KEYS = ("variables", "minimize", "maximize", "subject_to")
 _OPENING = re.compile(r"""(?:\s*+#.*+)*+\s*+["']?[A-Za-z_][\w -]*+["']?\s*=""")

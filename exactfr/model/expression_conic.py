@@ -34,8 +34,11 @@ Block = tuple[Cone, dict[int, Vector]]
 """A cone, and the affine function at each of its indices."""
 
 _NORMS = ("norm", "abs")
-EXPONENTIALS = {"exp_cone": cones.Exponential, "dual_exp_cone": cones.DualExponential}
-POWERS = {"power_cone": cones.Power, "dual_power_cone": cones.DualPower}
+EXPONENTIALS: dict[str, type[Cone]] = {"exp_cone": cones.Exponential, "dual_exp_cone": cones.DualExponential}
+POWERS: dict[str, type[cones.Power | cones.DualPower]] = {
+    "power_cone": cones.Power,
+    "dual_power_cone": cones.DualPower,
+}
 _MEMBERSHIPS = ("psd", "rotated", "copositive", *EXPONENTIALS, *POWERS)
 _SHORT_BITS = 256
 
@@ -98,7 +101,7 @@ class Translator:
             case Call(function, arguments) if function in EXPONENTIALS:
                 if len(arguments) != 3:
                     raise InputError(f"{function} takes three arguments")
-                return EXPONENTIALS[function](), dict(enumerate(map(self.affine, arguments)))
+                return EXPONENTIALS[function](3), dict(enumerate(map(self.affine, arguments)))
             case Call(function, arguments) if function in POWERS:
                 return self._power_cone(function, arguments)
             case Call(function) if function not in _NORMS:

@@ -1,68 +1,48 @@
 """One suite of laws for every cone and its faces."""
 
+from math import factorial, prod
 from random import Random
 
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
-from exactfr.arith.sparse import added, dot, scaled, sparse
+from exactfr.arith.sparse import added, common_denominator, dot, scaled, sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.arith.symmetric import to_matrix
-from exactfr.model.cones import PSD, Face, Free, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
-from tests.arith.matrices import random_subspace, random_vector
+from exactfr.model.cones import (
+    PSD,
+    DualExponential,
+    DualPower,
+    Exponential,
+    Face,
+    Free,
+    Nonnegative,
+    Power,
+    Product,
+    RotatedSecondOrder,
+    SecondOrder,
+    Zero,
+)
+from tests.model.faces import any_vector, centre, random_face
 
 ONE = fmpq(1)
 KINDS = (Zero, Free, Nonnegative, SecondOrder, RotatedSecondOrder, PSD)
 CONES = [kind(size) for kind in KINDS for size in (0, 1, 2, 4) if size >= kind.least_size]
-PRODUCTS = {f"{cone.name}-{cone.size}": Product((cone,)) for cone in CONES}
+POWERS = [(1, [1]), (3, [5]), (2, [1, 2]), (3, [1, 1]), (3, [1, 2]), (5, [1, 2, 1]), (5, [3, 1])]
+CONES += [
+    Exponential(),
+    DualExponential(),
+    *(kind(*power) for kind in (Power, DualPower) for power in POWERS),
+]
+PRODUCTS = {f"{number}-{cone.name}-{cone.size}": Product((cone,)) for number, cone in enumerate(CONES)}
 PRODUCTS |= {"none": Product(()), "all": Product(tuple(CONES))}
-
-
-def boundary_vector(random, cone):
-    """A rational vector on the boundary of a second-order cone, from the parabola 2pq = |x|^2."""
-    x = [fmpq(random.randint(-3, 3), 2) for _ in range(cone.size - 2)]
-    square = sum((value**2 for value in x), fmpq(0))
-    if isinstance(cone, RotatedSecondOrder):
-        return sparse([*random.sample([ONE, square / 2], 2), *x])
-    return sparse([(1 + square) / 2, random.choice([-1, 1]) * (1 - square) / 2, *x])
-
-
-def random_space(random, cone):
-    if isinstance(cone, Zero | Free):
-        return cone.whole()
-    if isinstance(cone, PSD):
-        return random_subspace(random, cone.size)
-    if isinstance(cone, Nonnegative) or cone.size == 1:
-        return Subspace(cone.size, random_subspace(random, cone.size).pivots)
-    ray = cone.ray(boundary_vector(random, cone))
-    return random.choice([cone.whole(), Subspace(cone.size, ()), ray, ray])
-
-
-def random_face(random, product):
-    return Face(product, tuple(random_space(random, cone) for cone in product))
-
-
-def any_vector(random, product):
-    return random_vector(random, filter(product.has_index, range(product.width)))
-
-
-def centre(face):
-    """A vector in the relative interior of a face."""
-
-    def indices(cone):
-        if isinstance(cone, SecondOrder | RotatedSecondOrder):
-            return cone.axis()
-        return range(0, cone.width, cone.size + 1 if isinstance(cone, PSD) else 1)
-
-    parts = {block: dict.fromkeys(indices(cone), ONE) for block, cone in enumerate(face.reduced)}
-    return face.embed(face.reduced.join(parts))
 
 
 def belongs(product, vector):
     """Membership straight from the definitions."""
 
     def holds(cone, part):
-        x = [part.get(i, 0) for i in range(cone.size)]
+        x = [part.get(i, fmpq(0)) for i in range(cone.size)]
         match cone:
             case PSD():
                 return all(c >= 0 for c in (-to_matrix(cone.size, part)).charpoly().coeffs())
@@ -72,6 +52,19 @@ def belongs(product, vector):
                 return min(x[:2]) >= 0 and 2 * x[0] * x[1] >= sum(v**2 for v in x[2:])
             case Nonnegative():
                 return all(v >= 0 for v in x)
+            case Exponential():
+                t, s, r = x
+                return arb(t) >= arb(s) * arb(r / s).exp() if s > 0 and r else t >= s >= 0 >= r
+            case DualExponential():
+                u, v, w = x
+                return arb(u) >= -arb(w) * arb(v / w - 1).exp() if 0 > w != v else u >= -w >= 0 <= v - w
+            case Power() | DualPower():
+                heads, q = len(cone.weights), int(common_denominator(cone.weights))
+                bases = [
+                    v / a if isinstance(cone, DualPower) else v for v, a in zip(x, cone.weights, strict=False)
+                ]
+                mean = prod(v ** int((2 * q * a).p) for v, a in zip(bases, cone.weights, strict=True))
+                return min(bases) >= 0 and mean >= sum(v**2 for v in x[heads:]) ** q
         return isinstance(cone, Free) or not part
 
     return all(holds(product.blocks[block], part) for block, part in product.split(vector).items())
@@ -122,7 +115,9 @@ def test_the_conjugate_is_all_that_is_orthogonal_in_the_dual(faces):
         conjugate = face.conjugate()
         assert conjugate.cone == face.cone.dual()
         assert conjugate.cone.dual() == face.cone
-        assert conjugate.conjugate() == face
+        # Only an exposed face is the conjugate of its conjugate.
+        for (cone, space), back in zip(face, conjugate.conjugate().spaces, strict=True):
+            assert back == (cone.flat if space == getattr(cone, "hidden_edge", None) else space)
         for other in (conjugate, *(random_face(random, conjugate.cone) for _ in range(5))):
             product = inner(face.cone, centre(face), centre(other))
             assert product >= 0
@@ -160,6 +155,13 @@ def test_the_inner_product_of_matrices_is_the_trace():
         (Nonnegative(2), [1, 0]),
         *((SecondOrder(3), entries) for entries in ([5, 3, 4], [-6, 3, 4], [0, 0, 0])),
         *((RotatedSecondOrder(3), entries) for entries in ([1, 2, 2], [-1, -1, 0], [1, 0, 0])),
+        *(
+            (Exponential(), entries)
+            for entries in ([1, 1, 0], [1, 0, -1], [2, 1, 1], [-1, -1, -5], [0, 1, -99])
+        ),
+        *((DualExponential(), entries) for entries in ([1, -1, -1], [1, 1, 0], [1, 1, 1], [1, -2, -1])),
+        *((Power(3, [1, 2]), entries) for entries in ([8, 1, 2], [8, 1, -3], [1, 0, 0], [-1, -1, 0])),
+        (DualPower(3, [1, 2]), [8, 2, 6]),
     ],
 )
 def test_boundary_and_outside_are_not_interior(cone, entries):
@@ -176,6 +178,19 @@ def test_boundary_and_outside_are_not_interior(cone, entries):
         (SecondOrder(2), (1,), {1: {0: -ONE}}),
         (RotatedSecondOrder(3), (0, 1), {}),
         (RotatedSecondOrder(3), (2,), {2: {0: -ONE, 1: -ONE / 2}}),
+        (Exponential(), (1,), {}),
+        (Exponential(), (0, 1), {}),
+        (Exponential(), (0,), {0: {2: -ONE}}),
+        (Exponential(), (0,), {0: {1: -ONE, 2: -ONE}}),
+        (DualExponential(), (0, 2), {}),
+        (DualExponential(), (0,), {0: {1: ONE}}),
+        (Power(3, [1, 2]), (0, 1), {}),
+        (Power(3, [1, 2]), (2,), {}),
+        (Power(3, [1, 2]), (0,), {0: {1: ONE}}),
+        (Power(3, [1, 2]), (0,), {0: {1: ONE, 2: 1 - ONE / 10**60}}),
+        (Power(3, [1, 2]), (2,), {2: {0: -ONE, 1: -ONE}}),
+        (Power(4, [1, 2]), (0, 3), {0: {1: ONE, 2: ONE}}),
+        (DualPower(3, [1, 2]), (0,), {0: {1: ONE, 2: ONE}}),
     ],
 )
 def test_a_subspace_that_names_no_face_is_refused(cone, pivots, tails):
@@ -187,3 +202,25 @@ def test_a_subspace_that_names_no_face_is_refused(cone, pivots, tails):
 def test_a_cone_has_a_least_size(kind):
     with pytest.raises(ValueError, match="at least"):
         kind(kind.least_size - 1)
+
+
+@pytest.mark.parametrize("arguments", [(3, []), (3, [1, 0]), (3, [2, -1]), (1, [1, 1])])
+def test_a_power_cone_needs_positive_weights_that_fit(arguments):
+    with pytest.raises(ValueError, match="power cone"):
+        Power(*arguments)
+
+
+def test_the_interior_is_told_apart_far_beyond_doubles():
+    below = sum(fmpq(1, factorial(k)) for k in range(200))
+    assert not Exponential().is_interior({0: below, 1: ONE, 2: ONE})
+    assert Exponential().is_interior({0: below + fmpq(2, factorial(200)), 1: ONE, 2: ONE})
+
+
+def test_huge_exponents_are_never_formed():
+    huge = fmpq(10) ** 3000
+    assert Exponential().is_interior({0: 1 / huge, 1: ONE, 2: -huge})
+    assert not Exponential().is_interior({0: huge, 1: ONE, 2: huge})
+    cone = Power(3, [huge, 1])
+    assert cone.is_on_curve({0: huge, 1: huge, 2: -huge})
+    assert not cone.is_on_curve({0: huge, 1: 2 * huge, 2: huge})
+    assert cone.is_interior({0: huge, 1: 2 * huge, 2: huge})

@@ -71,7 +71,7 @@ class PowerKind(Cone):
         if face.tails:
             is_face = face.dimension == 1 and self.is_on_curve(face.basis[0])
         else:
-            is_face = face.dimension < len(self.weights) > max(face.pivots, default=0)
+            is_face = set(face.pivots) < set(range(len(self.weights)))
         if not is_face:
             raise ValueError("the subspace names no face of a power cone")
         return Nonnegative(face.dimension)

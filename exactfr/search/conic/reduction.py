@@ -88,7 +88,7 @@ def _next(system: System, face: Face, effort: Effort) -> Step | Point | None:
     found = _advance(restriction, effort)
     if isinstance(found, Point):
         return replace(found, element=restriction.lift(found.element))
-    return found and lift_step(restriction, face, found)
+    return lift_step(restriction, face, found) if found else None
 
 
 def _advance_sparsely(system: System, face: Face, effort: Effort) -> Step | Point | None:
@@ -96,7 +96,7 @@ def _advance_sparsely(system: System, face: Face, effort: Effort) -> Step | Poin
 
     def attempt(alternative: System, guess: Face, depth: float) -> Member | None:
         found = tried.attempt(alternative, guess, depth)
-        return found and (found.element, found.place)
+        return (found.element, found.place) if found else None
 
     found = StepSearch(restricted.system, attempt).run(effort.depth, cheap=effort.cheap)
     if found is None:

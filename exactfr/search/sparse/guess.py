@@ -110,7 +110,7 @@ def guess_faces(cone: Product, point: Vector, bits: float, *, strict: bool = Fal
     floor = log2(max(abs(value) for part in pointed for value in part.values())) - bits
     blocks = [_Block(block, parts.get(number, {}), floor) for number, block in enumerate(cone)]
     sizes = sorted((size for block in blocks for size in block.sizes), reverse=True)
-    gaps = sorted(((high - low, high) for high, low in pairwise(sizes)), reverse=True)
+    gaps = sorted(((high - low, (high + low) / 2) for high, low in pairwise(sizes)), reverse=True)
     for gap, least in gaps[:_GAPS]:
         for share in (0.85, 0.45, 0.22) if gap >= _LEAST_GAP else ():
             spaces = [block.space(least, fmpq(2) ** -max(2, int(share * gap))) for block in blocks]

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from flint import fmpq
+from flint import ctx, fmpq
 
 from exactfr.arith.rational import ZERO
-from exactfr.arith.sparse import Vector, dot
+from exactfr.arith.sparse import Vector, dot, sparse
 from exactfr.model.cones import Face, Product
 from exactfr.model.conic import ConicProblem, Form
 from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.guess import log2
 from exactfr.search.conic.multipliers import slack_of
 from exactfr.search.conic.optimise import Accuracy, Located, Pair, is_within
-from exactfr.search.conic.system import Element
+from exactfr.search.conic.probe import Point
+from exactfr.search.conic.reduction import Effort, descend
+from exactfr.search.conic.system import Element, System
+from exactfr.search.conic.witnesses import affine_part
 from exactfr.search.progress import report
-from exactfr.search.sparse.arithmetic import DOUBLE, Reals
+from exactfr.search.sparse.arithmetic import DOUBLE, Reals, exact
 from exactfr.search.sparse.correction import Corrector, shortened
 from exactfr.search.sparse.guess import guess_faces
 from exactfr.search.sparse.members import equations_of
@@ -30,7 +33,7 @@ _SPARE_DEPTH = 60
 _ORACLE_TOLERANCE = 1e-9
 _STARTS = (1e-6, 1e-3)
 """The relative gaps at which the path is joined from an approximate solution."""
-_COLD_DEPTHS = (-4, -30, -100)
+_COLD_DEPTH = -4
 
 
 class SparseOptimiser:
@@ -55,24 +58,38 @@ class SparseOptimiser:
 
     def start_from(self, x: Sequence[float]) -> None:
         """Try another solver's x before asking Clarabel."""
-        self._given = self._standardised.start(x)
+        self._given = self._standardised.start(sparse(map(exact, x)), DOUBLE)
 
     def solve(self, accuracy: Accuracy, *, certain: bool) -> None:
         """Improve `best` until it is accurate. Multiprecision is used only if `certain`."""
-        for path in [self._path] if self._path else self._starts():
+        for path in [self._path] if self._path else self._starts(certain):
             if not self.is_within(accuracy):
                 self._follow(path, accuracy, certain)
             if self._path:
                 return
 
-    def _starts(self) -> Iterator[Path]:
+    def _starts(self, precise: bool) -> Iterator[Path]:
         program = self._standardised.program
         if (given := self._given) is not None:
             self._given = None
             yield self._near(given, None, _STARTS[0])
         if found := approximate(program, _ORACLE_TOLERANCE):
             yield from (self._near(*found, gap) for gap in _STARTS)
-        yield from (near(program, np.zeros(len(program.columns)), None, depth) for depth in _COLD_DEPTHS)
+        yield near(program, np.zeros(len(program.columns)), None, _COLD_DEPTH)
+        if precise and (path := self._from_inside()):
+            yield path
+
+    def _from_inside(self) -> Path | None:
+        """From an exact interior point, which can be found however thin or far out the interior is."""
+        system, standardised = System.of(self.problem, "inequality"), self._standardised
+        if not isinstance(found := next(descend(system, Effort()), None), Point):
+            return None
+        values = affine_part(system, found.element.values)
+        bits = 256 + max((int(value.height_bits()) for value in values.values()), default=0)
+        with ctx.workprec(bits):
+            x = standardised.start(values, bits)
+        size = abs(dot(self.problem.cost, values) / standardised.cost_unit)
+        return None if x is None else Path(standardised.program, x, 0.0, -max(log2(size), 0), bits)
 
     def _near(self, x: Reals, y: Reals | None, gap: float) -> Path:
         program = self._standardised.program

@@ -17,8 +17,11 @@ def approximate(program: Program, tolerance: float) -> tuple[Reals, Reals] | Non
     import clarabel
     from scipy import sparse
 
-    data, count = program.at(DOUBLE), len(program.columns)
-    if not count or not program.height:
+    if not (count := len(program.columns)) or not program.height:
+        return None
+    try:
+        data = program.at(DOUBLE)
+    except OverflowError:
         return None
     cones, maps = [], []
     for shape, rows in program.batches:

@@ -24,6 +24,8 @@ _PATIENCE = 60
 """How many steps may pass without a centred point."""
 _DOUBLE_DEPTH = 46
 _FREE_STEPS = 5
+_STRIDES = 2.0, 6.0, 36.0
+"""By how many bits one step may lower mu: at least, at most in doubles, and at most in multiprecision."""
 _WEIGHT_RANGE = 0.03, 1e4
 
 
@@ -40,15 +42,14 @@ class Centred:
 class Path:
     """The state of the method. A caller may change `goal`, `max_depth` and `precise` between points."""
 
-    def __init__(self, program: Program, x: Reals, shift: float, depth: float) -> None:
+    def __init__(self, program: Program, x: Reals, shift: float, depth: float, bits: int = DOUBLE) -> None:
         self.program, self.x, self.depth = program, x, depth
         self.shift: Any = shift
         self.goal = math.inf
         """A depth that no single step goes past."""
         self.max_depth = 0.0
         """How deep multiprecision may go. At 0, only doubles are used."""
-        self.precise = False
-        self.bits = DOUBLE
+        self.precise, self.bits = bits > DOUBLE, bits
         terms, rhos, count = [], [], 0
         for shape, rows in program.batches:
             own, rho = shape.terms()
@@ -84,7 +85,7 @@ class Path:
                     centred = self._step(steps)
             except TooLargeError:
                 return
-            except SingularError:
+            except (SingularError, OverflowError):
                 centred, steps = None, _PATIENCE
             if centred is not None:
                 steps, self._last = 0, before
@@ -145,11 +146,11 @@ class Path:
         # Within distance 1 of rho, z / mu gives a point inside the dual cone.
         distance = np.bincount(self._terms, ((z / mu).astype(float) - self._rho) ** 2).max()
         centred, stride = None, 0.0
-        if distance < 0.3 and not self.shift:
+        planned = min(self._stride, max(self.goal - self.depth, 1))
+        # A long stride stays inside the curved cones only if it starts very near the path.
+        if distance < (0.3 if bits == DOUBLE else 4.0**-planned) and not self.shift:
             centred = Centred(x, root.adjoint(z) + np.r_[0 * s[:cone_rows], free], self.depth, bits)
-            self._stride = max(2.0, self._stride * (1.6 if steps <= 1 else 1.0 if steps <= 3 else 0.6))
-            self._stride = min(self._stride, 8.0 if bits == DOUBLE else max(self.depth, 8) * 0.7)
-            stride = min(self._stride, max(self.goal - self.depth, 1))
+            stride = planned
             z, dx, _ = np.split(solutions[:, 0] + solutions[:, 1] * self._mu(stride), ends)
             self.depth += stride
         self._move(dx, (z / mu).astype(float), logs, stride, steps)
@@ -157,10 +158,13 @@ class Path:
 
     def _move(self, dx: Reals, z: Reals, logs: Reals, stride: float, steps: int) -> None:
         """Search along a direction, whose z is in units of the mu before it fell by `stride` bits."""
-        fall = 2.0 ** -min(stride, 500)
+        fall = 2.0**-stride
         change = (fall * self._rho - z) / self._weights[self._terms]
         length, growth = self._line_search(dx, float(z @ change) / fall, logs)
         self.x, self.shift = self._ahead(dx, length)
+        if stride:
+            longest = _STRIDES[1 + (self.bits > DOUBLE)]
+            self._stride = min(max(self._stride * (1.5 if length == 1 else 0.6), _STRIDES[0]), longest)
         # The multipliers take their whole step, but stay positive.
         aimed = np.maximum(np.bincount(self._terms, self._rho * z) / self._degrees / fall, self._weights / 10)
         # If centring drags on, no weight stays below mu, which makes the steps as safe as Newton's.

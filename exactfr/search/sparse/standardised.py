@@ -14,13 +14,14 @@ from exactfr.arith.sparse import Vector, accumulate, combination, dense, dot, sp
 from exactfr.model.cones import Free, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.search.numeric.program import split_floats
-from exactfr.search.sparse.arithmetic import DOUBLE, Indices, Reals, exact, numbers
+from exactfr.search.sparse.arithmetic import Indices, Reals, exact, numbers
 from exactfr.search.sparse.barriers import Shape
 from exactfr.search.sparse.dependence import recombinations
 from exactfr.search.sparse.program import Program, triples
 from exactfr.search.sparse.standard import entries_of, standard_form
 
 _EQUILIBRATION_ROUNDS = 6
+_MODERATE_BITS = 40
 
 
 @cache
@@ -36,6 +37,11 @@ class Standardised:
         batches, self._images, groups = _layout(problem)
         columns = [self._image(column) for column in problem.columns]
         row_shifts, column_shifts = _equilibrated(columns, groups)
+        constant = self._image(problem.constant)
+        # Moderate sizes are left as they are, since the largest entry of b is often only a loose bound.
+        size = max((magnitude(value) + int(row_shifts[row]) for row, value in constant.items()), default=0)
+        if abs(size) > _MODERATE_BITS:
+            row_shifts, column_shifts = row_shifts - size, column_shifts + size
         self._row_scales = list(map(_power, row_shifts.tolist()))
         self._units = list(map(_power, column_shifts.tolist()))
         """What a unit of each of the program's variables is in the problem."""
@@ -45,7 +51,7 @@ class Standardised:
             batches,
             len(groups),
             tuple(map(self._scaled, columns, self._units)),
-            self._scaled(self._image(problem.constant), ONE),
+            self._scaled(constant, ONE),
             {j: value / self.cost_unit for j, value in cost.items()},
         )
         rows = transposed(plain.columns)
@@ -66,9 +72,10 @@ class Standardised:
         values = _recombined(sparse(map(exact, x[: len(self._units)])), self._new_columns)
         return {j: value * self._units[j] for j, value in values.items()}
 
-    def start(self, x: Sequence[float]) -> Reals | None:
+    def start(self, x: Vector, bits: int) -> Reals | None:
         """The program's x for the problem's, unless the variables were recombined."""
-        return None if self._new_columns else np.array(x, float) / numbers(self._units, DOUBLE)
+        values = [x.get(j, ZERO) / unit for j, unit in enumerate(self._units)]
+        return None if self._new_columns else numbers(values, bits)
 
     def multiplier(self, y: Reals) -> Vector:
         """The problem's y."""
