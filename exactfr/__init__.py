@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         solve,
         write,
     )
+    from exactfr.batches.calls import batch, write_report
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
+    from exactfr.model.numbers import Algebraic
     from exactfr.regularized import Regularized
     from exactfr.results import (
         BlockFace,
@@ -63,6 +65,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PSD",
+    "Algebraic",
     "Answer",
     "BlockFace",
     "BlockMultiplier",
@@ -93,6 +96,7 @@ __all__ = [
     "Value",
     "Verdict",
     "Zero",
+    "batch",
     "certify",
     "check",
     "copositive",
@@ -108,11 +112,14 @@ __all__ = [
     "save_certificate",
     "solve",
     "write",
+    "write_report",
 ]
 
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "solve write",
+    "exactfr.batches.calls": "batch write_report",
+    "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",

@@ -1,4 +1,4 @@
-"""The sign of a sum of rational multiples of logarithms of rationals."""
+"""The sign of a sum of rational multiples of logarithms."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from flint import arb, ctx, fmpq, fmpz
 
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ZERO
 
 Terms = Sequence[tuple[fmpq, fmpq]]
-"""Pairs (w, x) with x > 0, which stand for the sum of w log x."""
+"""Pairs (w, x) with a rational w and x > 0, which stand for the sum of w log x."""
 
 _FIRST_BITS = 128
 
@@ -26,7 +27,9 @@ def proves_above(terms: Terms, level: fmpq = ZERO) -> bool:
     bits = _FIRST_BITS
     while bits <= 8 * longest + 1024:
         with ctx.workprec(bits):
-            excess = sum((arb(weight) * arb(base).log() for weight, base in terms), -arb(level))
+            excess = sum(
+                (arb(weight) * _ball(base, bits).log() for weight, base in terms), -_ball(level, bits)
+            )
             # Both comparisons are False for a ball that holds 0.
             if excess > 0:
                 return True
@@ -36,8 +39,12 @@ def proves_above(terms: Terms, level: fmpq = ZERO) -> bool:
     return False
 
 
+def _ball(number: fmpq, bits: int) -> arb:
+    return number.ball(bits) if isinstance(number, Irrational) else arb(number)
+
+
 def vanishes(terms: Terms) -> bool:
-    """Whether the sum is exactly 0.
+    """Whether the bases are rational, and the sum is exactly 0.
 
     Common factors are split off until the bases are coprime. Their logarithms are then independent
     over the rationals, so the sum is 0 only if no term is left. No power is ever formed.
@@ -45,6 +52,8 @@ def vanishes(terms: Terms) -> bool:
     >>> vanishes([(fmpq(1, 3), fmpq(8, 27)), (fmpq(1, 2), fmpq(9, 4))]), vanishes([(fmpq(1), fmpq(2))])
     (True, False)
     """
+    if any(isinstance(base, Irrational) for _, base in terms):
+        return False
     waiting = [term for weight, base in terms for term in ((weight, base.p), (-weight, base.q))]
     coprime: list[tuple[fmpq, fmpz]] = []
     while waiting:

@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING
 from exactfr.errors import ExactfrError
 from exactfr.run import channel
 from exactfr.run.channel import Checkpoint, Ended, Job, Progress, Started
-from exactfr.run.failure import crashed
+from exactfr.run.failure import crashed, raised
+from exactfr.run.loading import load_numpy, loading
 
 if TYPE_CHECKING:
     from exactfr.results import Result
@@ -92,22 +93,25 @@ class Link:
 
     def do(self, job: Job) -> None:
         """Make the job's call, and tell the parent how it went."""
-        error = None
+        error, start = None, time.monotonic()
         try:
-            module, name = job.function.split(":")
-            function = getattr(import_module(module), name)
-            if job.searches:
-                import_module("exactfr.search.conic.status")
+            with loading():
+                module, name = job.function.split(":")
+                function, argument = getattr(import_module(module), name), pickle.loads(job.argument)
+                if job.searches:
+                    load_numpy()
+                    import_module("exactfr.search.conic.status")
             signal.signal(channel.STOP, self._on_stop)
             self._send(Started())
-            function(self, job.argument)
+            start = time.monotonic()
+            function(self, argument)
         except Stopped:
             pass
         except ExactfrError as refusal:
             error = refusal
         except Exception as crash:
             self.failure = crashed(crash)
-        self._send(Ended(self.failure, error))
+        self._send(Ended(time.monotonic() - start, self.failure, error))
 
     def _send(self, message: object) -> None:
         # Half a message would make nonsense of all that follow.
@@ -127,11 +131,27 @@ class Link:
             raise Stopped
 
 
+def call(link: Link, argument: tuple[Callable[..., object], tuple[object, ...]]) -> None:
+    """The job of `jobs.call`."""
+    function, arguments = argument
+    try:
+        with link.stoppable():
+            value = function(*arguments)
+    except ExactfrError:
+        raise
+    except Exception as error:
+        link.failure = raised(error)
+    else:
+        link.save({"value": value})
+
+
 def serve(jobs: int, messages: int, parent: int) -> None:
     """Do the jobs that come down one pipe, and answer on the other."""
     # On other systems, an orphan ends at its next message.
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    for descriptor in (jobs, messages):
+        os.set_inheritable(descriptor, False)
     inbox = channel.Inbox(jobs)
     with suppress(EOFError):
         while os.getppid() == parent:

@@ -10,11 +10,12 @@ from exactfr.arith.sparse import dot
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.model.conic import ConicProblem, Form, opposite
-from exactfr.search.conic.guess import guess_faces
+from exactfr.search.conic.guess import at_precision, guess_faces
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
 from exactfr.search.conic.system import Element, System
+from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import affine_part, without_tau
 from exactfr.search.progress import report
 from exactfr.search.sparse.optimise import SparseOptimiser
@@ -23,10 +24,14 @@ _GUESS_WIDTH = 3000
 """The widest numerical space in which optimal faces are guessed, unless it is polyhedral."""
 _DEEP_WIDTH = 300
 """The widest in which the path is followed further for a better guess."""
+_IRRATIONAL_WIDTHS = {30: 150, 100: 25}
+"""By how many digits it is followed further, the widest in which irrational faces are guessed."""
 
 
-def exact_optimum(optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) -> Pair | None:
-    """An optimal pair, where the optimal faces are rational and the problem is small or linear."""
+def exact_optimum(
+    optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy, tower: Tower | None = None
+) -> Pair | None:
+    """An optimal pair, where the problem is small or linear. With a `tower`, it may be irrational."""
     problem, width = optimiser.problem, optimiser.width
     linear = all(cone.polyhedral or cone.size == 1 for cone in problem.cone)
     if isinstance(optimiser, SparseOptimiser) and width > _DEEP_WIDTH:
@@ -35,11 +40,14 @@ def exact_optimum(optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy) ->
         return None
     report("looking for an exact optimum")
     deeper = (20, 40, 100, 300) if linear else (30,) if width <= _DEEP_WIDTH else ()
+    stages: list[tuple[int, Tower | None]] = [(digits, None) for digits in (0, *deeper)]
+    if tower is not None and not linear and isinstance(optimiser, Optimiser):
+        stages += [(digits, tower) for digits, widest in _IRRATIONAL_WIDTHS.items() if width <= widest]
     tried: list[Face] = []
-    for digits in (0, *deeper):
+    for digits, numbers in stages:
         if digits:
             optimiser.solve(Accuracy(accuracy.relative * fmpq(10) ** -digits), certain=True)
-        for form, face in _guesses(optimiser):
+        for form, face in _guesses(optimiser, numbers):
             if face not in tried or not any(face.ranks) or face.is_whole:
                 tried.append(face)
                 if pair := _complementary(problem, form, face, 64 * bool(digits)):
@@ -57,9 +65,10 @@ def _at_the_tip(optimiser: SparseOptimiser) -> Pair | None:
     return _complementary(problem, form, cone.whole().conjugate(), 0)
 
 
-def _guesses(optimiser: Optimiser | SparseOptimiser) -> Iterator[tuple[Form, Face]]:
+def _guesses(optimiser: Optimiser | SparseOptimiser, tower: Tower | None) -> Iterator[tuple[Form, Face]]:
     cone = optimiser.problem.cone
-    yield from (("equation", cone.whole().conjugate()), ("inequality", cone.dual().whole().conjugate()))
+    if tower is None:
+        yield from (("equation", cone.whole().conjugate()), ("inequality", cone.dual().whole().conjugate()))
     if isinstance(optimiser, SparseOptimiser):
         yield from optimiser.optimal_faces()
         return
@@ -70,8 +79,10 @@ def _guesses(optimiser: Optimiser | SparseOptimiser) -> Iterator[tuple[Form, Fac
     for form in forms:
         with ctx.workprec(snapshot.bits):
             point = snapshot.x if form == "equation" else snapshot.s
-            faces = list(guess_faces(optimiser.layout, padded, point, snapshot.bits, dual=form == "equation"))
-        yield from ((form, without_tau(face)) for face in faces)
+        faces = guess_faces(
+            optimiser.layout, padded, point, snapshot.bits, dual=form == "equation", tower=tower
+        )
+        yield from ((form, without_tau(face)) for face in at_precision(snapshot.bits, faces))
 
 
 def _complementary(problem: ConicProblem, form: Form, face: Face, depth: float) -> Pair | None:

@@ -12,8 +12,9 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactfr.arith.elimination import Elimination
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE, ZERO, magnitude
-from exactfr.arith.sparse import Vector, accumulate, added, sparse
+from exactfr.arith.sparse import Vector, accumulate, added, dots, sparse
 from exactfr.model.cones import Product
 from exactfr.search.conic.gram import GRAM_ORDER, Root, exact_gram, split_off_root
 from exactfr.search.conic.layout import Layout
@@ -109,6 +110,8 @@ class Equations:
         """
         units = self._units(x) - bits if x.dtype != object else np.full(len(x), exponents(x).max() - bits)
         values, sizes = self._exact(x, units, shift), []
+        # Where the optimum is degenerate, a correction magnifies the last one's rounding by up to 1/gap.
+        fine = units - bits if x.dtype == object else units
         scales = [fmpq(2) ** power for power in (self.row_shifts[: len(self.rows)] - shift).tolist()]
         for _ in range(bits // 12):
             missing = self._missing(Element(values))
@@ -117,7 +120,10 @@ class Equations:
             sizes.append(max(map(magnitude, residual.values())))
             if sizes[-1] < units.max() + 8 or (len(sizes) > 3 and sizes[-1] > sizes[-3] - 2):
                 break
-            accumulate(values, ONE, self._exact(correction(residual), units, shift))
+            accumulate(values, ONE, self._exact(correction(residual), fine, shift))
+        if x.dtype == object:
+            unit = fmpq(2) ** int(units.max() + self.layout.shifts.min() + shift - 2)
+            values = {i: unit * count for i, value in values.items() if (count := (value / unit).floor())}
         return self._corrected(Element(values))
 
     def _units(self, x: Reals) -> Indices:
@@ -141,6 +147,10 @@ class Equations:
         return layout.dual_vector({index: value for index, value in pairs if value})
 
     @cached_property
+    def _is_rational(self) -> bool:
+        return are_rational(self.rows)
+
+    @cached_property
     def _integer_rows(self) -> list[tuple[list[int], int]]:
         return [_over_common_denominator(list(row.values())) for row in self.rows]
 
@@ -152,6 +162,9 @@ class Equations:
     def _missing(self, element: Element) -> list[fmpq]:
         """The residual. Integers spare the greatest common divisor of each of many products."""
         seen = self.cone.with_grams(element.values, element.grams, [self._used])
+        if not (self._is_rational and are_rational([seen])):
+            products = dots(self.rows, self.cone.weighted(seen))
+            return [self.targets.get(i, ZERO) - product for i, product in enumerate(products)]
         numerators, unit = _over_common_denominator([w * seen.get(i, ZERO) for i, w in self._used.items()])
         entry = dict(zip(self._used, numerators, strict=True)).__getitem__
         return [

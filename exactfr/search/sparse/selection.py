@@ -20,7 +20,7 @@ def is_sparse(face: Face, columns: int) -> bool:
     """Whether the search on this face is for this package."""
     if is_curved(face):
         return True
-    if columns <= _LARGE:
+    if columns <= _LARGE or not face.is_rational:
         return False
     order = max((cone.size for cone in face.cone if isinstance(cone, PSD)), default=0)
     if order <= 1:
