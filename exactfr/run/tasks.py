@@ -22,9 +22,10 @@ class Reduce:
     sides: tuple[SideName, ...]
 
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
+        from exactfr.search.conic.matrix_variables import in_best_form
         from exactfr.search.conic.status import find_statuses
 
-        return quietly(find_statuses(problem, self.sides))
+        return quietly(in_best_form(problem, lambda best: find_statuses(best, self.sides)))
 
     def conclude(self, result: Result) -> Result:
         return replace(result, reason="; ".join(filter(None, map(open_status, result.sides))) or None)
@@ -42,6 +43,7 @@ class Solve:
     point: Vector | None = None
 
     def search(self, problem: ConicProblem) -> Iterator[Draft]:
+        from exactfr.search.conic.matrix_variables import in_best_form
         from exactfr.search.conic.query import judge_point
         from exactfr.search.conic.solve import Solver
         from exactfr.search.conic.tower import Tower
@@ -49,7 +51,9 @@ class Solve:
         width = fmpq(10) ** -self.digits
         if self.point is not None:
             return quietly(judge_point(problem, self.sides[0], self.point, width))
-        return quietly(Solver(problem, self.sides, width, tower=Tower()).drafts())
+        return quietly(
+            in_best_form(problem, lambda best: Solver(best, self.sides, width, tower=Tower()).drafts())
+        )
 
     def conclude(self, result: Result) -> Result:
         reasons = [open_status(side) or self._open_value(side) for side in result.sides]

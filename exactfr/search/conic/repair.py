@@ -15,6 +15,7 @@ from exactfr.model.answer import Answer
 from exactfr.model.conic import SIDES, ConicProblem, Form, SideName
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.hint import stated
+from exactfr.search.conic.matrix_variables import worthwhile_exchange
 from exactfr.search.conic.optimise import Accuracy, Optimiser
 from exactfr.search.conic.reduction import Step
 from exactfr.search.conic.regularization import Regularization
@@ -36,6 +37,11 @@ _PATIENCE = 6
 
 def certify_drafts(problem: ConicProblem, answer: Answer, tolerance: fmpq) -> Iterator[Draft]:
     """Witnesses that enclose the value so closely that the claim is either within tolerance or not."""
+    if exchange := worthwhile_exchange(problem):
+        yield from exchange.drafts(
+            certify_drafts(exchange.problem, exchange.answer(stated(problem, answer)), tolerance)
+        )
+        return
     width = tolerance / 2 if tolerance else fmpq(10) ** -20
     solver = Solver(problem, SIDES, width, partial(_repair, answer), Tower())
     answer = stated(problem, answer)

@@ -32,6 +32,7 @@ from exactfr.search.sparse.optimise import SparseOptimiser
 from exactfr.search.sparse.selection import is_sparse
 
 _LEVEL_DEPTH = 600
+_EXACT_LINEAR = 3000
 
 
 def other_name(name: SideName) -> SideName:
@@ -45,9 +46,9 @@ def witness(element: Element, cone: Product, place: Face | None, factors: dict[i
 
 
 def has_sparse_value(problem: ConicProblem, face: Face) -> bool:
-    """Linear programs stay with the search that finds their exact optimum."""
+    """Linear programs stay with the search that finds their exact optimum, as far as that reaches."""
     is_linear = all(cone.polyhedral or cone.size <= 1 for cone in face.reduced)
-    return not is_linear and is_sparse(face, len(problem.columns))
+    return (not is_linear or len(problem.columns) > _EXACT_LINEAR) and is_sparse(face, len(problem.columns))
 
 
 def _regularized(problem: ConicProblem, form: Form, face: Face) -> Regularization | Confined:
