@@ -32,7 +32,7 @@ Tolerance = str | float | Fraction | Decimal | fmpq
 
 
 def read(path: FilePath, *, snap: Tolerance | None = None, relax: bool = False) -> Problem:
-    """Read an SDPA, SeDuMi or model file, gzipped or not.
+    """Read an SDPA, SeDuMi, CBF or model file, gzipped or not.
 
     With `snap`, each number is first replaced by the simplest rational that near.
     With `relax`, integer variables become continuous; without it they are refused.
