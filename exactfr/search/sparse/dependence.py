@@ -6,7 +6,9 @@ of them by the small combination itself, formed exactly and scaled up, changes n
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from flint import fmpq
@@ -24,10 +26,16 @@ def recombinations(vectors: Sequence[Vector]) -> dict[int, Vector]:
     """For some of the vectors, whose entries are near 1, the weights of a combination to take its place."""
     from scipy.linalg import qr
 
-    numbers = [number for number, vector in enumerate(vectors) if vector]
+    # A vector that has an entry to itself is in no small combination.
+    users = Counter(chain.from_iterable(vectors))
+    numbers = [
+        number
+        for number, vector in enumerate(vectors)
+        if vector and not any(users[i] == 1 and magnitude(value) > -10 for i, value in vector.items())
+    ]
     if not _small_combinations([vectors[number] for number in numbers], 1).size:
         return {}
-    numbers = Corrector(vectors, {}).independent
+    numbers = [numbers[i] for i in Corrector([vectors[number] for number in numbers], {}).independent]
     found = _small_combinations([vectors[number] for number in numbers], _MOST)
     if not found.size:
         return {}

@@ -41,7 +41,8 @@ class Doubles:
     """Solves in doubles: with diagonal pivots, which fill in least, for as long as they are accurate."""
 
     def __init__(self) -> None:
-        self._pivoting = False
+        self._methods = [(1e-2, _DIAGONAL_PIVOTS), (1e-4, _DIAGONAL_PIVOTS), (1e-10, _LARGE_PIVOTS)]
+        """Those that have not failed yet: the added diagonal as a share of mu, and SuperLU's options."""
 
     def solve(self, root: Matrix, a: Matrix, cone_rows: int, w: Reals, sides: Reals) -> Reals:
         """The solutions (z, dx, v) for right-hand sides (f, g, h), one in each column."""
@@ -56,11 +57,12 @@ class Doubles:
         # A small diagonal stands in for the removal of dependent equations and variables.
         signs = sparse.diags(np.r_[np.zeros(len(w)), -np.ones(count), np.ones(equations.shape[0])])
         scales = np.r_[w, np.ones(count + equations.shape[0])][:, None]
-        if not self._pivoting:
-            found, error = _refined(system, 1e-4 * mu * signs, sides * scales, _DIAGONAL_PIVOTS)
-            self._pivoting = not error < max(1e-4 * mu, 1e-14)
-        if self._pivoting:
-            found, error = _refined(system, 1e-10 * mu * signs, sides * scales, _LARGE_PIVOTS)
+        while True:
+            share, options = self._methods[0]
+            found, error = _refined(system, share * mu * signs, sides * scales, options)
+            if error < max(1e-4 * mu, 1e-14) or len(self._methods) == 1:
+                break
+            del self._methods[0]
         if not error < math.inf:
             raise SingularError
         return np.asarray(found * scales)

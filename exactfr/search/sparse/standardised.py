@@ -35,6 +35,8 @@ class Standardised:
     def __init__(self, problem: ConicProblem) -> None:
         self.problem = problem
         batches, self._images, groups = _layout(problem)
+        self._moves = {i: min(image) for i, image in self._images.items() if list(image.values()) == [ONE]}
+        """The entries that only change their place, as nearly all do."""
         columns = [self._image(column) for column in problem.columns]
         row_shifts, column_shifts = _equilibrated(columns, groups)
         constant = self._image(problem.constant)
@@ -62,10 +64,14 @@ class Standardised:
         self.program = _with_columns(plain, self._new_columns)
 
     def _image(self, vector: Vector) -> Vector:
-        return combination(vector, self._images)  # type: ignore[arg-type]
+        moves = self._moves
+        moved = {moves[index]: value for index, value in vector.items() if index in moves}
+        for index in vector.keys() - moves.keys():
+            accumulate(moved, vector[index], self._images[index])
+        return moved
 
     def _scaled(self, vector: Vector, unit: fmpq) -> Vector:
-        return {row: value * self._row_scales[row] * unit for row, value in vector.items()}
+        return {row: value * (self._row_scales[row] * unit) for row, value in vector.items()}
 
     def point(self, x: Reals) -> Vector:
         """The problem's x."""
