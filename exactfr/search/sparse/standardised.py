@@ -66,8 +66,9 @@ class Standardised:
     def _image(self, vector: Vector) -> Vector:
         moves = self._moves
         moved = {moves[index]: value for index, value in vector.items() if index in moves}
-        for index in vector.keys() - moves.keys():
-            accumulate(moved, vector[index], self._images[index])
+        for index, value in vector.items():
+            if index not in moves:
+                accumulate(moved, value, self._images[index])
         return moved
 
     def _scaled(self, vector: Vector, unit: fmpq) -> Vector:
