@@ -23,7 +23,10 @@ _MOST = 64
 
 
 def recombinations(vectors: Sequence[Vector]) -> dict[int, Vector]:
-    """For some of the vectors, whose entries are near 1, the weights of a combination to take its place."""
+    """For some of the vectors, whose entries are near 1, the weights of a combination to take its place.
+
+    One that depends on the others exactly gets no weights, since the callers' equations are consistent.
+    """
     from scipy.linalg import qr
 
     # A vector that has an entry to itself is in no small combination.
@@ -35,15 +38,14 @@ def recombinations(vectors: Sequence[Vector]) -> dict[int, Vector]:
     ]
     if not _small_combinations([vectors[number] for number in numbers], 1).size:
         return {}
-    numbers = [numbers[i] for i in Corrector([vectors[number] for number in numbers], {}).independent]
-    found = _small_combinations([vectors[number] for number in numbers], _MOST)
-    if not found.size:
-        return {}
-    changes = {}
+    kept = [numbers[i] for i in Corrector([vectors[number] for number in numbers], {}).independent]
+    changes: dict[int, Vector] = {number: {} for number in set(numbers).difference(kept)}
+    if not (found := _small_combinations([vectors[number] for number in kept], _MOST)).size:
+        return changes
     for column, pivot in zip(found.T, qr(found.T, mode="r", pivoting=True)[1].tolist(), strict=False):
-        weights = {numbers[i]: value for i, value in sparse(map(exact, column)).items()}
+        weights = {kept[i]: value for i, value in sparse(map(exact, column)).items()}
         size = max(map(magnitude, combination(weights, vectors).values()))
-        changes[numbers[pivot]] = scaled(weights, fmpq(2) ** -size)
+        changes[kept[pivot]] = scaled(weights, fmpq(2) ** -size)
     return changes
 
 
