@@ -18,6 +18,7 @@ from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import affine_part, without_tau
 from exactfr.search.progress import report
+from exactfr.search.sparse.optimise import SparseOptimiser
 
 _GUESS_WIDTH = 3000
 """The widest numerical space in which optimal faces are guessed, unless it is polyhedral."""
@@ -27,16 +28,20 @@ _IRRATIONAL_WIDTHS = {30: 150, 100: 25}
 """By how many digits it is followed further, the widest in which irrational faces are guessed."""
 
 
-def exact_optimum(optimiser: Optimiser, accuracy: Accuracy, tower: Tower | None = None) -> Pair | None:
+def exact_optimum(
+    optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy, tower: Tower | None = None
+) -> Pair | None:
     """An optimal pair, where the problem is small or linear. With a `tower`, it may be irrational."""
-    problem, width = optimiser.problem, optimiser.layout.space.width
+    problem, width = optimiser.problem, optimiser.width
     linear = all(cone.polyhedral or cone.size == 1 for cone in problem.cone)
+    if isinstance(optimiser, SparseOptimiser) and width > _DEEP_WIDTH:
+        return _at_the_tip(optimiser)
     if width > _GUESS_WIDTH and not linear:
         return None
     report("looking for an exact optimum")
     deeper = (20, 40, 100, 300) if linear else (30,) if width <= _DEEP_WIDTH else ()
     stages: list[tuple[int, Tower | None]] = [(digits, None) for digits in (0, *deeper)]
-    if tower is not None and not linear:
+    if tower is not None and not linear and isinstance(optimiser, Optimiser):
         stages += [(digits, tower) for digits, widest in _IRRATIONAL_WIDTHS.items() if width <= widest]
     tried: list[Face] = []
     for digits, numbers in stages:
@@ -50,12 +55,24 @@ def exact_optimum(optimiser: Optimiser, accuracy: Accuracy, tower: Tower | None 
     return None
 
 
-def _guesses(optimiser: Optimiser, tower: Tower | None) -> Iterator[tuple[Form, Face]]:
-    cone, snapshot = optimiser.problem.cone, optimiser.snapshot
+def _at_the_tip(optimiser: SparseOptimiser) -> Pair | None:
+    """An enclosure of 0 has no correct digit. So see whether the equations alone fix the objective."""
+    problem, best = optimiser.problem, optimiser.best
+    if not -best["equation"].objective <= -problem.offset <= best["inequality"].objective:
+        return None
+    form = opposite(problem.primal)
+    cone = problem.cone.dual() if form == "inequality" else problem.cone
+    return _complementary(problem, form, cone.whole().conjugate(), 0)
+
+
+def _guesses(optimiser: Optimiser | SparseOptimiser, tower: Tower | None) -> Iterator[tuple[Form, Face]]:
+    cone = optimiser.problem.cone
     if tower is None:
-        origin = Face(cone, tuple(Subspace(block.size, ()) for block in cone))
-        yield from (("equation", origin), ("inequality", origin))
-    if snapshot is None:
+        yield from (("equation", cone.whole().conjugate()), ("inequality", cone.dual().whole().conjugate()))
+    if isinstance(optimiser, SparseOptimiser):
+        yield from optimiser.optimal_faces()
+        return
+    if (snapshot := optimiser.snapshot) is None:
         return
     padded = Product((*cone, Nonnegative(0)))
     forms: tuple[Form, ...] = ("equation", "inequality")
