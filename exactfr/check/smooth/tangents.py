@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from flint import arb, arb_mat
 
@@ -20,16 +21,28 @@ def tangents_near(
     """For the tangent at point + each offset: its value at the point, and its slopes at the pivots."""
     forms: list[Form] = [{}]
     flat = _in_forms(function, forms)
+    parts = [replace(flat, terms=()), *(Function(terms=(term,)) for term in flat.terms)]
+    uses = [part.variables.union(*(row.linear for a in part.atoms() for row in a.region)) for part in parts]
     indices = sorted(set(pivots).union(*forms))
     across = _matrix(forms, indices).transpose()
-    [centre] = (_matrix([point], indices) * across).tolist()
-    heights, slopes = [], []
-    for shifts in (_matrix(offsets, indices) * across).tolist():
-        values = {k: value + shift for k, (value, shift) in enumerate(zip(centre, shifts, strict=True))}
-        value, gradient = tangent_at(flat, values, BALLS)
-        heights.append(value - sum((slope * shifts[k] for k, slope in gradient.items()), arb(0)))
-        slopes.append([gradient.get(k, 0) for k in range(len(forms))])
-    return heights, (arb_mat(slopes) * _matrix(forms, pivots)).tolist()
+    centre = dict(enumerate((_matrix([point], indices) * across).entries()))
+    # A term that an offset does not move has the tangent that it has at the point.
+    at_centre = cache(lambda number: tangent_at(parts[number], centre, BALLS))
+    heights, slopes = [], arb_mat(len(offsets), len(forms))
+    for row, shifts in enumerate((_matrix(offsets, indices) * across).tolist()):
+        moved = {k: shift for k, shift in enumerate(shifts) if not shift.is_zero()}
+        values = centre | {k: centre[k] + shift for k, shift in moved.items()}
+        height = arb(0)
+        for number, part in enumerate(parts):
+            is_still = moved.keys().isdisjoint(uses[number])
+            value, gradient = at_centre(number) if is_still else tangent_at(part, values, BALLS)
+            height += value
+            for k, slope in gradient.items():
+                slopes[row, k] = slope
+                if k in moved:
+                    height -= slope * moved[k]
+        heights.append(height)
+    return heights, (slopes * _matrix(forms, pivots)).tolist()
 
 
 def _in_forms(function: Function, forms: list[Form]) -> Function:

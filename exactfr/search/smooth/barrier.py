@@ -21,6 +21,10 @@ _FARTHEST = 12
 """A first trial goes at most 2 to this power times as far as the point is from the origin."""
 
 
+class SlowError(StuckError):
+    """The steps go on, but have not arrived."""
+
+
 @dataclass(frozen=True)
 class Station:
     """A point of the central path, at which each slack times its weight is about `gap`."""
@@ -114,10 +118,15 @@ class Barrier:
     def centre(self, gap: fmpq, tolerance: fmpq, most: int) -> int:
         """Step until the Newton decrement is under `tolerance`, and say how many steps that took."""
         mu, enough = self._numbers.array([gap, tolerance])
+        self._before = self._now, self._duals
         for count in range(1, most + 1):
             if self._step(mu) < enough:
                 return count
-        raise StuckError
+        raise SlowError
+
+    def retreat(self) -> None:
+        """Undo the last call of `centre`."""
+        self._now, self._duals = self._before
 
     def _step(self, mu: Any) -> Any:
         numbers, now, central = self._numbers, self._now, self._central(mu)
@@ -132,20 +141,22 @@ class Barrier:
         gradient = self._flat(*central) @ jacobian + self._pulls * (now.x - self._anchor) * (2 * mu)
         step = newton_step(numbers, hessian, gradient)
         decrement = numbers.number(abs(numbers.exact(-(gradient @ step)))) if len(step) else mu * 0
-        self._now, is_whole = self._along(step, decrement, mu)
+        self._now, is_whole = self._along(step, decrement, mu, scalars)
         if is_whole:
             self._duals = self._moved(scalars, matrices, central, jacobian @ step, mu)
         else:
             self._duals = self._central(mu)
         return decrement
 
-    def _along(self, step: Array, decrement: Any, mu: Any) -> tuple[_Iterate, bool]:
+    def _along(self, step: Array, decrement: Any, mu: Any, scalars: Array) -> tuple[_Iterate, bool]:
         """The next iterate, and whether it is near enough to the Newton point for the dual step to apply."""
         now = self._now
+        # A point that lands close to a curved boundary can only creep along it.
+        least = self._numbers.sharp(np.minimum(now.slacks, self._numbers.sharp(1 / scalars * mu)) / 4)
         noise = (abs(now.values[0]) + abs(now.barrier * mu)) * self._numbers.number(fmpq(64, 2**self._numbers.bits))
 
         def gain(length: float) -> tuple[Any, _Iterate | None]:
-            if (new := self._at(now.x + step * length)) is None:
+            if (new := self._at(now.x + step * length)) is None or not (new.slacks > least).all():
                 return None, None
             return now.values[0] - new.values[0] + (now.barrier - new.barrier) * mu, new
 

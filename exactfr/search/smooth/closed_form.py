@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from math import comb, prod
 from typing import Any
 
 import sympy
@@ -21,7 +22,8 @@ from exactfr.model.sympy_text import text_of
 from exactfr.search.smooth.points import FAILURES
 
 _LONGEST = 150
-"""The most operations in an equation. SymPy cannot be interrupted, so it gets only short ones."""
+"""The most operations or terms in an equation. SymPy cannot be interrupted, so it gets only short ones."""
+_HIGHEST = 6
 _STARTS = (0, 1, 2, 4, 16, 256, 65536)
 
 
@@ -68,40 +70,50 @@ def closed_form(program: Program, normal: Form, relaxations: Sequence[Relaxation
 
 
 def _plain(value: Any) -> Any:
-    return min((sympy.factor(value), sympy.expand(value), value), key=sympy.count_ops)
+    ways = (sympy.factor(value), sympy.expand(value), value) if _numerator(value) is not None else (value,)
+    return min(ways, key=sympy.count_ops)
+
+
+def _terms(value: Any) -> int:
+    """A bound on the number of terms in its expansion."""
+    if value.is_Pow and value.exp.is_Rational:
+        count = _terms(value.base)
+        return comb(count + abs(int(value.exp)) - 1, count - 1) if abs(value.exp) >= 1 else 1
+    return sum(map(_terms, value.args)) if value.is_Add else prod(map(_terms, value.args)) if value.is_Mul else 1
+
+
+def _numerator(value: Any) -> Any:
+    """Expanded, or None if that would be long."""
+    if sympy.count_ops(value) > _LONGEST:
+        return None
+    top = sympy.numer(sympy.together(value))
+    return top.expand() if _terms(top) <= _LONGEST else None
 
 
 def _solutions(equations: list[Any], unknowns: list[Any]) -> Iterator[dict[Any, Any]]:
     """An unknown that no equation holds is 0."""
-    if any(sympy.count_ops(equation) > _LONGEST for equation in equations):
+    equations = [top for top in map(_numerator, equations) if top != 0]
+    if None in equations:
         return
-    equations = [top for equation in equations if (top := sympy.numer(sympy.together(equation)).expand()) != 0]
     if not equations:
         yield dict.fromkeys(unknowns, sympy.S.Zero)
         return
-    ways = (
-        (roots, equation, unknown)
-        for equation in equations
-        for unknown in unknowns
-        if (roots := _roots(equation, unknown))
-    )
-    if (way := min(ways, key=lambda found: sympy.count_ops(found[0]), default=None)) is None:
-        return
-    roots, used, unknown = way
-    for root in roots:
-        rest = [equation.subs(unknown, root) for equation in equations if equation is not used]
-        for solution in _solutions(rest, [other for other in unknowns if other != unknown]):
-            yield solution | {unknown: root.subs(solution)}
+    pairs = ((equation, unknown) for equation in sorted(equations, key=sympy.count_ops) for unknown in unknowns)
+    for used, unknown in pairs:
+        if roots := _roots(used, unknown):
+            for root in roots:
+                rest = [equation.subs(unknown, root) for equation in equations if equation is not used]
+                for solution in _solutions(rest, [other for other in unknowns if other != unknown]):
+                    yield solution | {unknown: root.subs(solution)}
+            return
 
 
 def _roots(equation: Any, unknown: Any) -> list[Any]:
-    """If its factors are at most quadratic in the unknown, or in the unknown's exponential."""
+    """Those of its factors that are at most quadratic in the unknown, or in the unknown's exponential."""
     z = sympy.Dummy(positive=True)
-    if sympy.count_ops(equation) > _LONGEST:
-        return []
     for inner, back in ((z, lambda root: root), (sympy.log(z), sympy.log)):
-        top = sympy.numer(sympy.together(equation.subs(unknown, inner).expand()))
-        if top.has(z) and top.is_polynomial(z):
+        top = _numerator(equation.subs(unknown, inner))
+        if top is not None and top.has(z) and top.is_polynomial(z) and sympy.degree(top, z) <= _HIGHEST:
             factors = (factor for factor in sympy.Mul.make_args(sympy.factor(top)) if factor.has(z))
             polynomials = (sympy.Poly(factor.as_base_exp()[0], z) for factor in factors)
             return [back(root) for p in polynomials if p.degree() <= 2 for root in sympy.roots(p)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 
 from flint import ctx, fmpq
 
@@ -12,10 +13,13 @@ from exactfr.arith.rational import ONE, magnitude
 from exactfr.check.smooth.program import Program
 from exactfr.model.smooth.function import Function
 from exactfr.search.progress import report
-from exactfr.search.smooth.barrier import Barrier, Station
+from exactfr.search.smooth.barrier import Barrier, SlowError, Station
 from exactfr.search.smooth.numbers import StuckError, with_bits
 
 _FIRST_STEPS = 300
+_SPACING = 8
+"""The least ratio of two stations' gaps. What tends to 0 must be seen to shrink."""
+_PATIENCE = 24
 _STEPS = 80
 _LONG_WORK = 20_000_000
 """The most variables squared times rows at which long numbers are worth the wait."""
@@ -62,24 +66,42 @@ def stations(program: Program, start: Form, depth: int, pulls: Form | None = Non
         with suppress(StuckError):
             with ctx.workprec(bits):
                 barrier = Barrier(program, variables, start, pulls or {}, with_bits(bits))
-                gap = barrier.place(last.point if last else start)
-                gap = last.gap if last else fmpq(2) ** magnitude(gap)
-                barrier.centre(gap, gap / 50, _FIRST_STEPS)
+                size = barrier.place(last.point if last else start) / degree_of(program)
+                here = barrier.station(_first_centre(barrier, last.gap if last else fmpq(2) ** magnitude(size)))
+            for station in chain([here], _onward(barrier, here)):
+                if last is None or station.gap * _SPACING <= last.gap:
+                    report(depth=-magnitude(station.gap))
+                    yield (last := station)
+                    if magnitude(station.gap) <= -depth:
+                        return
+
+
+def _onward(barrier: Barrier, here: Station) -> Iterator[Station]:
+    """In strides that lengthen while centring is easy, until the precision runs out."""
+    stride = 3
+    while (stride := min(stride, _room(here))) > 0:
+        gap = here.gap / 2**stride
+        try:
+            with ctx.workprec(here.bits):
+                steps = barrier.centre(gap, gap / 50, _PATIENCE if stride > 1 else _STEPS)
                 here = barrier.station(gap)
-            if last is None:
-                yield (last := here)
-            stride = 3
-            while magnitude(gap) > -depth and (stride := min(stride, _room(here))) >= 3:
-                gap /= 2**stride
-                with ctx.workprec(bits):
-                    steps = barrier.centre(gap, gap / 50, _STEPS)
-                    last = here = barrier.station(gap)
-                report(depth=-magnitude(gap))
-                yield here
-                stride = stride + (stride + 1) // 2 if steps <= 4 else max(3, stride // 2) if steps > 8 else stride
-                stride = min(stride, 5 if bits == 53 and gap < 1 else max(5, abs(magnitude(gap)) // 2))
-            if magnitude(gap) <= -depth:
-                return
+        except SlowError:
+            barrier.retreat()
+            stride //= 2
+            continue
+        yield here
+        stride = stride + (stride + 1) // 2 if steps <= 5 else max(2, stride // 2) if steps > 10 else stride
+        stride = min(stride, 5 if here.bits == 53 and gap < 1 else max(5, abs(magnitude(gap)) // 2))
+
+
+def _first_centre(barrier: Barrier, gap: fmpq) -> fmpq:
+    """At too small a gap, the steps creep along a curved boundary. So the gap grows until they arrive."""
+    for _ in range(_FIRST_STEPS // _PATIENCE):
+        with suppress(SlowError):
+            barrier.centre(gap, gap / 50, _PATIENCE)
+            return gap
+        gap *= 16
+    raise StuckError
 
 
 def _room(station: Station) -> int:
@@ -93,6 +115,6 @@ def centre_of(program: Program, start: Form, gap: fmpq, tolerance: fmpq, bits: i
     with ctx.workprec(bits), suppress(StuckError):
         barrier = Barrier(program, program.free, start, dict.fromkeys(program.free, pull), with_bits(bits))
         barrier.place(start)
-        barrier.centre(gap, tolerance, _FIRST_STEPS)
+        barrier.centre(gap, tolerance, _STEPS)
         return barrier.station(gap).point
     return None

@@ -45,9 +45,9 @@ def traced(valuation: Valuation, optimum: Optimum, width: fmpq) -> Optimum:
         for first in (fmpq(2), fmpq(1, 64)):
             t = fmpq(2) ** (magnitude(level) + 1) if level >= first else first
             optimum = replace(optimum, trajectory=tuple(_points(valuation, normal, t, lower, width)))
-            if len(optimum.trajectory) >= _FEWEST_POINTS:
+            if len(optimum.trajectory) >= _FEWEST_POINTS or level >= first:
                 break
-        if len(program.free) <= _CLOSED_FORM_VARIABLES and optimum.trajectory:
+        if len(program.free) <= _CLOSED_FORM_VARIABLES:
             from exactfr.search.smooth.closed_form import closed_form
 
             optimum = replace(optimum, curve=closed_form(program, normal, valuation.steps))
@@ -79,6 +79,7 @@ def _short(form: Form) -> Form:
 def _points(valuation: Valuation, normal: Form, t: fmpq, lower: Bound, width: fmpq) -> Iterator[tuple[fmpq, Form]]:
     program, point, ray = valuation.program, valuation.interior, valuation.steps[0].ray
     speed = as_rational(inner(normal, ray))
+    scale = max(ONE, abs(lower.number))
     is_small = work_of(program) < _LONG_WORK
     for _ in range(_UNBOUNDED_POINTS if lower.infinite else _MOST_POINTS):
         point = moved(point, (t - as_rational(inner(normal, point))) / speed, ray)
@@ -86,16 +87,18 @@ def _points(valuation: Valuation, normal: Form, t: fmpq, lower: Bound, width: fm
             return
         start = {index: point[index] for index in section.free if index in point}
         places = 24 if is_small else 12
-        tolerance = min(1 / t, ONE) / 10 ** (places - 4)
+        tolerance = min(1 / t, ONE) / 10**20 if is_small else max(min(1 / t, ONE) / 1000, width * scale / 100)
         size = 1 + max((abs(as_rational(value)) for value in point.values()), default=ZERO)
         centre = centre_of(section, start, 1 / t, tolerance, 192 if is_small else 53, tolerance * t / size**2)
-        for near in () if centre is None else (rounded(centre, places + magnitude(t) // 3), centre):
+        if centre is None:
+            return
+        for near in (rounded(centre, places + magnitude(t) // 3), centre):
             if is_interior(section, near):
                 full = section.full_point(near)
                 point = {index: full[index] for index in program.free if full[index]}
                 break
         yield t, point
         upper = Probe(point).enclosure(program.objective)[1]
-        if not lower.infinite and upper <= finite(lower.number + width * max(ONE, abs(lower.number))):
+        if not lower.infinite and upper <= finite(lower.number + width * scale):
             return
         t *= 4 if program.blocks else 2

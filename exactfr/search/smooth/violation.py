@@ -56,7 +56,7 @@ class Round:
         if any(end.infinite for block in ends for end in block):
             raise OverflowError
         size = max((sum((abs(end.number) for end in block), ZERO) for block in ends), default=ZERO)
-        return point | {self._t: fmpq(1 + size.ceil())}
+        return point | {self._t: fmpq(1 + 2 * size.ceil())}
 
     def _tame(self, point: Form) -> None:
         """Newton's method comes down an exponential far faster when it is not a constraint."""
