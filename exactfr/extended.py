@@ -18,13 +18,13 @@ from flint import ctx, fmpq
 
 from exactfr.api import Source, _problem
 from exactfr.arith.echelon import Form
-from exactfr.arith.rational import ZERO
+from exactfr.arith.rational import ONE, ZERO
 from exactfr.check.extended.certificate import Witnesses
 from exactfr.check.extended.claims import user_bounds
 from exactfr.check.extended.finding import Finding, check_side
 from exactfr.check.extended.site import Site
 from exactfr.errors import InputError
-from exactfr.formats.extended import converted, in_sense
+from exactfr.formats.extended import converted, in_sense, with_constraints_only
 from exactfr.model.build import _vector
 from exactfr.model.extended.build import (
     absolute,
@@ -43,7 +43,7 @@ from exactfr.model.extended.build import (
 )
 from exactfr.model.extended.duality import dual_program, multiplier_names
 from exactfr.model.extended.problem import ExtendedProgram
-from exactfr.model.extended.rows import polyhedron_of, rows_of
+from exactfr.model.extended.rows import Row, polyhedron_of, rows_of
 from exactfr.model.extended.theta import Theta
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.smooth.function import Function, constant
@@ -122,10 +122,19 @@ def _evaluated(theta: Theta, u: Sequence[Function], digits: int) -> Evaluation:
         math.inf if lower == math.inf else None if span.exact is None else number(span.exact),
         (lower, upper),
         None if y is None else _listed(y, theta.size),
-        None if rows is None else list(dict.fromkeys(row.text(names) for row in rows if row.function.linear)),
+        None
+        if rows is None
+        else list(dict.fromkeys(_text(row, names) for row in rows if row.function.linear)),
         False if lower == math.inf else found.query.is_qualified,
         None if ray is None else _listed(ray, theta.size),
     )
+
+
+def _text(row: Row, names: Sequence[str]) -> str:
+    """A condition on one variable is solved for it."""
+    first, *others = row.function.linear.values()
+    factor = ONE if others or not isinstance(first, fmpq) else 1 / abs(first)
+    return row._replace(function=row.function.scaled(factor)).text(names)
 
 
 def _listed(form: Form, size: int) -> list[Number]:
@@ -177,7 +186,7 @@ def dual(problem: Source) -> ExtendedProgram:
 class Converted:
     """A conventional program with the same value, and the way back from its solutions."""
 
-    problem: QuadraticProgram | SmoothProblem
+    problem: QuadraticProgram | SmoothProblem | ExtendedProgram
     original: ExtendedProgram
 
     def point(self, x: Sequence[Any]) -> list[Any]:
@@ -197,7 +206,10 @@ class Converted:
 
 
 def convert(problem: Source) -> Converted:
-    """The conventional program of Theorem 6: a quadratic one for an ELQP, and else a smooth one."""
+    """The conventional program of Theorem 6: a quadratic one for an ELQP, and else a smooth one.
+
+    If it has a nonlinear equation, it is an extended program whose only terms are constraints.
+    """
     from exactfr.search.extended.inner import find_anchor
 
     found = _extended(problem)
@@ -206,5 +218,5 @@ def convert(problem: Source) -> Converted:
     if found.is_elqp:
         return Converted(conversion.quadratic, found)
     if conversion.smooth is None:
-        raise InputError("the conventional program has a nonlinear equation; reduce --write can write it")
+        return Converted(with_constraints_only(conversion), found)
     return Converted(in_sense(conversion.smooth, found.sign), found)

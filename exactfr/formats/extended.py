@@ -9,10 +9,12 @@ from exactfr.formats import quadratic, smooth
 from exactfr.formats.files import FilePath, naming
 from exactfr.formats.problems import MODEL_FILE, format_of
 from exactfr.model.extended.conversion import Conversion, convert
-from exactfr.model.extended.functions import half_form
-from exactfr.model.extended.problem import ExtendedProgram
-from exactfr.model.extended.rows import rows_of, smooth_problem
+from exactfr.model.extended.functions import domains_of, half_form
+from exactfr.model.extended.problem import ExtendedProgram, groups
+from exactfr.model.extended.rows import is_rational_affine, polyhedron_of, rows_of, smooth_problem
+from exactfr.model.extended.terms import EQUATION, INEQUALITY
 from exactfr.model.extended.text import texts
+from exactfr.model.extended.theta import Theta
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import SmoothProblem
@@ -40,6 +42,23 @@ def converted(problem: ExtendedProgram) -> Conversion:
             "the program has no conventional form here: k has a term whose conjugate is not known"
         )
     return found
+
+
+def with_constraints_only(conversion: Conversion) -> ExtendedProgram:
+    """The conventional program for any data. Its terms are its constraints that are not affine."""
+    problem, rows = conversion.problem, conversion.rows
+    curved = [row for row in rows if not is_rational_affine(row.function)]
+    region = polyhedron_of((row for row in rows if is_rational_affine(row.function)), len(conversion.names))
+    return ExtendedProgram(
+        conversion.names,
+        region,
+        problem.objective + conversion.penalty,
+        Theta(tuple(EQUATION if row.is_equation else INEQUALITY for row in curved)),
+        tuple(row.function for row in curved),
+        problem.sign,
+        (*problem.domains, *domains_of(conversion.penalty)),
+        groups(region),
+    )
 
 
 def in_sense(problem: SmoothProblem, sign: int) -> SmoothProblem:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from exactfr.errors import InputError
 from exactfr.formats import smooth as smooth_files
-from exactfr.formats.extended import as_model, converted, in_sense
+from exactfr.formats.extended import as_model, converted, in_sense, with_constraints_only, write_program
 from exactfr.formats.files import FilePath
 from exactfr.formats.problems import MODEL_FILE, format_of
-from exactfr.model.extended.rows import smooth_problem
+from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.regularized import quadratic, smooth
@@ -25,11 +25,14 @@ _TIGHTENED = "Its implicit equalities are equations, so its multipliers may lie 
 
 @dataclass(frozen=True)
 class RegularizedExtended:
-    problem: QuadraticProgram | SmoothProblem
+    problem: QuadraticProgram | SmoothProblem | ExtendedProgram
     notes: tuple[str, ...]
 
     def write(self, path: FilePath) -> Written:
         problem, notes = self.problem, list(self.notes)
+        if isinstance(problem, ExtendedProgram):
+            write_program(problem, path)
+            return Written([path], notes)
         if isinstance(problem, QuadraticProgram) and format_of(path) is not MODEL_FILE:
             own = quadratic.RegularizedQuadratic(problem, "primal").write(path).notes
             if notes == [_PRIMAL]:
@@ -46,24 +49,20 @@ class RegularizedExtended:
 
 
 def regularize(side: ExtendedSide) -> RegularizedExtended:
-    if side.status not in ("strictly_feasible", "weakly_feasible"):
+    if not side.is_classified or side.status.endswith("infeasible"):
         raise InputError(
             f"the {side.name} side has no proved minimal face: it is {side.status.replace('_', ' ')}"
         )
     found, sign = side.finding, side.problem.sign
     notes = (_PRIMAL if side.name == "primal" else _DUAL, *[_TIGHTENED] * (side.status == "weakly_feasible"))
-    assert found.conversion is not None
-    if found.quadratic is not None:
+    if found.conversion is not None and found.quadratic is not None:
         linear = QuadraticSide(found.conversion.quadratic, side.name, found.quadratic)
         return RegularizedExtended(quadratic.regularize(linear).problem, notes)
-    if side.status == "weakly_feasible" and found.certificate.smooth is not None:
-        assert found.conversion.smooth is not None and found.smooth is not None
-        curved = SmoothSide(in_sense(found.conversion.smooth, sign), side.name, found.smooth)
-        return RegularizedExtended(smooth.regularize(curved).problem, notes)
-    whole = converted(side.problem)
-    if found.certificate.smooth is None:
-        notes = (_PRIMAL, "It is not shown to be convex, so it is for other solvers, and it is not reduced.")
-    problem = whole.smooth or smooth_problem(
-        whole.names, side.problem.objective + whole.penalty, whole.rows, []
-    )
-    return RegularizedExtended(in_sense(problem, sign), notes)
+    conversion = converted(side.problem)
+    if found.certificate.smooth is None or found.smooth is None or conversion.smooth is None:
+        notes = (_PRIMAL, "It is not shown to be convex, so it is not reduced.")
+        return RegularizedExtended(with_constraints_only(conversion), notes)
+    problem = in_sense(conversion.smooth, sign)
+    if side.status == "weakly_feasible":
+        problem = smooth.regularize(SmoothSide(problem, side.name, found.smooth)).problem
+    return RegularizedExtended(problem, notes)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import exactfr
-from exactfr import InputError
+from exactfr import InputError, extended
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -233,6 +233,14 @@ def test_a_smooth_program_is_written_with_a_slater_point(name, tmp_path):
     assert (
         side.status == "strictly_feasible" and side.value.lower <= Fraction(VALUES[name]) <= side.value.upper
     )
+
+
+def test_a_program_that_is_not_convex_is_converted_too(command):
+    assert "Wrote" in command("reduce", "examples/extended/circle.toml", "--write", "out.toml").out
+    assert exactfr.solve("out.toml", point=[-1, -1]).primal.judgement.saddle
+    converted = extended.convert(model("abs(x^2 - 1) + (x - 2)^2 + y^2")).problem
+    assert [term.label for term in converted.theta.terms] == ["equation"]
+    assert exactfr.solve(converted, point=[1, 0, 0, 0]).primal.judgement.multiplier.x == [1]
 
 
 def test_a_solution_file_serves_as_a_point_and_as_an_answer(command, workspace):

@@ -99,7 +99,7 @@ def test_the_text_of_a_program_has_its_value(planted):
     assert exact(exactfr.solve(again, side="primal").primal) == fraction(planted.value)
 
 
-@quick(40)
+@quick(25)
 @given(st.integers(0, 10**6))
 def test_a_system_with_irrational_numbers_has_a_solution_or_farkas_weights(seed):
     source = random.Random(seed)

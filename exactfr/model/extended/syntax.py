@@ -88,7 +88,7 @@ class Reader:
             if not isinstance(weight, fmpq) or weight < 0:
                 raise InputError(
                     "a term has the wrong sign, or a weight that is not rational: abs, max, huber and the "
-                    "like can only be minimized or bounded from above, and min maximized or bounded from below"
+                    "like can only be minimized or bounded from above, and min the other way round"
                 )
             found.append(applied._replace(term=applied.term.scaled(weight)))
         del self._calls[first - self._width :]

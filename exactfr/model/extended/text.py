@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from exactfr.model.extended.duality import multiplier_names
 from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.extended.rows import rows_of
+from exactfr.model.extended.terms import EQUATION, INEQUALITY
 from exactfr.model.extended.theta import Theta
 from exactfr.model.smooth.text import function_text
 
@@ -31,7 +32,9 @@ def texts(problem: ExtendedProgram) -> tuple[str, list[str]]:
     names, theta = problem.variables, problem.theta
     parts = [function_text(problem.objective, names)]
     for start, term in zip(theta.starts, theta.terms, strict=False):
-        if term.size:
+        if term in (EQUATION, INEQUALITY):
+            parts.append(f"{term.label}({function_text(problem.inner[start], names)})")
+        elif term.size:
             own = multiplier_names(Theta((term,)))
             arguments = ", ".join(function_text(f, names) for f in problem.inner[start : start + term.size])
             pieces = [function_text(term.k, own), *(row.text(own) for row in rows_of(term.region))]
