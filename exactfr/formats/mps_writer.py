@@ -17,7 +17,7 @@ from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.quadratic_forms import from_conic
 
 _NAME, _NUMBER = 8, 12
-_UNSAFE = re.compile(r"[^!-~\w]|^[$*']")
+_UNSAFE = re.compile(r"[^!-~\w]|^[*']|^\$$")
 
 Entry = tuple[str, str, str, str]
 

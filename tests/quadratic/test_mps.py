@@ -187,6 +187,7 @@ def test_awkward_names_are_kept_apart(tmp_path):
     exactfr.write(problem, tmp_path / "a.mps")
     again = exactfr.read(tmp_path / "a.mps")
     assert (again.region, again.cost) == (problem.region, problem.cost)
+    assert again.variables[1::2] == ("a_long_name", "$x")
 
 
 @pytest.mark.parametrize("data", [{"c": [Fraction(1, 3)]}, {"c": [1], "bounds": (0, 1e20)}])
