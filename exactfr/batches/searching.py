@@ -105,7 +105,7 @@ def _write(result: Result, options: Namespace) -> tuple[list[str], list[str]]:
         write_solution(result, options.solution)
         return [options.solution], []
     side = result.sides[-1 if options.side == "dual" else 0]
-    if side.status not in ("strictly_feasible", "weakly_feasible"):
+    if not side.is_classified or side.status.endswith("infeasible"):
         why = "is infeasible" if side.status.endswith("infeasible") else "has no proved minimal face"
         return [], [f"Nothing was written to {options.write}: the {side.name} side {why}."]
     written = tasks_of(result.problem.kind).regularize(side).write(options.write)
