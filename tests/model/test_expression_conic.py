@@ -52,7 +52,7 @@ def test_maximising_negates_the_cost_and_offset():
         ("10^100000*10^100000*10^100000 <= x", "digits"),
         ("norm(x) >= 1", "not convex"),
         ("norm(x) == 1", "not convex"),
-        ("abs(x) + abs(y) <= 1", "beside another norm"),
+        ("norm(x) + norm(y) <= 1", "beside another norm"),
         ("0 <= abs(x) <= 1", "in a chain"),
         ("norm(abs(x)) <= 1", "not supported here"),
         ("norm([x, y], 1) <= 1", "found a list"),
@@ -72,7 +72,7 @@ def test_refusals(text, cause):
         model(["x", "y"], [text])
 
 
-@pytest.mark.parametrize(("text", "cause"), [("x <= 1", "found a comparison"), ("abs(x)", "add a variable")])
+@pytest.mark.parametrize(("text", "cause"), [("x <= 1", "found a comparison"), ("norm(x)", "add a variable")])
 def test_the_objective_must_be_affine(text, cause):
     with pytest.raises(InputError, match=cause):
         model(["x"], [], minimize=text)
