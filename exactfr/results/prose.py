@@ -172,3 +172,6 @@ def judgement_text(judgement: PointJudgement) -> str:
         None: "Whether it has a classical multiplier is not proved.",
     }
     return f"The given point is optimal. {multiplier[judgement.classical_multiplier]}"
+
+
+_judgement = judgement_text
