@@ -41,7 +41,7 @@ def _monomial_ball(monomial: Monomial) -> arb:
 
 def ball_power(base: arb, exponent: fmpq) -> arb:
     """A power. Arb's own gives no enclosure for a whole power of a ball around zero."""
-    if exponent.q != 1 or exponent < 0 or base > 0:
+    if exponent.q != 1 or exponent < 0:
         return base ** arb(exponent)
     result = arb(1)
     for digit in bin(int(exponent))[2:]:

@@ -132,7 +132,9 @@ def _term(coefficient: fmpq, powers: Iterable[tuple[Generator, Exponent]]) -> Re
     for generator, exponent in merged.items():
         if generator.kind == "root" or (generator.kind == "base" and exponent >= 1):
             whole = int(fmpq(exponent).floor())
-            factors.append(whole_power(fmpq(generator.of) if generator.kind == "root" else generator.of, whole))
+            factors.append(
+                whole_power(fmpq(generator.of) if generator.kind == "root" else generator.of, whole)
+            )
             exponent -= whole
         if exponent:
             kept.append((generator, int(exponent) if exponent.denominator == 1 else exponent))
@@ -199,7 +201,7 @@ def power(base: Real, exponent: fmpq) -> Real:
     """A power. The caller answers for the base: positive, unless the exponent is whole.
 
     >>> power(fmpq(8), fmpq(1, 2)), power(1 + power(fmpq(2), fmpq(1, 2)), fmpq(-1))
-    (2*2^(1/2), -1 + 2^(1/2))
+    (2*sqrt(2), -1 + sqrt(2))
     """
     if exponent.q == 1:
         return whole_power(base, int(exponent))
@@ -274,10 +276,14 @@ def text_of(value: Real, names: Mapping[int, str] | None = None) -> str:
             body = (names or {}).get(of, f"x{of + 1}")
         else:
             body = str(fmpz(of)) if kind == "root" else f"{'log' * (kind == 'log')}({text_of(of, names)})"
+        if 2 * exponent == 1:
+            return f"sqrt{body}" if kind == "base" else f"sqrt({body})"
         is_plain = exponent.denominator == 1 and exponent > 0
         return body if exponent == 1 else f"{body}^{exponent}" if is_plain else f"{body}^({exponent})"
 
-    named = [("*".join(sorted(factor(*pair) for pair in monomial)), c) for monomial, c in terms_of(value).items()]
+    named = [
+        ("*".join(sorted(factor(*pair) for pair in monomial)), c) for monomial, c in terms_of(value).items()
+    ]
     return sum_text((coefficient, name) for name, coefficient in sorted(named))
 
 

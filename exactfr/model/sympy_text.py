@@ -53,9 +53,13 @@ def _text(node: Any) -> tuple[str, int]:
     kind = type(node).__name__
     if node.is_Symbol:
         if not NAME.fullmatch(node.name):
-            raise InputError(f"the symbol {node.name[:40]!r} is not a name: use a letter, then letters, digits or _")
+            raise InputError(
+                f"the symbol {node.name[:40]!r} is not a name: use a letter, then letters, digits or _"
+            )
         if node.is_integer:
-            raise InputError(f"the symbol {node.name[:40]!r} is an integer, and only real variables are supported")
+            raise InputError(
+                f"the symbol {node.name[:40]!r} is an integer, and only real variables are supported"
+            )
         return node.name, _ATOM
     if node.is_Rational or (node.is_Float and node.is_finite):
         value = rational(node)

@@ -24,7 +24,9 @@ from exactfr.model.expression import LITERALLY
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.model.smooth.program import program
 
-Kind = Literal["attained", "irrational", "unattained", "unbounded", "strongly_infeasible", "weakly_infeasible"]
+Kind = Literal[
+    "attained", "irrational", "unattained", "unbounded", "strongly_infeasible", "weakly_infeasible"
+]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 _PINS = (
@@ -86,7 +88,13 @@ class _Coordinates:
 
 
 def smooth_program(
-    rng: Random, kind: Kind = "attained", *, variables: int = 6, constraints: int = 8, rounds: int = 2, mixing: int = 1
+    rng: Random,
+    kind: Kind = "attained",
+    *,
+    variables: int = 6,
+    constraints: int = 8,
+    rounds: int = 2,
+    mixing: int = 1,
 ) -> PlantedSmooth:
     """It needs 2 `rounds` + 2 variables, and has at least `constraints` constraints.
 
@@ -98,12 +106,17 @@ def smooth_program(
     pinned, (*free, last) = range(2 * rounds), range(2 * rounds, variables)
     slack, tight = "0", []
     for u in pinned[::2]:
-        tight += [text.format(u=z.text({u: 1}), v=z.text({u + 1: 1}), slack=slack) for text in rng.choice(_PINS)]
+        tight += [
+            text.format(u=z.text({u: 1}), v=z.text({u + 1: 1}), slack=slack) for text in rng.choice(_PINS)
+        ]
         slack = z.text({u + 1: rng.choice((-1, 1))})
     # The objective presses against this wall.
     wall, far = z.random(rng, free), z.text({last: 1})
     others = [f"exp({wall}) <= 1"]
-    others += {"strongly_infeasible": [f"{far}^2 + 1 <= {slack}"], "weakly_infeasible": [f"exp({far}) <= {slack}"]}.get(kind, [])
+    others += {
+        "strongly_infeasible": [f"{far}^2 + 1 <= {slack}"],
+        "weakly_infeasible": [f"exp({far}) <= {slack}"],
+    }.get(kind, [])
     while len(tight) + len(others) < constraints:
         atoms = [rng.choice(_ATOMS) for _ in range(rng.randint(1, 3))]
         terms = (text.format(z.random(rng, [*pinned, *free])) for text, _ in atoms)

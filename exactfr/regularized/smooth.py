@@ -27,9 +27,13 @@ class RegularizedSmooth:
     slater_point: list[Number]
 
     def write(self, path: FilePath) -> Written:
-        point = ", ".join(f"{name} = {x}" for name, x in zip(self.problem.variables, self.slater_point, strict=True))
+        point = ", ".join(
+            f"{name} = {x}" for name, x in zip(self.problem.variables, self.slater_point, strict=True)
+        )
         write_program(self.problem, path, [f"Slater point: {point}"])
-        return Written([path], ["It has the same variables and feasible set, so its solutions need no lifting."])
+        return Written(
+            [path], ["It has the same variables and feasible set, so its solutions need no lifting."]
+        )
 
 
 def regularize(side: SmoothSide) -> RegularizedSmooth:

@@ -48,7 +48,9 @@ def require_plottable(problem: Problem, path: FilePath) -> str:
 def plot(side: SmoothSide, path: FilePath) -> None:
     kind = require_plottable(side.problem, path)
     if not (series := _series(side)).points:
-        raise InputError(f"there is no trajectory to draw: the program is {side.status.replace('_', ' ')}")
+        raise InputError(
+            "there is nothing to draw: a figure needs the result of solve for a feasible program"
+        )
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(13, 4.2), layout="constrained")
@@ -73,8 +75,8 @@ def _series(side: SmoothSide) -> _Series:
         return _Series("", [], [])
     rows = history(program, start.firm, certificate.point, _MOST_STATIONS)
     bounds = [(fraction(t), side.problem.sign * fraction(lower)) for t, _, lower in rows if lower is not None]
-    if side.trajectory is not None:
-        return _Series("Infimal trajectory", side.trajectory.points, bounds)
+    if side.trajectory is not None and (traced := side.trajectory.points):
+        return _Series("Infimal trajectory", traced, [pair for pair in bounds if pair[0] <= traced[-1][0]])
     points = [(fraction(t), side.point_of(program, point)) for t, point, _ in rows if point is not None]
     return _Series("Central path", points, bounds)
 
@@ -97,7 +99,14 @@ def _draw_points(axes: Any, side: SmoothSide, series: _Series) -> None:
         # Matplotlib hides a label that starts with an underscore.
         axes.plot(times, values, marker="o", markersize=3, label=f" {label}")
     shown = f" ({_MOST_CURVES} of {len(names)} variables)" if len(names) > _MOST_CURVES else ""
-    axes.set(title=f"{series.title}{shown}", xlabel="t", xscale="log", yscale="symlog" if largest > 100 else "linear")
+    axes.set(
+        title=f"{series.title}{shown}",
+        xlabel="t",
+        xscale="log",
+        yscale="symlog" if largest > 100 else "linear",
+    )
+    if largest > 100:
+        axes.autoscale_view()
     if names:
         axes.legend(frameon=False)
 

@@ -41,7 +41,9 @@ _OPEN = {
 }
 
 
-def _drafts(problem: SmoothProblem, width: fmpq | None, query: Form | None = None) -> Iterator[SmoothCertificate]:
+def _drafts(
+    problem: SmoothProblem, width: fmpq | None, query: Form | None = None
+) -> Iterator[SmoothCertificate]:
     from exactfr.search.smooth.drafts import drafts
 
     return (replace(draft, query=query) for draft in drafts(problem, width))
@@ -90,17 +92,24 @@ class Certify:
             for draft in _drafts(problem, width):
                 yield {"primal": draft}
             finding = check_side(problem, "primal", draft)
-            if finding.enclosure.floor is None or not self.conclude(Result.of(problem, {"primal": finding})).reason:
+            if (
+                finding.enclosure.floor is None
+                or not self.conclude(Result.of(problem, {"primal": finding})).reason
+            ):
                 return
 
     def conclude(self, result: Result) -> Result:
         verdict = judge_answer(result, self.answer, self.tolerance)
-        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+        return replace(
+            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
+        )
 
 
 def _layout(problem: SmoothProblem) -> ConicProblem:
     """A conic problem of the same shape, for the readers of points and answers."""
-    return ConicProblem(Product(problem.cones), tuple({} for _ in problem.variables), {}, {}, variables=problem.variables)
+    return ConicProblem(
+        Product(problem.cones), tuple({} for _ in problem.variables), {}, {}, variables=problem.variables
+    )
 
 
 def reducing(problem: SmoothProblem, asked: Reducing) -> Task:
@@ -156,5 +165,7 @@ def solution(result: Result[SmoothProblem, SmoothSide]) -> dict[str, Any]:
     details = {name: _plain(getattr(side, name)) for name in names}
     details["best_point"] = details.pop("point")
     # Other commands read x, and they take only rationals.
-    x = side.point and {name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()}
+    x = side.point and {
+        name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()
+    }
     return {"x": x, "primal": side.to_json() | details}

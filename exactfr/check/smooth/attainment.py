@@ -25,7 +25,9 @@ def is_coercive(limit: Program, floor: Floor) -> bool:
     witness = floor.witness
     ranks = dict.fromkeys(witness.rows, 1) | {key: len(vectors) for key, vectors in floor.ranges.items()}
     is_curved = bool(witness.offsets) or not floor.limit.terms
-    return is_curved and not witness.rays and ranks == {key: block.size for key, block in limit.blocks.items()}
+    return (
+        is_curved and not witness.rays and ranks == {key: block.size for key, block in limit.blocks.items()}
+    )
 
 
 def delicate_blocks(limit: Program, relaxations: Sequence[Relaxation]) -> list[int]:
@@ -61,17 +63,23 @@ def walls_of(limit: Program, keys: Sequence[int]) -> list[tuple[int, Form]]:
 def check_cage(limit: Program, relaxations: Sequence[Relaxation], cage: Cage, upper: Bound) -> None:
     """A level set of the limit is compact, and lies in a box on which the delicate blocks are strict."""
     require_exact([cage.level])
-    if not upper < finite(cage.level) or not is_coercive(limit, check_minorant(limit, limit.objective, cage.floor)):
+    if not upper < finite(cage.level) or not is_coercive(
+        limit, check_minorant(limit, limit.objective, cage.floor)
+    ):
         raise RejectedError("a cage needs a level above the value, and a bound that weighs every block")
     keys = delicate_blocks(limit, relaxations)
     walls, below = walls_of(limit, keys), limit.with_row(limit.objective.plus(-cage.level))
     if len(walls) != len(cage.walls):
         raise RejectedError("a cage needs two bounds for each form that its blocks depend on")
-    ends = [check_minorant(below, Function(form), w).lower for (_, form), w in zip(walls, cage.walls, strict=True)]
+    ends = [
+        check_minorant(below, Function(form), w).lower for (_, form), w in zip(walls, cage.walls, strict=True)
+    ]
     if any(end.infinite for end in ends):
         raise RejectedError("a cage has an open side")
     box = {walls[k][0]: arb(ends[k].number).union(arb(-ends[k + 1].number)) for k in range(0, len(ends), 2)}
     for key in keys:
         block = limit.blocks[key]
-        if not is_definite(block.size, {place: -value_at(f, box, BALLS) for place, f in block.entries.items()}):
+        if not is_definite(
+            block.size, {place: -value_at(f, box, BALLS) for place, f in block.entries.items()}
+        ):
             raise RejectedError(f"block {key} is not proved strict throughout its cage")

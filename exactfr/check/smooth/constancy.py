@@ -58,7 +58,9 @@ def _separated(function: Function, span: Echelon) -> tuple[Function, Function]:
         if not vanishes(inner(direction, gradient) - slope):
             raise RejectedError("the slope along the constancy space is not proved to be constant")
         slopes |= {index: slope} if slope else {}
-    values = {index: Function() for index in free} | {pivot: Function(row) for pivot, row in span.rows.items()}
+    values = {index: Function() for index in free} | {
+        pivot: Function(row) for pivot, row in span.rows.items()
+    }
     return substitute(function, values), Function(slopes)
 
 

@@ -56,7 +56,9 @@ def check_convexity(program: Program, parts: Sequence[Part]) -> Start:
     blocks = with_objective(program)
     by_block: dict[int, list[Part]] = {key: [] for key in blocks}
     for part in parts:
-        if part.block not in blocks or not all(k in program.blocks and blocks[k].is_affine_row for k in part.region):
+        if part.block not in blocks or not all(
+            k in program.blocks and blocks[k].is_affine_row for k in part.region
+        ):
             raise RejectedError("a part must name a block, and its region only affine rows")
         by_block[part.block].append(part)
     assumptions: list[Assumption] = []
@@ -65,7 +67,9 @@ def check_convexity(program: Program, parts: Sequence[Part]) -> Start:
         try:
             blocks[key] = rule(program, block, by_block[key], assumptions)
         except RejectedError as error:
-            raise RejectedError(f"{'the objective' if key == OBJECTIVE else f'block {key}'}: {error}") from None
+            raise RejectedError(
+                f"{'the objective' if key == OBJECTIVE else f'block {key}'}: {error}"
+            ) from None
     objective = blocks.pop(OBJECTIVE).entry(0, 0)
     firm = {key for key, block in blocks.items() if block.domain}.union(*(part.region for part in parts))
     return Start(replace(program, objective=objective, blocks=blocks), tuple(assumptions), frozenset(firm))
@@ -122,7 +126,9 @@ def misfits(block: Block) -> list[Atom]:
 
 
 def quadratic_part(block: Block) -> Block:
-    return mapped(block, lambda f: Function(terms=tuple(term for term in f.terms if atom_degree(term[1]) == 2)))
+    return mapped(
+        block, lambda f: Function(terms=tuple(term for term in f.terms if atom_degree(term[1]) == 2))
+    )
 
 
 def second_derivative(block: Block, count: int) -> Real:
@@ -131,7 +137,9 @@ def second_derivative(block: Block, count: int) -> Real:
     for (i, j), entry in block.entries.items():
         if degree(entry) is None:
             raise RejectedError("squares can only show the convexity of a polynomial")
-        weight = symbol(2 * count + i) * symbol(2 * count + j) * (1 if i == j else 2) if block.size > 1 else ONE
+        weight = (
+            symbol(2 * count + i) * symbol(2 * count + j) * (1 if i == j else 2) if block.size > 1 else ONE
+        )
         parts.append(weight * value_at(entry, unknowns(entry), FORMAL))
     return _derivative(_derivative(total(parts), count), count)
 

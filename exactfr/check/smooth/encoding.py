@@ -45,7 +45,8 @@ def write_side(side: SmoothCertificate) -> dict[str, Any]:
         bits=side.bits,
         steps=list(map(_write_minorant, side.steps)),
         point=maybe(_write_form, side.point),
-        near_miss=near and {"interior": _write_form(near.interior), "approach": _write_approach(near.approach)},
+        near_miss=near
+        and {"interior": _write_form(near.interior), "approach": _write_approach(near.approach)},
         optimum=maybe(_write_optimum, side.optimum),
         query=maybe(_write_form, side.query),
     )
@@ -98,7 +99,9 @@ def _write_approach(approach: Approach) -> dict[str, Any]:
 
 
 def _write_cage(cage: Cage) -> dict[str, Any]:
-    return present(level=str(cage.level), floor=_write_minorant(cage.floor), walls=list(map(_write_minorant, cage.walls)))
+    return present(
+        level=str(cage.level), floor=_write_minorant(cage.floor), walls=list(map(_write_minorant, cage.walls))
+    )
 
 
 def _write_optimum(optimum: Optimum) -> dict[str, Any]:
@@ -184,7 +187,9 @@ def _read_square(value: Any) -> Square:
     fields = read_object(value, "weight", "rows", "polynomial")
     monomial = _row_of(_read_real, lambda unknowns: tuple(map(read_integer, read_list(unknowns))))
     return Square(
-        _read_real(fields.get("weight")), each(read_integer, fields, "rows"), each(monomial, fields, "polynomial")
+        _read_real(fields.get("weight")),
+        each(read_integer, fields, "rows"),
+        each(monomial, fields, "polynomial"),
     )
 
 
@@ -200,7 +205,11 @@ def _read_minorant(value: Any) -> Minorant:
     for (block, i, j), number in _table((entry[:3], entry[3]) for entry in entries).items():
         weights.setdefault(block, {})[i, j] = number
     return Minorant(
-        weights, each(_read_form, fields, "rays"), _read_form(fields.get("point")), each(_read_form, fields, "offsets"), each(read_integer, fields, "rows")
+        weights,
+        each(_read_form, fields, "rays"),
+        _read_form(fields.get("point")),
+        each(_read_form, fields, "offsets"),
+        each(read_integer, fields, "rows"),
     )
 
 
@@ -216,7 +225,11 @@ def _read_near_miss(value: Any) -> NearMiss:
 
 def _read_cage(value: Any) -> Cage:
     fields = read_object(value, "level", "floor", "walls")
-    return Cage(read_rational(fields.get("level")), _read_minorant(fields.get("floor")), each(_read_minorant, fields, "walls"))
+    return Cage(
+        read_rational(fields.get("level")),
+        _read_minorant(fields.get("floor")),
+        each(_read_minorant, fields, "walls"),
+    )
 
 
 def _read_curve(value: Any) -> Curve:
@@ -226,7 +239,9 @@ def _read_curve(value: Any) -> Curve:
 
 
 def _read_optimum(value: Any) -> Optimum:
-    fields = read_object(value, "bounds", "point", "approach", "level", "escape", "cage", "trajectory", "curve")
+    fields = read_object(
+        value, "bounds", "point", "approach", "level", "escape", "cage", "trajectory", "curve"
+    )
     return Optimum(
         each(_read_minorant, fields, "bounds"),
         maybe(_read_form, fields.get("point")),

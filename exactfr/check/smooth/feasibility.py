@@ -62,14 +62,18 @@ def _tightened(program: Program, floor: Floor) -> Program | None:
     if floor.is_strict or any(program.blocks[key].domain == "open" for key in floor.ranges):
         return None
     leaves = (leaf for _, atom in floor.limit.terms if is_strict(atom) for leaf in of_atom(atom).leaves())
-    fixed = impose(program, (Function(leaf.linear, -inner(leaf.linear, floor.witness.point)) for leaf in leaves))
+    fixed = impose(
+        program, (Function(leaf.linear, -inner(leaf.linear, floor.witness.point)) for leaf in leaves)
+    )
     if fixed is None:
         return None
     blocks, equations = dict(fixed.blocks), []
     for key, vectors in floor.ranges.items():
         block = blocks.pop(key)
         equations += [
-            completed(merged(bilinear(block, {i: ONE}, vector))) for vector in vectors for i in range(block.size)
+            completed(merged(bilinear(block, {i: ONE}, vector)))
+            for vector in vectors
+            for i in range(block.size)
         ]
         pivots = Echelon(vectors).rows
         if len(pivots) < block.size:

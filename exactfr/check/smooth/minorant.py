@@ -41,16 +41,22 @@ class Floor:
     """Whether the Lagrangian is greater than its limit everywhere."""
 
 
-def lagrangian(program: Program, objective: Function, weights: Weights) -> tuple[Function, dict[int, list[Form]]]:
+def lagrangian(
+    program: Program, objective: Function, weights: Weights
+) -> tuple[Function, dict[int, list[Form]]]:
     """The objective plus each <W, g>, which is convex term by term, and the ranges of the weights."""
     parts, ranges = [objective], {}
     for key, matrix in weights.items():
         block = program.blocks.get(key)
-        if block is None or not all(type(i) is type(j) is int and 0 <= i <= j < block.size for i, j in matrix):
+        if block is None or not all(
+            type(i) is type(j) is int and 0 <= i <= j < block.size for i, j in matrix
+        ):
             raise RejectedError("a weight does not fit a block")
         require_exact(matrix.values())
         ranges[key] = _range(block.size, matrix)
-        parts.append(tidy(combine((w * (1 if i == j else 2), block.entry(i, j)) for (i, j), w in matrix.items())))
+        parts.append(
+            tidy(combine((w * (1 if i == j else 2), block.entry(i, j)) for (i, j), w in matrix.items()))
+        )
     if not is_convex(found := combine((ONE, part) for part in parts)):
         raise RejectedError("a Lagrangian is not convex as written")
     return found, ranges
@@ -73,7 +79,10 @@ def check_minorant(program: Program, objective: Function, witness: Minorant) -> 
             raise RejectedError("a Lagrangian has no convex limit along a ray")
         limit, is_strict = further, is_strict or course == "asymptotic"
     point = program.vector(witness.point)
-    if not all(witness.offsets and key in program.blocks and program.blocks[key].is_affine_row for key in witness.rows):
+    if not all(
+        witness.offsets and key in program.blocks and program.blocks[key].is_affine_row
+        for key in witness.rows
+    ):
         raise RejectedError("the rows of a bound must be affine, and go with tangents")
     if witness.offsets:
         rows = [program.blocks[key].entry(0, 0) for key in witness.rows]
@@ -85,7 +94,9 @@ def check_minorant(program: Program, objective: Function, witness: Minorant) -> 
     return Floor(witness, whole, limit, ranges, enclosure_of(value)[0], value, is_strict)
 
 
-def _below_tangents(function: Function, point: Form, offsets: Sequence[Form], rows: Sequence[Function]) -> Bound:
+def _below_tangents(
+    function: Function, point: Form, offsets: Sequence[Form], rows: Sequence[Function]
+) -> Bound:
     """The value of the one average of the tangents that some multiples of the rows make constant."""
     span = Echelon(part.linear for part in (*function.leaves(), *rows))
     if span.residue(function.linear):

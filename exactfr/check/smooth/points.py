@@ -44,7 +44,9 @@ class Probe:
             if any(i == j and value < 0 for (i, j), value in slack.items()):
                 return "outside"
         try:
-            squares = as_squares({place: -value_at(f, self.point, EXACT) for place, f in block.entries.items()})
+            squares = as_squares(
+                {place: -value_at(f, self.point, EXACT) for place, f in block.entries.items()}
+            )
         except DomainError:
             return "outside"
         return "outside" if squares is None else "inside" if len(squares) == block.size else "boundary"
@@ -79,7 +81,9 @@ def is_definite(size: int, entries: dict[tuple[int, int], arb]) -> bool:
     for k in reversed(range(size)):
         if (pivot := columns[k].pop(k, arb(0))) > 0:
             for j, b in columns[k].items():
-                columns[j] |= {i: columns[j].get(i, 0) - a * b / pivot for i, a in columns[k].items() if i <= j}
+                columns[j] |= {
+                    i: columns[j].get(i, 0) - a * b / pivot for i, a in columns[k].items() if i <= j
+                }
         else:
             return False
     return True

@@ -33,7 +33,9 @@ class Program:
 
     def vector(self, form: Form) -> Form:
         """A witness's point or direction, once it is seen to fit."""
-        if not all(type(index) is int and 0 <= index < self.count and index not in self.solved for index in form):
+        if not all(
+            type(index) is int and 0 <= index < self.count and index not in self.solved for index in form
+        ):
             raise RejectedError("a witness does not fit the free variables")
         require_exact(form.values())
         return form
@@ -43,7 +45,9 @@ class Program:
         return [value + offsets.get(index, ZERO) for index, value in enumerate(self.full_direction(point))]
 
     def full_direction(self, direction: Form) -> list[Real]:
-        moved = direction | {index: inner(function.linear, direction) for index, function in self.solved.items()}
+        moved = direction | {
+            index: inner(function.linear, direction) for index, function in self.solved.items()
+        }
         return [moved.get(index, ZERO) for index in range(self.count)]
 
     def with_row(self, function: Function) -> Program:
@@ -77,7 +81,10 @@ def impose(program: Program, equations: Iterable[Function]) -> Program | None:
         return Program(
             program.count,
             substitute(program.objective, solved),
-            {key: mapped(block, lambda entry: substitute(entry, solved)) for key, block in program.blocks.items()},
+            {
+                key: mapped(block, lambda entry: substitute(entry, solved))
+                for key, block in program.blocks.items()
+            },
             {index: substitute(function, solved) for index, function in program.solved.items()} | solved,
         )
     except DomainError:

@@ -19,7 +19,7 @@ from exactfr.errors import RejectedError
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
 from exactfr.model.smooth.problem import Block
-from exactfr.model.smooth.structure import HALF, bend, factors, is_squared_norm, is_strict
+from exactfr.model.smooth.structure import HALF, bend, factors, is_norm, is_strict
 
 Course = Literal["constant", "asymptotic", "unbounded", "nonincreasing"]
 """An `asymptotic` function falls strictly to a finite limit. Of a `nonincreasing` one, less is shown."""
@@ -47,7 +47,9 @@ def trend(function: Function, ray: Form) -> Trend:
             limits.append((coefficient, rest))
         else:
             infinities.add(rest * sign(coefficient))
-    return total(slopes), combine(limits) if not infinities else min(infinities) if len(infinities) == 1 else 0
+    return total(slopes), combine(limits) if not infinities else min(infinities) if len(
+        infinities
+    ) == 1 else 0
 
 
 def _end(found: Trend) -> Rest:
@@ -62,10 +64,15 @@ def _atom_trend(atom: Atom, ray: Form) -> Trend:
     if atom.kind in ("exp", "log", "power") and bend(atom):
         if atom.kind == "log" and (parts := exponents(argument)):
             return _largest([(coefficient, trend(part, ray)) for coefficient, part in parts])
-        if atom.exponent == HALF and is_squared_norm(argument):
-            rates = [(weight, inner(square.argument.linear, ray), square.argument) for weight, square in argument.terms]
+        if is_norm(atom):
+            rates = [
+                (weight, inner(square.argument.linear, ray), square.argument)
+                for weight, square in argument.terms
+            ]
             speed = reals.power(total(weight * rate * rate for weight, rate, _ in rates), HALF)
-            return speed, combine((weight * rate, part) for weight, rate, part in rates).scaled(reals.inverse(speed))
+            return speed, combine((weight * rate, part) for weight, rate, part in rates).scaled(
+                reals.inverse(speed)
+            )
         match atom.kind, _end(trend(argument, ray)):
             case "exp", Function() as limit:
                 return ZERO, make.exp(limit)
@@ -96,7 +103,9 @@ def _monomial_trend(scale: Real, powers: list[tuple[Function, fmpq]], ray: Form)
 def _largest(parts: list[tuple[Real, Trend]]) -> Trend:
     """The trend of a log-sum-exp."""
     top = max((slope for _, (slope, _) in parts), key=cmp_to_key(lambda a, b: sign(a - b)))
-    rests = [(coefficient, rest) for coefficient, (slope, rest) in parts if not sign(slope - top) and rest != -1]
+    rests = [
+        (coefficient, rest) for coefficient, (slope, rest) in parts if not sign(slope - top) and rest != -1
+    ]
     limits = [(coefficient, make.exp(rest)) for coefficient, rest in rests if isinstance(rest, Function)]
     return top, -1 if not rests else make.log(combine(limits)) if len(limits) == len(rests) else 0
 
@@ -106,7 +115,9 @@ def recede(function: Function, ray: Form) -> tuple[Course, Function | None]:
     end = _end(trend(function, ray))
     if isinstance(end, Function):
         moving = [atom for _, atom in function.terms if moves(atom, ray)]
-        return "constant" if not moving else "asymptotic" if any(map(is_strict, moving)) else "nonincreasing", end
+        return "constant" if not moving else "asymptotic" if any(
+            map(is_strict, moving)
+        ) else "nonincreasing", end
     if end < 0:
         return "unbounded", None
     raise RejectedError(_RISES)
@@ -138,14 +149,18 @@ def relax(program: Program, ray: Form) -> Relaxation:
             courses[key], left, frames[key] = _relax_matrix(block, ray)
         if left is not None and not _is_idle(left):
             blocks[key] = left
-    return Relaxation(ray, replace(program, objective=objective or Function(), blocks=blocks), course, courses, frames)
+    return Relaxation(
+        ray, replace(program, objective=objective or Function(), blocks=blocks), course, courses, frames
+    )
 
 
 def _relax_matrix(block: Block, ray: Form) -> tuple[Course, Block | None, list[Form]]:
     trends = {place: trend(entry, ray) for place, entry in block.entries.items()}
     ends = {place: _end(found) for place, found in trends.items()}
     falling = [i for i in range(block.size) if ends.get((i, i)) == -1]
-    if len(falling) == block.size and all(i == j or isinstance(end, Function) for (i, j), end in ends.items()):
+    if len(falling) == block.size and all(
+        i == j or isinstance(end, Function) for (i, j), end in ends.items()
+    ):
         return "unbounded", None, []
     rests = {place: rest for place, (_, rest) in trends.items() if isinstance(rest, Function)}
     squares = as_squares({place: -slope for place, (slope, _) in trends.items()})
@@ -163,4 +178,7 @@ def _is_idle(block: Block) -> bool:
     """Whether it is constant, and strictly satisfied."""
     if not all(entry.is_constant for entry in block.entries.values()):
         return False
-    return len(as_squares({place: -entry.constant for place, entry in block.entries.items()}) or ()) == block.size
+    return (
+        len(as_squares({place: -entry.constant for place, entry in block.entries.items()}) or ())
+        == block.size
+    )

@@ -138,7 +138,11 @@ def _is_optimal(program: Program, point: Form, enclosure: Enclosure) -> bool | N
     probe = Probe(point)
     if enclosure.exact is not None and probe.reaches(program.objective, enclosure.exact):
         return True
-    return False if enclosure.attained is False or enclosure.upper < probe.enclosure(program.objective)[0] else None
+    return (
+        False
+        if enclosure.attained is False or enclosure.upper < probe.enclosure(program.objective)[0]
+        else None
+    )
 
 
 def ranks(problem: SmoothProblem, program: Program | None) -> list[int]:
@@ -146,11 +150,17 @@ def ranks(problem: SmoothProblem, program: Program | None) -> list[int]:
     whole, left = [0] * len(problem.cones), [0] * len(problem.cones)
     for key, block in enumerate(problem.blocks):
         if block.owner is not None and block.domain is None:
-            whole[block.owner] += block.size
             kept = block if program is None else program.blocks.get(key)
-            left[block.owner] += kept.size if kept else 0
+            size = kept.size if kept else 0
+            is_scalar = isinstance(problem.cones[block.owner], Nonnegative)
+            whole[block.owner] += block.size
+            left[block.owner] += int(size == block.size) if is_scalar else size
     return [
-        size if isinstance(cone, Nonnegative | PSD) else cone.rank(cone.whole()) if size == full else min(size, 1)
+        size
+        if isinstance(cone, Nonnegative | PSD)
+        else cone.rank(cone.whole())
+        if size == full
+        else min(size, 1)
         for cone, size, full in zip(problem.cones, left, whole, strict=True)
     ]
 
@@ -189,7 +199,9 @@ def summary(problem: SmoothProblem, name: SideName, finding: Finding) -> dict[st
             for cone, rank in zip(problem.cones, ranks(problem, chain and chain.program), strict=True)
         ],
         "value": None,
-        "assumptions": [assumption_text(problem, assumption) for assumption in (start.assumptions if start else ())],
+        "assumptions": [
+            assumption_text(problem, assumption) for assumption in (start.assumptions if start else ())
+        ],
         "domain": list(dict.fromkeys(row_text(problem, problem.blocks[key]) for key in firm)),
     }
     if finding.certificate.optimum is not None:

@@ -37,7 +37,9 @@ class Limit:
         return INFINITY if self.probe is None else self.probe.enclosure(self.program.objective)[1]
 
     def reaches(self, level: Real) -> bool:
-        return self.is_unbounded or (self.probe is not None and self.probe.reaches(self.program.objective, level))
+        return self.is_unbounded or (
+            self.probe is not None and self.probe.reaches(self.program.objective, level)
+        )
 
 
 def check_approach(program: Program, approach: Approach) -> Limit:

@@ -42,7 +42,12 @@ def _same(value: Real) -> Real:
 
 EXACT = Arithmetic(_same, symbolic.total, symbolic.exp, reals.log, reals.power, lambda v: reals.sign(v) <= 0)
 BALLS = Arithmetic(
-    reals.ball, lambda values: sum(values, arb(0)), arb.exp, lambda v: _positive(v).log(), _ball_power, lambda v: v <= 0
+    reals.ball,
+    lambda values: sum(values, arb(0)),
+    arb.exp,
+    lambda v: _positive(v).log(),
+    _ball_power,
+    lambda v: v <= 0,
 )
 FORMAL = Arithmetic(_same, symbolic.total, symbolic.exp, symbolic.log, symbolic.power, lambda _: True)
 """For points with unknowns. No domain is tested, so a result holds only where the function is defined."""

@@ -61,7 +61,9 @@ class Function:
     def _hash(self) -> int:
         # Integers only, so that it stays true in another process.
         parts = [part._hash for _, atom in self.terms for part in atom.arguments]
-        return hash((frozenset(self.linear), _rough(self.constant), *parts, sum(map(_rough, self.linear.values()))))
+        return hash(
+            (frozenset(self.linear), _rough(self.constant), *parts, sum(map(_rough, self.linear.values())))
+        )
 
     def __add__(self, other: Function) -> Function:
         return combine([(ONE, self), (ONE, other)])

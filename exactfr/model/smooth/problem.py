@@ -79,7 +79,9 @@ class SmoothProblem(Problem):
 
         reading = replace(LITERALLY, number=lambda text: snap(parse_rational(text), tolerance))
         goals = (self.goal, None) if self.sign > 0 else (None, self.goal)
-        return replace(program(self.variables, self.labels, *goals, reading), snapped=tolerance, lines=self.lines)
+        return replace(
+            program(self.variables, self.labels, *goals, reading), snapped=tolerance, lines=self.lines
+        )
 
     def at_lines(self, lines: Lines) -> SmoothProblem:
         return replace(self, lines=lines)

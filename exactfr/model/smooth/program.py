@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 
 from flint import fmpq
 
-from exactfr.arith.reals import sign
+from exactfr.arith.reals import inverse, sign
 from exactfr.errors import InputError
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import Call, Comparison, Expression, List, Reading, parse, respelled
@@ -16,6 +17,7 @@ from exactfr.model.expression_program import part, positions_of, strings_of
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import Block, Entries, SmoothProblem
 from exactfr.model.smooth.quadratic import completed, merged, tidy
+from exactfr.model.smooth.structure import is_convex, is_norm, is_strict
 from exactfr.model.smooth.translation import Translator
 
 
@@ -69,7 +71,9 @@ def program(
     )
 
 
-def _constraint(translator: Translator, expression: Expression | Comparison) -> tuple[Cone, list[tuple[int, Entries]]]:
+def _constraint(
+    translator: Translator, expression: Expression | Comparison
+) -> tuple[Cone, list[tuple[int, Entries]]]:
     """The cone, and the size and the entries of each matrix g."""
     match expression:
         case Comparison(operands, relations):
@@ -97,7 +101,7 @@ def _comparison(
     rows = [a - b if "<=" in relations else b - a for a, b in sides]
     norms = [index for row in rows for index in row.variables if index < 0]
     if not norms and "==" not in relations:
-        return Nonnegative(len(rows)), [(1, {(0, 0): row}) for row in rows]
+        return Nonnegative(len(rows)), list(map(_inequality, rows))
     if not norms:
         rows = [completed(merged(row)) for row in rows]
         if any(row.terms for row in rows):
@@ -111,6 +115,20 @@ def _comparison(
     height = Function({norm: factor}) - row
     entries = [entry.scaled(factor) for entry in translator.norms[-1 - norm]]
     return SecondOrder(1 + len(entries)), [arrow(height, height, entries)]
+
+
+def _inequality(row: Function) -> tuple[int, Entries]:
+    """A bound on one root of a sum of squares is a matrix too, so that steps can pass through its faces."""
+    roots = [term for term in row.terms if is_norm(term[1]) and not is_strict(term[1])]
+    if len(roots) != 1 or not is_convex(row):
+        return 1, {(0, 0): row}
+    [(factor, root)] = roots
+    height = replace(row, terms=tuple(term for term in row.terms if term not in roots)).scaled(
+        -inverse(factor)
+    )
+    size, entries = arrow(height, height, [square.argument for _, square in root.argument.terms])
+    weights = enumerate((weight for weight, _ in root.argument.terms), 1)
+    return size, {**entries, **{(i, i): height.scaled(-inverse(weight)) for i, weight in weights}}
 
 
 def arrow(corner: Function, diagonal: Function, border: Sequence[Function]) -> tuple[int, Entries]:

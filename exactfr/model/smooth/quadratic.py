@@ -41,7 +41,10 @@ def split(function: Function) -> tuple[Symmetric, Function]:
                 for j, b in second.linear.items():
                     key = (min(i, j), max(i, j))
                     matrix[key] = matrix.get(key, ZERO) + coefficient * a * b * (ONE if i == j else HALF)
-            parts += [(coefficient * first.constant, Function(second.linear)), (coefficient * second.constant, first)]
+            parts += [
+                (coefficient * first.constant, Function(second.linear)),
+                (coefficient * second.constant, first),
+            ]
     return matrix, combine(parts)
 
 

@@ -45,7 +45,9 @@ def bend(atom: Atom) -> int:
         case "power" if exponent < 1:
             return 1 if exponent >= HALF and is_squared_norm(inner) else -is_concave(inner)
         case "power":
-            return int(is_convex(inner) and is_nonnegative(inner) if inner.terms or _is_odd(exponent) else True)
+            return int(
+                is_convex(inner) and is_nonnegative(inner) if inner.terms or _is_odd(exponent) else True
+            )
 
 
 def factors(atom: Atom) -> tuple[Real, list[tuple[Function, fmpq]]] | None:
@@ -89,6 +91,10 @@ def is_squared_norm(function: Function) -> bool:
     )
 
 
+def is_norm(atom: Atom) -> bool:
+    return atom.exponent == HALF and is_squared_norm(atom.argument)
+
+
 def is_nonnegative(function: Function) -> bool:
     return _floor(function) >= 0
 
@@ -126,7 +132,7 @@ def is_strict(atom: Atom) -> bool:
         return atom.is_strict
     if atom.kind == "product":
         return (found := factors(atom)) is not None and all(exponent < 0 for _, exponent in found[1])
-    if atom.exponent == HALF and is_squared_norm(atom.argument):
+    if is_norm(atom):
         return is_positive(atom.argument)
     return all(is_strict(inner) for argument in atom.arguments for _, inner in argument.terms)
 

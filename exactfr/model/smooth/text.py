@@ -23,9 +23,14 @@ def relation_text(function: Function, relation: str, names: Sequence[str]) -> st
     return f"{function_text(left.plus(-left.constant), names)} {relation} {text_of(-left.constant)}"
 
 
-def equation_texts(solved: Mapping[int, Function], names: Sequence[str], is_homogeneous: bool = False) -> list[str]:
+def equation_texts(
+    solved: Mapping[int, Function], names: Sequence[str], is_homogeneous: bool = False
+) -> list[str]:
     sides = {index: Function(f.linear) if is_homogeneous else f for index, f in sorted(solved.items())}
-    return [f"{names[index]} {'=' if is_homogeneous else '=='} {function_text(f, names)}" for index, f in sides.items()]
+    return [
+        f"{names[index]} {'=' if is_homogeneous else '=='} {function_text(f, names)}"
+        for index, f in sides.items()
+    ]
 
 
 def block_text(block: Block, names: Sequence[str]) -> str:
@@ -51,7 +56,14 @@ def _atom_text(atom: Atom, names: Sequence[str]) -> str:
         return f"{atom.kind}({texts[0]})"
     if atom.kind == "entropy":
         return f"{texts[0] if texts[0].isidentifier() else f'({texts[0]})'}*log({texts[0]})"
-    texts = [text if text.isidentifier() else f"({text})" for text in texts]
+    is_call = [
+        bool((term := f.only_term) and term[0] == 1 and term[1].kind in ("exp", "log"))
+        for f in atom.arguments
+    ]
+    texts = [
+        text if bare or text.isidentifier() else f"({text})"
+        for text, bare in zip(texts, is_call, strict=True)
+    ]
     if atom.kind != "power":
         return "*".join(texts)
     return f"{texts[0]}^({atom.exponent})" if atom.is_partial else f"{texts[0]}^{atom.exponent}"

@@ -60,7 +60,9 @@ class Translator:
             raise InputError("expected an expression, found a comparison")
         found = self.expand(expression)
         if min(found.variables, default=0) < 0:
-            raise InputError("a norm is not supported here; add a variable t and the constraint norm(...) <= t")
+            raise InputError(
+                "a norm is not supported here; add a variable t and the constraint norm(...) <= t"
+            )
         return found
 
     def expand(self, expression: Expression) -> Function:
@@ -77,7 +79,9 @@ class Translator:
                 return constant(value)
             case Name(name):
                 if name not in self._variables:
-                    raise InputError(f"{name[:40]!r} is not one of the variables{suggestion(name, self._variables)}")
+                    raise InputError(
+                        f"{name[:40]!r} is not one of the variables{suggestion(name, self._variables)}"
+                    )
                 return make.variable(self._variables[name])
             case Negation(operand):
                 return -self._expand(operand)
@@ -123,7 +127,9 @@ class Translator:
             case "logsumexp":
                 return make.log(combine((ONE, make.exp(part)) for part in parts))
         if any(part.terms for part in parts):
-            raise InputError(f"the arguments of {name} must be affine; add a variable that bounds each other one")
+            raise InputError(
+                f"the arguments of {name} must be affine; add a variable that bounds each other one"
+            )
         self.norms.append(parts)
         return make.variable(-len(self.norms))
 
@@ -234,7 +240,7 @@ def read_constant(text: str) -> Real:
     """A number such as "sqrt(2)/2". Raises InputError if the text is not one.
 
     >>> read_constant("1/sqrt(2)")
-    1/2*2^(1/2)
+    1/2*sqrt(2)
     """
     try:
         return Translator({}).function(parse(text)).constant

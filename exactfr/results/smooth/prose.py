@@ -37,12 +37,17 @@ _COURSES = {
 
 def describe(side: SmoothSide) -> str:
     steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
-    lines = [_MEANING[side.status], *(f"Assumed, not proved: {_short(text, 300)}." for text in side.assumptions)]
+    lines = [
+        _MEANING[side.status],
+        *(f"Assumed, not proved: {_short(text, 300)}." for text in side.assumptions),
+    ]
     if side.domain:
         lines.append(f"Domain: {_listed(side.domain)}.")
     if not side.status.endswith("infeasible"):
         lines += _face(side)
-        lines += _point("Slater point", side.interior_point) if side.value is None else _optimum(side, side.value)
+        lines += (
+            _point("Slater point", side.interior_point) if side.value is None else _optimum(side, side.value)
+        )
     if side.judgement is not None:
         lines.append(judgement_text(side.judgement))
     return "\n".join([f"Primal: {side.status.replace('_', ' ')}{steps}.", *map(indented, lines)])
@@ -92,7 +97,9 @@ def _optimum(side: SmoothSide, value: Value) -> Iterator[str]:
         attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
         where, exact = enclosure_text(value.lower, value.upper), side.exact_value
         if isinstance(exact, Constant):
-            where = f"exactly {exact.text}" if len(exact.text) <= 100 else "known exactly as a long expression"
+            where = (
+                f"exactly {exact.text}" if len(exact.text) <= 100 else "known exactly as a long expression"
+            )
             where += f" (about {decimal_text(exact.near)})"
         yield f"Optimal value: {where}{attained}."
         if value.attained is not False:
@@ -116,9 +123,14 @@ def _multipliers(side: SmoothSide) -> Iterator[str]:
     floor = side.finding.enclosure.floor
     if floor is None or not 0 < len(floor.ranges) <= _MOST or (found := side.multiplier) is None:
         return
-    scalars = [weight for weight in found.weights if weight.constraint is not None and len(weight.matrix) == 1]
+    scalars = [
+        weight for weight in found.weights if weight.constraint is not None and len(weight.matrix) == 1
+    ]
     if scalars:
-        texts = (f"{_rough(weight.value, floor.exact is not None)} on {_short(weight.label, 40)}" for weight in scalars)
+        texts = (
+            f"{_rough(weight.value, floor.exact is not None)} on {_short(weight.label, 40)}"
+            for weight in scalars
+        )
         yield f"Multipliers{', valid where those equations hold' if side.steps else ''}: {'; '.join(texts)}."
 
 
@@ -132,7 +144,7 @@ def _direction(direction: Direction, title: str) -> str:
     vector = f"({', '.join(entries)})" if len(direction.vector) <= _MOST else "(in the certificate)"
     courses = list(direction.constraints.values())
     counts = [f"{courses.count(course)} {course}" for course in _COURSES if course in courses]
-    rest = f" Constraints: {', '.join(counts)}." if counts else ""
+    rest = f" Inequalities: {', '.join(counts)}." if counts else ""
     return f"{title} {vector}: the objective {_COURSES[direction.objective]}.{rest}"
 
 

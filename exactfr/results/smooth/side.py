@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from flint import ctx
 
+from exactfr.arith.bound import finite
 from exactfr.arith.echelon import Echelon, Form
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import ONE, ZERO, rational, round_decimal
 from exactfr.check.smooth import rules
 from exactfr.check.smooth.constancy import constancy_space
 from exactfr.check.smooth.convexity import with_objective
@@ -17,7 +18,8 @@ from exactfr.check.smooth.feasibility import Chain
 from exactfr.check.smooth.minorant import Floor
 from exactfr.check.smooth.points import Probe
 from exactfr.check.smooth.program import Program
-from exactfr.check.smooth.recession import Relaxation
+from exactfr.check.smooth.recession import Relaxation, relax
+from exactfr.errors import InputError, RejectedError
 from exactfr.model.conic import SideName
 from exactfr.model.smooth.function import Function, substitute
 from exactfr.model.smooth.problem import SmoothProblem
@@ -42,6 +44,8 @@ if TYPE_CHECKING:
     from exactfr.check.feasibility import Status
 
 __all__ = ["gap", "remarks", "side_result"]
+
+_DIGITS = 40
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,10 @@ class SmoothSide:
 
     @property
     def face(self) -> list[ConstraintFace]:
-        return [ConstraintFace(**f, label=label) for f, label in zip(self._summary["face"], self.problem.labels, strict=True)]
+        return [
+            ConstraintFace(**f, label=label)
+            for f, label in zip(self._summary["face"], self.problem.labels, strict=True)
+        ]
 
     @property
     def equalities(self) -> list[int]:
@@ -135,7 +142,9 @@ class SmoothSide:
         if (start := self.finding.start) is None:
             return None
         blocks = [b for b in with_objective(start.program).values() if b.owner == constraint and not b.domain]
-        spaces = [constancy_space(entry, start.program.free) for block in blocks for entry in block.entries.values()]
+        spaces = [
+            constancy_space(entry, start.program.free) for block in blocks for entry in block.entries.values()
+        ]
         if None in spaces:
             return None
         normals = [form for space in spaces for form in Echelon(space or ()).kernel(start.program.free)]
@@ -173,9 +182,13 @@ class SmoothSide:
     def point_of(self, program: Program, point: Form) -> SmoothPoint:
         with ctx.workprec(self.finding.certificate.bits):
             low, high = Probe(point).enclosure(program.objective)
+        if low != high and not low.infinite and not high.infinite:
+            low, high = (finite(round_decimal(end.number, _DIGITS, up=end is high)) for end in (low, high))
         x = numbers(program.full_point(point))
         low, high = (low, high) if self.minimizes else (-high, -low)
-        return SmoothPoint(x, dict(zip(self.problem.variables, x, strict=True)), (extended(low), extended(high)))
+        return SmoothPoint(
+            x, dict(zip(self.problem.variables, x, strict=True)), (extended(low), extended(high))
+        )
 
     @property
     def chain(self) -> list[list[Weight]]:
@@ -215,7 +228,11 @@ class SmoothSide:
     def label_of(self, key: int) -> str:
         """A block as the user wrote it, or as an inequality if it is a domain or one link of a chain."""
         block = self.problem.blocks[key]
-        if block.owner is None or block.domain or (block.size == 1 and self.problem.cones[block.owner].size > 1):
+        if (
+            block.owner is None
+            or block.domain
+            or (block.size == 1 and self.problem.cones[block.owner].size > 1)
+        ):
             return rules.row_text(self.problem, block)
         return self.problem.labels[block.owner]
 
@@ -242,12 +259,10 @@ class SmoothSide:
 
     def classify(self, direction: list[Any]) -> Direction | None:
         """What becomes of each function along a direction. None unless it is shown to be a recession direction."""
-        from exactfr.arith.rational import rational
-        from exactfr.check.smooth.recession import relax
-        from exactfr.errors import InputError, RejectedError
-
         if len(direction) != len(self.problem.variables):
-            raise InputError(f"the direction needs {len(self.problem.variables)} numbers, not {len(direction)}")
+            raise InputError(
+                f"the direction needs {len(self.problem.variables)} numbers, not {len(direction)}"
+            )
         if (program := self.program) is None:
             return None
         full = list(map(rational, direction))
@@ -270,7 +285,9 @@ class SmoothSide:
         texts = {index: function_text(function, ["t"]) for index, function in (free | solved).items()}
         texts |= optimum.curve.coordinates
         names = self.problem.variables
-        return replace(found, curve={name: texts[k] for k, name in enumerate(names)}, start=fraction(optimum.curve.start))
+        return replace(
+            found, curve={name: texts[k] for k, name in enumerate(names)}, start=fraction(optimum.curve.start)
+        )
 
 
 side_result = SmoothSide

@@ -59,7 +59,9 @@ class _Iterate:
 class Barrier:
     """`pulls` adds the squared distance from the start to the barrier, with a weight for each variable."""
 
-    def __init__(self, program: Program, variables: Sequence[int], start: Form, pulls: Form, numbers: Doubles) -> None:
+    def __init__(
+        self, program: Program, variables: Sequence[int], start: Form, pulls: Form, numbers: Doubles
+    ) -> None:
         self._numbers, self._variables, self._start = numbers, variables, start
         self._keys = [key for key, block in program.blocks.items() if block.size == 1]
         functions = [program.objective, *(program.blocks[key].entry(0, 0) for key in self._keys)]
@@ -68,7 +70,9 @@ class Barrier:
         for key, block in program.blocks.items():
             if block.size > 1:
                 i, j = np.array(list(block.entries), dtype=int).reshape(-1, 2).T
-                self._matrices.append(_Matrix(key, block.size, slice(len(functions), len(functions) + len(i)), i, j))
+                self._matrices.append(
+                    _Matrix(key, block.size, slice(len(functions), len(functions) + len(i)), i, j)
+                )
                 functions += block.entries.values()
         self._tape = Tape(functions, variables, start, numbers)
         self._pulls = numbers.array(pulls.get(index, ZERO) for index in variables)
@@ -112,7 +116,9 @@ class Barrier:
 
     def _flat(self, scalars: Array, matrices: list[Array]) -> Array:
         """The weight of each function in the Lagrangian."""
-        parts = (w[m.i, m.j] * np.where(m.i == m.j, 1, 2) for m, w in zip(self._matrices, matrices, strict=True))
+        parts = (
+            w[m.i, m.j] * np.where(m.i == m.j, 1, 2) for m, w in zip(self._matrices, matrices, strict=True)
+        )
         return np.concatenate([self._numbers.array([ONE]), scalars, *parts])
 
     def centre(self, gap: fmpq, tolerance: fmpq, most: int) -> int:
@@ -153,7 +159,9 @@ class Barrier:
         now = self._now
         # A point that lands close to a curved boundary can only creep along it.
         least = self._numbers.sharp(np.minimum(now.slacks, self._numbers.sharp(1 / scalars * mu)) / 4)
-        noise = (abs(now.values[0]) + abs(now.barrier * mu)) * self._numbers.number(fmpq(64, 2**self._numbers.bits))
+        noise = (abs(now.values[0]) + abs(now.barrier * mu)) * self._numbers.number(
+            fmpq(64, 2**self._numbers.bits)
+        )
 
         def gain(length: float) -> tuple[Any, _Iterate | None]:
             if (new := self._at(now.x + step * length)) is None or not (new.slacks > least).all():
@@ -181,14 +189,21 @@ class Barrier:
         return new, 0.2 < length <= 1 and excess <= 0
 
     def _moved(
-        self, scalars: Array, matrices: list[Array], central: tuple[Array, list[Array]], change: Array, mu: Any
+        self,
+        scalars: Array,
+        matrices: list[Array],
+        central: tuple[Array, list[Array]],
+        change: Array,
+        mu: Any,
     ) -> tuple[Array, list[Array]]:
         """The dual step, kept within a factor of the central weights."""
         numbers, near = self._numbers, self._central(mu)
         wanted = numbers.sharp(central[0] + scalars * central[0] / mu * change[self._scalars])
         low, high = (numbers.sharp(near[0] * factor) for factor in (0.1, 10))
         moved = []
-        for matrix, weight, target, fallback in zip(self._matrices, matrices, central[1], near[1], strict=True):
+        for matrix, weight, target, fallback in zip(
+            self._matrices, matrices, central[1], near[1], strict=True
+        ):
             half = numbers.product(numbers.product(weight, self._filled(matrix, change)), target) / (2 * mu)
             new = numbers.sharp(target + half + half.T)
             moved.append(fallback if numbers.pivots(new - fallback / 10) is None else new)

@@ -49,8 +49,12 @@ def minorants(program: Program, station: Station) -> Iterator[Minorant]:
 
 def _cancelling(program: Program, weights: Weights) -> Weights | None:
     """The weights, corrected so that the Lagrangian is constant in the directions in which it is affine."""
-    entries = {(key, i, j): program.blocks[key].entry(i, j) for key, matrix in weights.items() for i, j in matrix}
-    span = Echelon(leaf.linear for function in (program.objective, *entries.values()) for leaf in function.leaves())
+    entries = {
+        (key, i, j): program.blocks[key].entry(i, j) for key, matrix in weights.items() for i, j in matrix
+    }
+    span = Echelon(
+        leaf.linear for function in (program.objective, *entries.values()) for leaf in function.leaves()
+    )
     slopes = {entry: span.residue(function.linear) for entry, function in entries.items()}
     estimates = {(key, i, j): as_rational(weights[key][i, j]) for key, i, j in entries}
     return balanced(span.residue(program.objective.linear), slopes, estimates)
@@ -69,7 +73,9 @@ def _leaf_axes(function: Function, count: int) -> list[Form]:
     for _, atom in sorted(function.terms, key=lambda term: -term[1].exponent):
         basis += [leaf.linear for leaf in Function(terms=((ONE, atom),)).leaves() if span.add(leaf.linear)]
     rows = Echelon(form | {count + k: ONE} for k, form in enumerate(basis)).rows
-    return [{pivot: row[count + k] for pivot, row in rows.items() if count + k in row} for k in range(len(basis))]
+    return [
+        {pivot: row[count + k] for pivot, row in rows.items() if count + k in row} for k in range(len(basis))
+    ]
 
 
 def _minimiser(
@@ -94,7 +100,11 @@ def _minimiser(
         gradient = numbers.array(slopes.get(pivot, arb(0)) for pivot in pivots)
         for pivot, form in rows:
             hessian[:, pivots.index(pivot)] = numbers.array(form.get(j, ZERO) for j in pivots)
-        step = -numbers.solve(hessian, gradient[:, None])[:, 0] if rows else newton_step(numbers, hessian, gradient)
+        step = (
+            -numbers.solve(hessian, gradient[:, None])[:, 0]
+            if rows
+            else newton_step(numbers, hessian, gradient)
+        )
         extra += combine((numbers.exact(step[pivots.index(pivot)]), Function(form)) for pivot, form in rows)
         step = _inside(tape, x, np.where([k in moving for k in range(len(pivots))], step, step * 0))
         change: Form = {pivots[k]: numbers.exact(step[k]) for k in moving}
@@ -141,6 +151,8 @@ def _with_rows(program: Program, station: Station) -> Minorant:
     flat = [pivot for k, pivot in enumerate(pivots) if k not in chosen]
     weights = {key: matrix for key, matrix in station.weights.items() if key not in keys}
     function = lagrangian(program, program.objective, weights)[0]
-    point, size = _minimiser(function, station, pivots, list(zip(flat, map(forms.__getitem__, keys), strict=True)), 12)
+    point, size = _minimiser(
+        function, station, pivots, list(zip(flat, map(forms.__getitem__, keys), strict=True)), 12
+    )
     axes: list[Form] = [{pivot: ONE} for pivot in pivots if pivot not in flat]
     return Minorant(weights, (), point, _simplex(axes, size), tuple(keys))

@@ -55,5 +55,9 @@ def _accepted(program: Program, station: Station) -> Minorant | None:
 
 
 def _wall(program: Program, start: Form, digits: int) -> Minorant | None:
-    near = (s for s in stations(program, start, 60) if s.gap * degree_of(program) < fmpq(1, 10 ** (digits // 2 + 1)))
+    near = (
+        s
+        for s in stations(program, start, 60)
+        if s.gap * degree_of(program) < fmpq(1, 10 ** (digits // 2 + 1))
+    )
     return next(filter(None, (_accepted(program, station) for station in islice(near, 2))), None)

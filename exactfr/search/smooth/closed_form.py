@@ -34,7 +34,9 @@ def _number(value: Real) -> Any:
     for monomial, coefficient in terms_of(value).items():
         factors = [_number(coefficient)]
         for (kind, of), exponent in monomial:
-            base = _number(fmpq(of) if kind == "root" else type(value)({of: fmpq(1)}) if kind == "exp" else of)
+            base = _number(
+                fmpq(of) if kind == "root" else type(value)({of: fmpq(1)}) if kind == "exp" else of
+            )
             base = sympy.exp(base) if kind == "exp" else sympy.log(base) if kind == "log" else base
             factors.append(base ** _number(fmpq(exponent)))
         terms.append(sympy.Mul(*factors))
@@ -42,7 +44,12 @@ def _number(value: Real) -> Any:
 
 
 _SYMPY = Arithmetic(
-    _number, lambda parts: sympy.Add(*parts), sympy.exp, sympy.log, lambda base, p: base ** _number(p), lambda _: True
+    _number,
+    lambda parts: sympy.Add(*parts),
+    sympy.exp,
+    sympy.log,
+    lambda base, p: base ** _number(p),
+    lambda _: True,
 )
 
 
@@ -58,7 +65,9 @@ def closed_form(program: Program, normal: Form, relaxations: Sequence[Relaxation
     for block in program.blocks.values():
         value, parts = tangent_at(block.entry(0, 0), point, _SYMPY)
         gradient |= {index: gradient[index] - part / (t * value) for index, part in parts.items()}
-    equations = [gradient[index] - gradient[pivot] * slopes.get(index, 0) / slopes[pivot] for index in unknowns]
+    equations = [
+        gradient[index] - gradient[pivot] * slopes.get(index, 0) / slopes[pivot] for index in unknowns
+    ]
     for solution in _solutions(equations, list(unknowns.values())):
         with suppress(InputError):
             texts = {index: text_of(_plain(value.subs(solution))) for index, value in point.items()}
@@ -79,7 +88,9 @@ def _terms(value: Any) -> int:
     if value.is_Pow and value.exp.is_Rational:
         count = _terms(value.base)
         return comb(count + abs(int(value.exp)) - 1, count - 1) if abs(value.exp) >= 1 else 1
-    return sum(map(_terms, value.args)) if value.is_Add else prod(map(_terms, value.args)) if value.is_Mul else 1
+    return (
+        sum(map(_terms, value.args)) if value.is_Add else prod(map(_terms, value.args)) if value.is_Mul else 1
+    )
 
 
 def _numerator(value: Any) -> Any:
@@ -98,7 +109,9 @@ def _solutions(equations: list[Any], unknowns: list[Any]) -> Iterator[dict[Any, 
     if not equations:
         yield dict.fromkeys(unknowns, sympy.S.Zero)
         return
-    pairs = ((equation, unknown) for equation in sorted(equations, key=sympy.count_ops) for unknown in unknowns)
+    pairs = (
+        (equation, unknown) for equation in sorted(equations, key=sympy.count_ops) for unknown in unknowns
+    )
     for used, unknown in pairs:
         if roots := _roots(used, unknown):
             for root in roots:

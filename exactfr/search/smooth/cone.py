@@ -13,7 +13,7 @@ from exactfr.check.smooth.program import Program, mapped, solution_of
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom, variable
 from exactfr.model.smooth.problem import Block
 from exactfr.model.smooth.program import arrow
-from exactfr.model.smooth.structure import HALF, bend, factors, is_squared_norm
+from exactfr.model.smooth.structure import HALF, bend, factors, is_norm
 from exactfr.model.smooth.text import block_text, equation_texts
 
 
@@ -69,7 +69,7 @@ class Cone:
         side = bend(atom)
         if parts := _log_sum(atom):
             return self._largest(parts)
-        if atom.exponent == HALF and is_squared_norm(atom.argument):
+        if is_norm(atom):
             top = self.fresh()
             sides = [square.argument.scaled(reals.power(c, HALF)) for c, square in atom.argument.terms]
             self.blocks.append(Block(*arrow(top, top, [Function(side.linear) for side in sides])))
@@ -117,7 +117,9 @@ def only(form: Form, count: int) -> Form:
 def cone_texts(program: Program, variables: Sequence[str]) -> list[str]:
     """The cone's conditions in the syntax of model files."""
     cone = cone_of(program)
-    stem = "s" + "_" * max(map(len, variables), default=0) if any(name[0] == "s" for name in variables) else "s"
+    stem = (
+        "s" + "_" * max(map(len, variables), default=0) if any(name[0] == "s" for name in variables) else "s"
+    )
     names = [*variables, *(f"{stem}{k + 1}" for k in range(cone.count - program.count))]
     hull = (variable(index) - Function(function.linear) for index, function in program.solved.items())
     equations = equation_texts(solution_of([*hull, *cone.equations], cone.count) or {}, names)

@@ -59,7 +59,9 @@ def _samples(function: Function, centre: Form) -> list[tuple[Form, dict[int, Any
     """Points near the centre, with their gradients."""
     rng, reach, found = Random(0), ONE, []
     while len(found) < len(function.variables) + 4 and reach > fmpq(1, 2**200):
-        point: Form = {j: centre.get(j, 0) + reach * fmpq(rng.randint(-999, 999), 1000) for j in function.variables}
+        point: Form = {
+            j: centre.get(j, 0) + reach * fmpq(rng.randint(-999, 999), 1000) for j in function.variables
+        }
         try:
             found.append((point, tangent_at(function, {j: _number(v) for j, v in point.items()}, _MPMATH)[1]))
         except ArithmeticError:

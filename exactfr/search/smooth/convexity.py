@@ -38,7 +38,9 @@ def find_parts(program: Program) -> tuple[Part, ...]:
     for key, block in sorted(with_objective(program).items(), key=lambda pair: not pair[1].domain):
         if misfits(block) if block.size > 1 else not is_convex(block.entry(0, 0)):
             report("convexity")
-            parts += _matrix_parts(program, key, block) if block.size > 1 else _scalar_parts(program, key, block)
+            parts += (
+                _matrix_parts(program, key, block) if block.size > 1 else _scalar_parts(program, key, block)
+            )
     return tuple(parts)
 
 
@@ -52,7 +54,9 @@ def _chord(program: Program, block: Block, rows: Sequence[int]) -> tuple[Chord |
     own = {-argument for entry in block.entries.values() for a in entry.atoms() for argument in a.arguments}
     keys = {*rows, *(key for key in domains if program.blocks[key].entry(0, 0) in own or rows)}
     keys = {key for key in keys if not program.blocks[key].entry(0, 0).is_constant}
-    chain, centre = regularized(replace(program, blocks={key: program.blocks[key] for key in keys}), set(domains))
+    chain, centre = regularized(
+        replace(program, blocks={key: program.blocks[key] for key in keys}), set(domains)
+    )
     if centre is None:
         return None, {}
     where = replace(chain.program, objective=Function())
@@ -69,7 +73,12 @@ def _matrix_parts(program: Program, key: int, block: Block) -> list[Part]:
         raise NotConvexError(key, chord)
     if any(atom_degree(atom) != 2 for atom in misfits(block)):
         return [Part(key)]
-    return [Part(key, squares=find_squares(second_derivative(quadratic_part(block), program.count), program.count, {}))]
+    return [
+        Part(
+            key,
+            squares=find_squares(second_derivative(quadratic_part(block), program.count), program.count, {}),
+        )
+    ]
 
 
 def _scalar_parts(program: Program, key: int, block: Block) -> list[Part]:
@@ -91,7 +100,9 @@ def _scalar_parts(program: Program, key: int, block: Block) -> list[Part]:
             if grouping not in groupings[:number]
         )
         # An assumption about fewer terms would be a stronger one.
-        parts += next(filter(None, attempts), None) or [_part(program, key, tuple(component), function, rows, False)]
+        parts += next(filter(None, attempts), None) or [
+            _part(program, key, tuple(component), function, rows, False)
+        ]
     return parts
 
 
@@ -121,7 +132,9 @@ def _components(function: Function) -> list[list[int]]:
         variables = Function(terms=(term,)).variables
         joined = [group for group in groups if group[0] & variables]
         groups = [group for group in groups if group not in joined]
-        groups.append((variables.union(*(g[0] for g in joined)), sorted([k, *(j for g in joined for j in g[1])])))
+        groups.append(
+            (variables.union(*(g[0] for g in joined)), sorted([k, *(j for g in joined for j in g[1])]))
+        )
     return [terms for _, terms in groups]
 
 
@@ -135,7 +148,14 @@ def _regions(program: Program, hidden: Function, rows: Sequence[int]) -> Iterato
         yield list(rows)
 
 
-def _part(program: Program, key: int, terms: tuple[int, ...], function: Function, rows: Sequence[int], with_squares: bool) -> Part:
+def _part(
+    program: Program,
+    key: int,
+    terms: tuple[int, ...],
+    function: Function,
+    rows: Sequence[int],
+    with_squares: bool,
+) -> Part:
     block = _terms(function, terms)
     hidden = block.entry(0, 0)
     region: list[int] = []

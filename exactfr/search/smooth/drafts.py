@@ -29,7 +29,9 @@ def drafts(problem: SmoothProblem, width: fmpq | None) -> Iterator[SmoothCertifi
     """The status, and with a width also the value. Raises InputError if the problem is not convex."""
     # Tangents lie about a width apart, and their differences must have digits to spare.
     bits = _LEAST_BITS if width is None else max(_LEAST_BITS, 128 - 5 * magnitude(width))
-    search = _drafts(problem, width, SmoothCertificate(optimum=None if width is None else Optimum(), bits=bits))
+    search = _drafts(
+        problem, width, SmoothCertificate(optimum=None if width is None else Optimum(), bits=bits)
+    )
     while True:
         # Arb's precision is global, so it must not stay set while the caller has control.
         with ctx.workprec(bits):
@@ -38,7 +40,9 @@ def drafts(problem: SmoothProblem, width: fmpq | None) -> Iterator[SmoothCertifi
         yield draft
 
 
-def _drafts(problem: SmoothProblem, width: fmpq | None, draft: SmoothCertificate) -> Iterator[SmoothCertificate]:
+def _drafts(
+    problem: SmoothProblem, width: fmpq | None, draft: SmoothCertificate
+) -> Iterator[SmoothCertificate]:
     if (program := on_equations(problem)) is None:
         _require_branches(problem)
         yield replace(draft, parts=())
@@ -77,9 +81,14 @@ def _with_steps(draft: SmoothCertificate, chain: Chain) -> SmoothCertificate:
 def _refusal(problem: SmoothProblem, error: NotConvexError) -> InputError:
     block = None if error.key == OBJECTIVE else problem.blocks[error.key]
     owner = block and block.owner
-    used = problem.objective.variables if block is None else set().union(*(f.variables for f in block.entries.values()))
+    used = (
+        problem.objective.variables
+        if block is None
+        else set().union(*(f.variables for f in block.entries.values()))
+    )
     first, second = (
-        ", ".join(f"{problem.variables[j]} = {text_of(end[j])}" for j in sorted(used)) for end in error.chord.ends
+        ", ".join(f"{problem.variables[j]} = {text_of(end[j])}" for j in sorted(used))
+        for end in error.chord.ends
     )
     if block is None:
         what = f"the objective is not {'convex' if problem.sign > 0 else 'concave'}: it"
@@ -93,7 +102,9 @@ def _refusal(problem: SmoothProblem, error: NotConvexError) -> InputError:
     side = "above" if block is None and problem.sign > 0 else "below"
     text = problem.text_of(owner)
     cause = f"{what} lies {side} its chord midway between ({first}) and ({second})"
-    return InputError(f"in {text if len(text) <= 60 else text[:57] + '...'!r}: {cause}", line=problem.line_of(owner))
+    return InputError(
+        f"in {text if len(text) <= 60 else text[:57] + '...'!r}: {cause}", line=problem.line_of(owner)
+    )
 
 
 def _require_branches(problem: SmoothProblem) -> None:

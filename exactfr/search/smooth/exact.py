@@ -47,7 +47,10 @@ class _Pair:
 
     def limit(self, function: Function, is_irrational: bool) -> Real | None:
         """Of an affine function's values."""
-        ends = (as_rational(inner(function.linear, s.point) + function.constant) for s in (self.earlier, self.later))
+        ends = (
+            as_rational(inner(function.linear, s.point) + function.constant)
+            for s in (self.earlier, self.later)
+        )
         return self.recognised(*ends, is_irrational=is_irrational)
 
     def recognised(self, earlier: fmpq, later: fmpq, is_irrational: bool = True) -> Real | None:
@@ -80,7 +83,9 @@ def _guess(program: Program, pair: _Pair) -> Guess | None:
         block = program.blocks[key]
         products = (bilinear(block, {i: ONE}, vector) for vector in frame.values() for i in range(block.size))
         equations += [completed(merged(substitute(product, solved))) for product in products]
-    if any(equation.terms for equation in equations) or not (points := list(_points(program, equations, pair))):
+    if any(equation.terms for equation in equations) or not (
+        points := list(_points(program, equations, pair))
+    ):
         return None
     slopes, estimates = {}, {}
     for key, frame in frames.items():
@@ -142,7 +147,10 @@ def _fixed_leaves(functions: Sequence[Function], pair: _Pair) -> list[Function] 
             if len(known) == len(span):
                 return equations
             for candidate in candidates:
-                if known.residue(candidate.linear) and (value := pair.limit(candidate, is_irrational)) is not None:
+                if (
+                    known.residue(candidate.linear)
+                    and (value := pair.limit(candidate, is_irrational)) is not None
+                ):
                     equations.append(candidate.plus(-value))
                     if is_irrational:
                         known.add(candidate.linear)

@@ -15,13 +15,19 @@ from exactfr.search.smooth.points import is_interior, lifted
 from exactfr.search.smooth.value import Valuation
 
 
-def history(program: Program, firm: Set[int], interior: Form, most: int) -> list[tuple[fmpq, Form | None, fmpq | None]]:
+def history(
+    program: Program, firm: Set[int], interior: Form, most: int
+) -> list[tuple[fmpq, Form | None, fmpq | None]]:
     """For each station: t, which is 1 over its gap, a strictly feasible point, and a lower bound."""
     rows = []
     with ctx.workprec(320), np.errstate(all="ignore"):
         valuation = Valuation.of(program, firm, interior)
-        for station in () if valuation.is_unbounded else islice(stations(valuation.limit, interior, 32), most):
+        for station in (
+            () if valuation.is_unbounded else islice(stations(valuation.limit, interior, 32), most)
+        ):
             floor = valuation.floor(station)
             lower = None if floor is None or floor.lower.infinite else floor.lower.number
-            rows.append((1 / station.gap, lifted(program, valuation.steps, station.point, is_interior), lower))
+            rows.append(
+                (1 / station.gap, lifted(program, valuation.steps, station.point, is_interior), lower)
+            )
     return rows

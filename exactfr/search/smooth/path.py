@@ -26,7 +26,10 @@ _LONG_WORK = 20_000_000
 
 
 def functions_of(program: Program) -> list[Function]:
-    return [program.objective, *(entry for block in program.blocks.values() for entry in block.entries.values())]
+    return [
+        program.objective,
+        *(entry for block in program.blocks.values() for entry in block.entries.values()),
+    ]
 
 
 def span_of(functions: list[Function]) -> Echelon:
@@ -67,7 +70,9 @@ def stations(program: Program, start: Form, depth: int, pulls: Form | None = Non
             with ctx.workprec(bits):
                 barrier = Barrier(program, variables, start, pulls or {}, with_bits(bits))
                 size = barrier.place(last.point if last else start) / degree_of(program)
-                here = barrier.station(_first_centre(barrier, last.gap if last else fmpq(2) ** magnitude(size)))
+                here = barrier.station(
+                    _first_centre(barrier, last.gap if last else fmpq(2) ** magnitude(size))
+                )
             for station in chain([here], _onward(barrier, here)):
                 if last is None or station.gap * _SPACING <= last.gap:
                     report(depth=-magnitude(station.gap))
@@ -110,7 +115,9 @@ def _room(station: Station) -> int:
     return magnitude(station.gap) - magnitude(max(ONE, abs(station.value))) + usable
 
 
-def centre_of(program: Program, start: Form, gap: fmpq, tolerance: fmpq, bits: int, pull: fmpq) -> Form | None:
+def centre_of(
+    program: Program, start: Form, gap: fmpq, tolerance: fmpq, bits: int, pull: fmpq
+) -> Form | None:
     """The minimiser of the barrier function at one gap, with a pull toward the start that keeps it finite."""
     with ctx.workprec(bits), suppress(StuckError):
         barrier = Barrier(program, program.free, start, dict.fromkeys(program.free, pull), with_bits(bits))

@@ -53,7 +53,9 @@ def short_interior(program: Program, point: Form) -> Form | None:
 def modest_interior(program: Program, point: Form) -> Form | None:
     """The same, and nearer to the origin if a point with whole coordinates can be had there."""
     nearer = (rounded(times(fmpq(1, 4**k), point), 0) for k in (3, 2, 1))
-    return next((near for near in nearer if is_interior(program, near)), None) or short_interior(program, point)
+    return next((near for near in nearer if is_interior(program, near)), None) or short_interior(
+        program, point
+    )
 
 
 def moved(point: Form, length: fmpq, ray: Form) -> Form:
@@ -67,7 +69,9 @@ def lifted(program: Program, relaxations: Sequence[Relaxation], point: Form, pas
     programs = [program, *(step.program for step in relaxations)]
     for earlier, step in reversed(list(zip(programs, relaxations, strict=False))):
         lengths = [fmpq(0), *(ONE * 2**k for k in (*range(40), 64, 128, 256, 1024, 4096))]
-        if (found := next((p for s in lengths if passes(earlier, p := moved(point, s, step.ray))), None)) is None:
+        if (
+            found := next((p for s in lengths if passes(earlier, p := moved(point, s, step.ray))), None)
+        ) is None:
             return None
         point = found
     return point

@@ -49,7 +49,11 @@ def _rays(program: Program, is_cautious: bool, interior: Interior) -> Iterator[F
     unused = dict.fromkeys(program.solved, Function())
     directions = impose(Program(cone.count, Function(), dict(enumerate(cone.blocks)), unused), cone.equations)
     assert directions is not None
-    blocks = {key: block for key, block in directions.blocks.items() if any(f.linear for f in block.entries.values())}
+    blocks = {
+        key: block
+        for key, block in directions.blocks.items()
+        if any(f.linear for f in block.entries.values())
+    }
     directions = Program(cone.count, Function(), blocks, directions.solved)
     is_polyhedral = all(block.size == 1 for block in blocks.values())
     for method in (_by_simplex, interior) if is_polyhedral else (interior,):
@@ -82,7 +86,9 @@ def _by_simplex(cone: Program) -> tuple[Program, Form] | None:
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     solution = solver.getSolution().col_value
-    strict = {key: cone.blocks[key] for key, slack in zip(keys, solution[len(free) :], strict=True) if slack > 0.5}
+    strict = {
+        key: cone.blocks[key] for key, slack in zip(keys, solution[len(free) :], strict=True) if slack > 0.5
+    }
     if not strict:
         return cone, {}
     tight = (block.entry(0, 0) for key, block in cone.blocks.items() if key not in strict)

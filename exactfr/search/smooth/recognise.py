@@ -27,8 +27,18 @@ def constants_of(program: Program) -> list[Real]:
     """The irrational numbers that the data are rational combinations of, unless there are many."""
     parts: list[Function] = functions_of(program)
     parts += [argument for function in parts for atom in function.atoms() for argument in atom.arguments]
-    values = (value for part in parts for value in (part.constant, *part.linear.values(), *(c for c, _ in part.terms)))
-    monomials = {monomial for value in values if isinstance(value, Symbolic) for monomial in terms_of(value) if monomial}
+    values = (
+        value
+        for part in parts
+        for value in (part.constant, *part.linear.values(), *(c for c, _ in part.terms))
+    )
+    monomials = {
+        monomial
+        for value in values
+        if isinstance(value, Symbolic)
+        for monomial in terms_of(value)
+        if monomial
+    }
     return sorted((Symbolic({monomial: ONE}) for monomial in monomials), key=repr)[:_MOST_CONSTANTS]
 
 
@@ -52,7 +62,9 @@ def limit_of(earlier: fmpq, later: fmpq, bits: int, constants: Sequence[Real] | 
 def _irrationals(value: fmpq, error: fmpq, constants: Sequence[Real]) -> Iterator[Real]:
     side, surprise = reals.sign(value), 100 * _SURPRISE
     if constants and (found := _relation([value, *map(as_rational, constants), ONE], error)) and found[0]:
-        yield symbolic.total(c * fmpq(-k, found[0]) for c, k in zip([*constants, ONE], found[1:], strict=True))
+        yield symbolic.total(
+            c * fmpq(-k, found[0]) for c, k in zip([*constants, ONE], found[1:], strict=True)
+        )
     for root in (2, 3):
         if raised := _fraction(abs(value) ** root, error * root * abs(value) ** (root - 1), surprise):
             yield reals.power(raised, fmpq(1, root)) * side

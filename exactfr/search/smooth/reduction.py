@@ -20,7 +20,10 @@ from exactfr.search.smooth.violation import DEEP, SHALLOW, Round, is_near_miss
 
 def _depth(function: Function) -> int:
     """How deeply the atoms that have a domain are nested."""
-    depths = (int(atom.is_partial or bool(atom.region)) + max(map(_depth, atom.arguments)) for _, atom in function.terms)
+    depths = (
+        int(atom.is_partial or bool(atom.region)) + max(map(_depth, atom.arguments))
+        for _, atom in function.terms
+    )
     return max(depths, default=0)
 
 
@@ -51,7 +54,9 @@ def descend(chain: Chain, firm: Set[int], is_cone: bool = False) -> Iterator[Cha
             return
 
 
-def regularized(program: Program, firm: Set[int] = frozenset(), is_cone: bool = False) -> tuple[Chain, Form | None]:
+def regularized(
+    program: Program, firm: Set[int] = frozenset(), is_cone: bool = False
+) -> tuple[Chain, Form | None]:
     chain, point = Chain((), (program,)), None
     for found in descend(chain, firm, is_cone):
         chain, point = (found, None) if isinstance(found, Chain) else (chain, found)

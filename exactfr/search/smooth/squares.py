@@ -91,7 +91,9 @@ def _grams(target: Polynomial, blocks: Sequence[tuple[Polynomial, list[Term]]]) 
             for term, value in factor.items():
                 if not isinstance(value, fmpq):
                     return None
-                columns.setdefault(tuple(sorted(term + basis[i] + basis[j])), {})[start + i * len(basis) + j] = value
+                columns.setdefault(tuple(sorted(term + basis[i] + basis[j])), {})[
+                    start + i * len(basis) + j
+                ] = value
     cost = {k: value for k, term in enumerate(columns) if isinstance(value := target.get(term), fmpq)}
     if len(cost) < len(target):
         return None
@@ -104,7 +106,9 @@ def _grams(target: Polynomial, blocks: Sequence[tuple[Polynomial, list[Term]]]) 
         places = {i * len(basis) + j: (i, j) for i, j in combinations_with_replacement(range(len(basis)), 2)}
         gram = member.witness.grams.get(number)
         extra = gram.entries(places) if gram else {}
-        grams.append({place: member.slack.get(start + k, ZERO) + extra.get(k, ZERO) for k, place in places.items()})
+        grams.append(
+            {place: member.slack.get(start + k, ZERO) + extra.get(k, ZERO) for k, place in places.items()}
+        )
     return grams
 
 

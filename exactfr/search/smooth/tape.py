@@ -32,7 +32,9 @@ class _Group:
 class Tape:
     """Each function and each argument of an atom is a row. Variables that are not listed stay at `base`."""
 
-    def __init__(self, functions: Sequence[Function], variables: Sequence[int], base: Form, numbers: Doubles) -> None:
+    def __init__(
+        self, functions: Sequence[Function], variables: Sequence[int], base: Form, numbers: Doubles
+    ) -> None:
         self.numbers, self.count = numbers, len(functions)
         self._rows = list(functions)
         self._regions: list[int] = []
@@ -70,11 +72,15 @@ class Tape:
             deepest = max(deepest, depth)
         return deepest
 
-    def _group(self, kind: str, exponent: fmpq, is_partial: bool, terms: list[tuple[int, Real, list[int]]]) -> _Group:
+    def _group(
+        self, kind: str, exponent: fmpq, is_partial: bool, terms: list[tuple[int, Real, list[int]]]
+    ) -> _Group:
         owners, coefficients, arguments = zip(*sorted(terms, key=lambda term: term[0]), strict=True)
         starts = np.unique(owners, return_index=True)[1]
         columns = list(np.array(arguments).T)
-        return _Group(kind, exponent, np.array(owners), starts, self.numbers.array(coefficients), columns, is_partial)
+        return _Group(
+            kind, exponent, np.array(owners), starts, self.numbers.array(coefficients), columns, is_partial
+        )
 
     def values(self, x: Array) -> Array | None:
         """Of all rows, the functions first. None outside the domain, or on overflow."""
@@ -99,7 +105,9 @@ class Tape:
             firsts = arguments[::-1] if group.kind == "product" else [self._derivative(group, arguments, 1)]
             slopes.append([group.coefficients * first for first in firsts])
             for rows, slope in zip(group.arguments, slopes[-1], strict=True):
-                jacobian[group.owners[group.starts]] += np.add.reduceat(jacobian[rows] * slope[:, None], group.starts)
+                jacobian[group.owners[group.starts]] += np.add.reduceat(
+                    jacobian[rows] * slope[:, None], group.starts
+                )
         adjoints = self.numbers.zeros(len(values))
         adjoints[: self.count] = weights
         hessian = self.numbers.zeros(jacobian.shape[1], jacobian.shape[1])

@@ -57,13 +57,17 @@ def traced(valuation: Valuation, optimum: Optimum, width: fmpq) -> Optimum:
 def _normal(program: Program, point: Form, ray: Form) -> Form:
     """The paper's choice is the objective's gradient. That fails if the objective is constant along a ray."""
     balls = {index: ball(value) for index, value in point.items()}
-    descent: Form = {j: -midpoint(slope) for j, slope in tangent_at(program.objective, balls, BALLS)[1].items()}
+    descent: Form = {
+        j: -midpoint(slope) for j, slope in tangent_at(program.objective, balls, BALLS)[1].items()
+    }
     inward = dict(descent)
     for block in program.blocks.values():
         if block.size == 1:
             value, slopes = tangent_at(block.entry(0, 0), balls, BALLS)
             add_to(inward, 1 / midpoint(value), {j: midpoint(slope) for j, slope in slopes.items()})
-    candidates = [short for form in (descent, ray, inward) if as_rational(inner(short := _short(form), ray)) > 0]
+    candidates = [
+        short for form in (descent, ray, inward) if as_rational(inner(short := _short(form), ray)) > 0
+    ]
     for normal in candidates:
         section = impose(program, [Function(normal, -inner(normal, point))])
         if section is not None and next_relaxation(section, cone_interior) is None:
@@ -76,7 +80,9 @@ def _short(form: Form) -> Form:
     return rounded(times(1 / largest, form), 2) if largest else {}
 
 
-def _points(valuation: Valuation, normal: Form, t: fmpq, lower: Bound, width: fmpq) -> Iterator[tuple[fmpq, Form]]:
+def _points(
+    valuation: Valuation, normal: Form, t: fmpq, lower: Bound, width: fmpq
+) -> Iterator[tuple[fmpq, Form]]:
     program, point, ray = valuation.program, valuation.interior, valuation.steps[0].ray
     speed = as_rational(inner(normal, ray))
     scale = max(ONE, abs(lower.number))

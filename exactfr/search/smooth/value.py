@@ -98,7 +98,9 @@ class Valuation:
 
     def _checked(self, witness: Minorant) -> Floor | None:
         with suppress(*FAILURES):
-            return check_minorant(self.program, self.program.objective, minorant_of(self.program, self.steps, witness))
+            return check_minorant(
+                self.program, self.program.objective, minorant_of(self.program, self.steps, witness)
+            )
         return None
 
     def _near(self, station: Station, floor: Floor | None, room: fmpq) -> Optimum:
@@ -109,8 +111,14 @@ class Valuation:
         if (point := next((near for near in points if passes(self.limit, near)), None)) is None:
             return Optimum(() if floor is None else (floor.witness,))
         found = lifted(self.program, self.steps, point, _below(finite(station.value + room / 4)))
-        optimum = Optimum(() if floor is None else (floor.witness,), found, Approach(self.rays, point if self.steps else None))
-        return optimum if floor is None or self.is_missed else replace(optimum, escape=self._escape(floor.lower))
+        optimum = Optimum(
+            () if floor is None else (floor.witness,),
+            found,
+            Approach(self.rays, point if self.steps else None),
+        )
+        return (
+            optimum if floor is None or self.is_missed else replace(optimum, escape=self._escape(floor.lower))
+        )
 
     def _exact(self, earlier: Station, later: Station, room: fmpq) -> Optimum | None:
         found = guess(self.limit, earlier, later)
@@ -125,7 +133,10 @@ class Valuation:
             return is_feasible(program, near) and Probe(near).reaches(program.objective, level)
 
         if not self.is_missed:
-            if is_optimal(self.limit, point) and (best := lifted(self.program, self.steps, point, is_optimal)) is not None:
+            if (
+                is_optimal(self.limit, point)
+                and (best := lifted(self.program, self.steps, point, is_optimal)) is not None
+            ):
                 return replace(optimum, point=best)
             if (escape := self._escape(floor.lower)) is not None:
                 optimum = replace(optimum, escape=escape)
@@ -156,7 +167,9 @@ class Valuation:
         loose = loose_rows(self.steps) & self.limit.blocks.keys()
         if not loose or loose & self.firm:
             return None
-        wider = replace(self.limit, blocks={k: block for k, block in self.limit.blocks.items() if k not in loose})
+        wider = replace(
+            self.limit, blocks={k: block for k, block in self.limit.blocks.items() if k not in loose}
+        )
         pulls: Form = dict.fromkeys(wider.free, fmpq(1, 64))
         for station in stations(wider, self.interior, 40, pulls):
             if finite(station.value + station.gap) < lower and _below(lower)(wider, station.point):

@@ -61,7 +61,9 @@ class Round:
     def _tame(self, point: Form) -> None:
         """Newton's method comes down an exponential far faster when it is not a constraint."""
         total = combine((ONE, block.entry(i, i)) for block in self._soft for i in range(block.size))
-        program = replace(self._part, objective=total, blocks={key: self._part.blocks[key] for key in self._hard})
+        program = replace(
+            self._part, objective=total, blocks={key: self._part.blocks[key] for key in self._hard}
+        )
         for bits in (53, 192):
             if (centre := centre_of(program, point, ONE, ONE, bits, self._pull * 64)) is not None:
                 self.start = min(self.start, self._with_room(centre), key=lambda p: as_rational(p[self._t]))
@@ -71,13 +73,18 @@ class Round:
         """The path with a pull toward the start. It needs no recession analysis, and most rounds end on it."""
         pulls: Form = dict.fromkeys(self._part.free, self._pull) | {self._t: ZERO}
         for earlier, later in pairwise(stations(self.violation, self.start, depth, pulls)):
-            if later.value < 0 and (point := modest_interior(self._part, only(later.point, self._t))) is not None:
+            if (
+                later.value < 0
+                and (point := modest_interior(self._part, only(later.point, self._t))) is not None
+            ):
                 return point
             if later.gap * degree_of(self.violation) > later.value / 4 > 1:
                 self.start = later.point
             if self._is_positive(later) and 1000 * abs(earlier.value - later.value) < later.value:
                 break
-            if later.value < fmpq(1, 100) and (chain := self._exact([], guess(self.violation, earlier, later))):
+            if later.value < fmpq(1, 100) and (
+                chain := self._exact([], guess(self.violation, earlier, later))
+            ):
                 return chain
         return None
 
@@ -100,7 +107,9 @@ class Round:
             if chain and is_positive(chain.floors[-1]):
                 return chain
             for point in found.points if found else ():
-                if is_near_miss(self.violation, approach := Approach(tuple(step.ray for step in steps), point)):
+                if is_near_miss(
+                    self.violation, approach := Approach(tuple(step.ray for step in steps), point)
+                ):
                     return approach
         return None
 
@@ -129,8 +138,12 @@ class Round:
     def _after(self, steps: Sequence[Relaxation], witness: Minorant) -> Chain | None:
         with suppress(*FAILURES):
             found = minorant_of(self.violation, steps, witness)
-            rays, offsets = (tuple(only(form, self._t) for form in forms) for forms in (found.rays, found.offsets))
-            return self._chain.after(replace(found, rays=rays, point=only(found.point, self._t), offsets=offsets))
+            rays, offsets = (
+                tuple(only(form, self._t) for form in forms) for forms in (found.rays, found.offsets)
+            )
+            return self._chain.after(
+                replace(found, rays=rays, point=only(found.point, self._t), offsets=offsets)
+            )
         return None
 
 

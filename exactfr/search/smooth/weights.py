@@ -55,7 +55,9 @@ def minorant_of(program: Program, relaxations: Sequence[Relaxation], found: Mino
         return found
     weights = found.weights
     for step in reversed(relaxations):
-        weights = {key: widened(w, step.frames[key]) if key in step.frames else w for key, w in weights.items()}
+        weights = {
+            key: widened(w, step.frames[key]) if key in step.frames else w for key, w in weights.items()
+        }
     function, rays = lagrangian(program, program.objective, weights)[0], []
     for step in relaxations:
         course, limit = recede(function, step.ray)

@@ -47,8 +47,12 @@ def find_chord(block: Block, where: Program, centre: Form) -> Chord | None:
                 break
             bends, axes = np.linalg.eigh(hessian)
             if bends[0] < -1e-11 * abs(bends).max():
-                point, direction = (dict(zip(free, map(numbers.exact, y), strict=True)) for y in (x, axes[:, 0]))
-                if chord := _verified(block, where, point, direction, dict(enumerate(map(numbers.exact, vector)))):
+                point, direction = (
+                    dict(zip(free, map(numbers.exact, y), strict=True)) for y in (x, axes[:, 0])
+                )
+                if chord := _verified(
+                    block, where, point, direction, dict(enumerate(map(numbers.exact, vector)))
+                ):
                     return chord
                 break
             vector = _worst_vector(block, tape, values, axes[:, 0])
