@@ -9,11 +9,13 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
+from exactfr.batches.entry import Entry
+from exactfr.batches.report import BAD_INPUT, PROVED, UNDECIDED
 from exactfr.cli.console import Console, complain, print_json
 from exactfr.cli.options import parse
-from exactfr.cli.report import BAD_INPUT, PROVED, UNDECIDED
 from exactfr.errors import ExactfrError
 from exactfr.run.failure import INTERRUPTED, crashed
+from exactfr.run.loading import load_numpy, loading
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -46,10 +48,13 @@ def _run(options: Namespace) -> int:
         print_json(lift_file(options.map, options.answer))
         return PROVED
     if options.command == "check" and options.time_limit is None:
-        from exactfr.cli.checking import checked
+        with loading():
+            from exactfr.cli.checking import checked
 
+            if options.problems[0].lower().endswith((".mat", ".mat.gz")):
+                load_numpy()
         report = checked(options)
-        Console(options.json).show(options.problems[0], report, options.certificate)
+        Console(options.json).show(Entry(0, options.problems[0], report, options.certificate))
         return report.status
     from exactfr.cli.batch import run_batch
 
