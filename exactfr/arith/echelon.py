@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import inverse, sign
@@ -91,7 +91,7 @@ def _rational_rows(forms: Sequence[Form]) -> dict[int, Form]:
     matrix = fmpq_mat(len(forms), len(indices))
     for number, form in enumerate(forms):
         for index, value in form.items():
-            matrix[number, column[index]] = value
+            matrix[number, column[index]] = cast("fmpq", value)
     reduced, rank = matrix.rref()
     rows: list[Form] = [
         {index: value for k, index in enumerate(indices) if (value := reduced[number, k])}

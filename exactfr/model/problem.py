@@ -30,3 +30,7 @@ class Problem:
     def at_lines(self, lines: Lines) -> Self:
         """The problem with its places in a file, for a family whose search can find a fault in it."""
         return self
+
+    def in_file(self, name: str) -> Self:
+        """The problem with the name of that file."""
+        return self

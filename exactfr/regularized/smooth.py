@@ -46,7 +46,8 @@ def regularize(side: SmoothSide) -> RegularizedSmooth:
     goal = function_text(program.objective if side.minimizes else -program.objective, names)
 
     def read() -> SmoothProblem:
-        return read_program(names, labels, *((goal, None) if side.minimizes else (None, goal)), LITERALLY)
+        least, greatest = (goal, None) if side.minimizes else (None, goal)
+        return read_program(names, labels, least, greatest, LITERALLY)
 
     # An atom that has cancelled leaves its domain behind. A logarithm times 0 says that it is open.
     kept = {(block.entry(0, 0), block.domain) for block in read().blocks}

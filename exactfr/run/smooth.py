@@ -19,6 +19,7 @@ from exactfr.model.answer import Answer
 from exactfr.model.cones import Product
 from exactfr.model.conic import ConicProblem, SideName
 from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.model.smooth.structure import is_convex
 from exactfr.results import Result
 from exactfr.results.smooth.parts import Constant
 from exactfr.results.smooth.side import SmoothSide
@@ -112,11 +113,21 @@ def _layout(problem: SmoothProblem) -> ConicProblem:
     )
 
 
+def _refuse_faults(problem: SmoothProblem) -> None:
+    rows = [problem.objective, *(block.entry(0, 0) for block in problem.blocks if block.size == 1)]
+    if not all(map(is_convex, rows)) or any(b.is_branch or b.size > 1 for b in problem.blocks):
+        from exactfr.search.smooth.refusal import refuse_faults
+
+        refuse_faults(problem)
+
+
 def reducing(problem: SmoothProblem, asked: Reducing) -> Task:
+    _refuse_faults(problem)
     return Regularize()
 
 
 def solving(problem: SmoothProblem, asked: Solving) -> Task:
+    _refuse_faults(problem)
     if asked.point is None:
         return Regularize(asked.digits)
     point: Form = dict(point_of(_layout(problem), ("primal",), asked.point)[1])
@@ -128,6 +139,7 @@ def solving(problem: SmoothProblem, asked: Solving) -> Task:
 
 
 def certifying(problem: SmoothProblem, asked: Certifying) -> Task:
+    _refuse_faults(problem)
     answer = answer_of(asked.solution, _layout(problem))
     if answer.status == "dual_infeasible":
         raise InputError("the solution: a smooth program has no dual side here; claim unbounded instead")

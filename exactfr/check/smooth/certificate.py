@@ -83,7 +83,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Cage:
-    """Bounds in the program that the rays leave: on its objective, and on some forms below a level of that."""
+    """Bounds in the limit along the rays: on its objective, and on some forms below a level of that."""
 
     level: fmpq
     floor: Minorant

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cmp_to_key
+from functools import reduce
 from math import prod
 from typing import Literal
 
@@ -102,7 +102,7 @@ def _monomial_trend(scale: Real, powers: list[tuple[Function, fmpq]], ray: Form)
 
 def _largest(parts: list[tuple[Real, Trend]]) -> Trend:
     """The trend of a log-sum-exp."""
-    top = max((slope for _, (slope, _) in parts), key=cmp_to_key(lambda a, b: sign(a - b)))
+    top = reduce(lambda a, b: a if sign(a - b) > 0 else b, (slope for _, (slope, _) in parts))
     rests = [
         (coefficient, rest) for coefficient, (slope, rest) in parts if not sign(slope - top) and rest != -1
     ]
@@ -144,7 +144,7 @@ def relax(program: Program, ray: Form) -> Relaxation:
     for key, block in program.blocks.items():
         if block.size == 1:
             courses[key], limit = recede(block.entry(0, 0), ray)
-            left = limit and replace(block, entries={(0, 0): limit})
+            left = None if limit is None else replace(block, entries={(0, 0): limit})
         else:
             courses[key], left, frames[key] = _relax_matrix(block, ray)
         if left is not None and not _is_idle(left):

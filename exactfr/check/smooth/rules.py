@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from flint import ctx, fmpq
@@ -47,9 +47,7 @@ class Finding:
     status: Status = "undecided"
     start: Start | None = None
     chain: Chain | None = None
-    enclosure: Enclosure = Enclosure()
-    heights: tuple[Bound, ...] = ()
-    """Upper bounds on the objective at the trajectory's points."""
+    enclosure: Enclosure = field(default_factory=Enclosure)
     curve: Mapping[int, Function] | None = None
     judgement: tuple[bool, bool | None] | None = None
     """Whether the queried point is feasible, and whether it is optimal."""
@@ -95,8 +93,7 @@ def _check(problem: SmoothProblem, certificate: SmoothCertificate) -> Finding:
     return replace(
         found,
         enclosure=enclosure,
-        heights=tuple(probe.enclosure(program.objective)[1] for probe in traced),
-        curve=optimum.curve and check_curve(program, optimum.curve, enclosure.relaxations),
+        curve=check_curve(program, optimum.curve, enclosure.relaxations) if optimum.curve else None,
         judgement=(True, _is_optimal(program, asked[0], enclosure)) if asked else found.judgement,
     )
 
@@ -196,7 +193,9 @@ def summary(problem: SmoothProblem, name: SideName, finding: Finding) -> dict[st
         "steps": len(chain.floors) if chain else 0,
         "face": [
             {"cone": cone.name, "size": cone.size, "rank": rank}
-            for cone, rank in zip(problem.cones, ranks(problem, chain and chain.program), strict=True)
+            for cone, rank in zip(
+                problem.cones, ranks(problem, chain.program if chain else None), strict=True
+            )
         ],
         "value": None,
         "assumptions": [

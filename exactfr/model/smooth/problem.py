@@ -66,6 +66,7 @@ class SmoothProblem(Problem):
     """The text of the objective, as `labels` are those of the constraints."""
     snapped: fmpq | None = None
     lines: Lines = field(default_factory=dict, compare=False)
+    file: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"<SmoothProblem: {len(self.variables)} variables, {len(self.labels)} constraints>"
@@ -78,13 +79,15 @@ class SmoothProblem(Problem):
         from exactfr.model.smooth.program import program
 
         reading = replace(LITERALLY, number=lambda text: snap(parse_rational(text), tolerance))
-        goals = (self.goal, None) if self.sign > 0 else (None, self.goal)
-        return replace(
-            program(self.variables, self.labels, *goals, reading), snapped=tolerance, lines=self.lines
-        )
+        least, greatest = (self.goal, None) if self.sign > 0 else (None, self.goal)
+        snapped = program(self.variables, self.labels, least, greatest, reading)
+        return replace(snapped, snapped=tolerance, lines=self.lines, file=self.file)
 
     def at_lines(self, lines: Lines) -> SmoothProblem:
         return replace(self, lines=lines)
+
+    def in_file(self, name: str) -> SmoothProblem:
+        return replace(self, file=name)
 
     def text_of(self, owner: int | None) -> str:
         return self.goal if owner is None else self.labels[owner]

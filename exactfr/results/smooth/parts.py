@@ -70,7 +70,7 @@ class Weight:
 
 @dataclass(frozen=True)
 class Lagrangian:
-    """The objective plus each weight times its constraint. It is no better than `bound` on the set `where`."""
+    """The objective plus each weight times its constraint. On the set `where`, it never beats `bound`."""
 
     weights: list[Weight]
     function: str

@@ -25,7 +25,7 @@ _MEANING = MEANING | {
         "There is no feasible point, yet some points miss by less than any tolerance. "
         "A solver may report success or stall."
     ),
-    "infeasible": "There is no feasible point. Whether some points miss by less than any tolerance is not proved.",
+    "infeasible": "There is no feasible point. Whether points come arbitrarily near is not proved.",
 }
 _COURSES = {
     "constant": "is constant",
@@ -78,7 +78,8 @@ def _face(side: SmoothSide) -> Iterator[str]:
     for k in [k for k in side.equalities if k not in tight][:_MOST]:
         block = face[k]
         if block.cone == "nonnegative":
-            yield f"{_short(block.label)}: {block.size - block.rank} of {block.size} inequalities never strict."
+            lost = block.size - block.rank
+            yield f"{_short(block.label)}: {lost} of {block.size} inequalities never strict."
         elif block.cone == "psd":
             yield f"{_short(block.label)}: rank {block.rank} of {block.size}."
         else:

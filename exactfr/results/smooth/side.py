@@ -126,13 +126,14 @@ class SmoothSide:
     @property
     def hull(self) -> list[str] | None:
         """Equations for the affine hull of the feasible set."""
-        return self.program and equation_texts(self.program.solved, self.problem.variables)
+        return equation_texts(self.program.solved, self.problem.variables) if self.program else None
 
     @property
     def constancy(self) -> list[list[Number]] | None:
         """A basis of the constancy subspace: the directions of the feasible set's affine hull."""
-        program = self.program
-        return program and [numbers(program.full_direction({index: ONE})) for index in program.free]
+        if (program := self.program) is None:
+            return None
+        return [numbers(program.full_direction({index: ONE})) for index in program.free]
 
     def constancy_space(self, constraint: int | None) -> list[list[Number]] | None:
         """Algorithm A: a basis of the directions that keep the equations and one constraint constant.
@@ -258,7 +259,7 @@ class SmoothSide:
         return Recession(cone_texts(program, self.problem.variables), constant, self.directions)
 
     def classify(self, direction: list[Any]) -> Direction | None:
-        """What becomes of each function along a direction. None unless it is shown to be a recession direction."""
+        """What becomes of each function along a direction. None unless all are shown not to rise."""
         if len(direction) != len(self.problem.variables):
             raise InputError(
                 f"the direction needs {len(self.problem.variables)} numbers, not {len(direction)}"

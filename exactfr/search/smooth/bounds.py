@@ -91,7 +91,7 @@ def _minimiser(
     extra = Function()
     moving = [k for k, pivot in enumerate(pivots) if pivot not in dict(rows)]
     size = ONE
-    for _ in range(most):
+    for count in range(most):
         x = numbers.array(point.get(pivot, ZERO) for pivot in pivots)
         if (values := tape.values(x)) is None:
             raise StuckError
@@ -110,7 +110,7 @@ def _minimiser(
         change: Form = {pivots[k]: numbers.exact(step[k]) for k in moving}
         add_to(point, ONE, change)
         size = 64 * len(pivots) * max((abs(as_rational(value)) for value in change.values()), default=ZERO)
-        if size < (enough := min(station.gap, ONE) / 2**20) and (extra.is_constant or _ > 1):
+        if size < (enough := min(station.gap, ONE) / 2**20) and (extra.is_constant or count > 1):
             size = enough
             break
     unit = fmpq(2) ** (magnitude(size) - 24)

@@ -57,7 +57,8 @@ def find_constancy(function: Function, centre: Form, constants: list[Real]) -> C
 
 def _samples(function: Function, centre: Form) -> list[tuple[Form, dict[int, Any]]]:
     """Points near the centre, with their gradients."""
-    rng, reach, found = Random(0), ONE, []
+    rng, reach = Random(0), ONE
+    found: list[tuple[Form, dict[int, Any]]] = []
     while len(found) < len(function.variables) + 4 and reach > fmpq(1, 2**200):
         point: Form = {
             j: centre.get(j, 0) + reach * fmpq(rng.randint(-999, 999), 1000) for j in function.variables

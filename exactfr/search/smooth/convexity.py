@@ -25,30 +25,25 @@ _MOST_VARIABLES = 12
 """Beyond these, to expand a polynomial costs too much, and its convexity is assumed."""
 
 
-class NotConvexError(Exception):
-    """A block, and a chord that shows it not to be convex. The ends give all the variables."""
-
-    def __init__(self, key: int, chord: Chord) -> None:
-        self.key, self.chord = key, chord
+def doubtful_blocks(program: Program) -> list[tuple[int, Block]]:
+    """Those that are not convex as written. The domains come first, since the others rest on them."""
+    pairs = sorted(with_objective(program).items(), key=lambda pair: not pair[1].domain)
+    return [(key, b) for key, b in pairs if (misfits(b) if b.size > 1 else not is_convex(b.entry(0, 0)))]
 
 
 def find_parts(program: Program) -> tuple[Part, ...]:
     parts: list[Part] = []
-    # The domains come last, and inner ones before outer ones.
-    for key, block in sorted(with_objective(program).items(), key=lambda pair: not pair[1].domain):
-        if misfits(block) if block.size > 1 else not is_convex(block.entry(0, 0)):
-            report("convexity")
-            parts += (
-                _matrix_parts(program, key, block) if block.size > 1 else _scalar_parts(program, key, block)
-            )
+    for key, block in doubtful_blocks(program):
+        report("convexity")
+        parts += (_matrix_parts if block.size > 1 else _scalar_parts)(program, key, block)
     return tuple(parts)
 
 
-def _affine_rows(program: Program) -> list[int]:
+def affine_rows(program: Program) -> list[int]:
     return [key for key, block in program.blocks.items() if block.is_affine_row]
 
 
-def _chord(program: Program, block: Block, rows: Sequence[int]) -> tuple[Chord | None, Form]:
+def chord_of(program: Program, block: Block, rows: Sequence[int]) -> tuple[Chord | None, Form]:
     """A chord on the domains, where some rows hold, and a point there. Both give all the variables."""
     domains = [key for key, other in program.blocks.items() if other.domain and is_convex(other.entry(0, 0))]
     own = {-argument for entry in block.entries.values() for a in entry.atoms() for argument in a.arguments}
@@ -69,8 +64,6 @@ def _chord(program: Program, block: Block, rows: Sequence[int]) -> tuple[Chord |
 
 
 def _matrix_parts(program: Program, key: int, block: Block) -> list[Part]:
-    if chord := _chord(program, block, [])[0]:
-        raise NotConvexError(key, chord)
     if any(atom_degree(atom) != 2 for atom in misfits(block)):
         return [Part(key)]
     return [
@@ -84,25 +77,22 @@ def _matrix_parts(program: Program, key: int, block: Block) -> list[Part]:
 def _scalar_parts(program: Program, key: int, block: Block) -> list[Part]:
     """As few terms as will do. Those that are left out keep their exact structure."""
     function = block.entry(0, 0)
-    rows = [row for row in _affine_rows(program) if row != key]
-    if chord := _chord(program, block, rows)[0]:
-        raise NotConvexError(key, chord)
+    rows = affine_rows(program)
     faulty = [k for k, (coefficient, atom) in enumerate(function.terms) if bend(atom) != sign(coefficient)]
     parts = []
     for component in _components(function):
         if not (own := [k for k in component if k in faulty]):
             continue
         polynomial = [k for k in component if k in own or atom_degree(function.terms[k][1])]
-        groupings = [[(k,) for k in own], [tuple(own)], [tuple(polynomial)]]
+        groupings: list[list[tuple[int, ...]]] = [[(k,) for k in own], [tuple(own)], [tuple(polynomial)]]
         attempts = (
             _proved(program, key, grouping, function, rows)
             for number, grouping in enumerate(groupings)
             if grouping not in groupings[:number]
         )
         # An assumption about fewer terms would be a stronger one.
-        parts += next(filter(None, attempts), None) or [
-            _part(program, key, tuple(component), function, rows, False)
-        ]
+        found = next(filter(None, attempts), None)
+        parts += found or [_part(program, key, tuple(component), function, rows, False)]
     return parts
 
 
@@ -113,7 +103,7 @@ def _proved(
     parts = []
     for terms in grouping:
         block = _terms(function, terms)
-        if degree(block.entry(0, 0)) is None or _chord(program, block, rows)[0]:
+        if degree(block.entry(0, 0)) is None or chord_of(program, block, rows)[0]:
             return []
         parts.append(_part(program, key, terms, function, rows, True))
         if parts[-1].squares is None:
@@ -161,7 +151,7 @@ def _part(
     region: list[int] = []
     centre: Form = {}
     for region in _regions(program, hidden, rows):
-        chord, centre = _chord(program, block, region)
+        chord, centre = chord_of(program, block, region)
         if chord is None:
             break
     if len(hidden.variables) > _MOST_VARIABLES:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 from flint import ctx, fmpq
@@ -47,11 +48,11 @@ class _Pair:
 
     def limit(self, function: Function, is_irrational: bool) -> Real | None:
         """Of an affine function's values."""
-        ends = (
+        earlier, later = (
             as_rational(inner(function.linear, s.point) + function.constant)
             for s in (self.earlier, self.later)
         )
-        return self.recognised(*ends, is_irrational=is_irrational)
+        return self.recognised(earlier, later, is_irrational)
 
     def recognised(self, earlier: fmpq, later: fmpq, is_irrational: bool = True) -> Real | None:
         return limit_of(earlier, later, self.earlier.bits, self.constants if is_irrational else None)
@@ -82,7 +83,7 @@ def _guess(program: Program, pair: _Pair) -> Guess | None:
     for key, frame in frames.items():
         block = program.blocks[key]
         products = (bilinear(block, {i: ONE}, vector) for vector in frame.values() for i in range(block.size))
-        equations += [completed(merged(substitute(product, solved))) for product in products]
+        equations += [completed(merged(substitute(entry, solved))) for entry in products]
     if any(equation.terms for equation in equations) or not (
         points := list(_points(program, equations, pair))
     ):
@@ -90,7 +91,7 @@ def _guess(program: Program, pair: _Pair) -> Guess | None:
     slopes, estimates = {}, {}
     for key, frame in frames.items():
         pivots = list(frame)
-        for i, j in ((i, j) for j in range(len(frame)) for i in range(j + 1)):
+        for i, j in combinations_with_replacement(range(len(frame)), 2):
             slopes[key, i, j] = tangent_at(cores[key].entry(i, j), points[0], EXACT)[1]
             place = min(pivots[i], pivots[j]), max(pivots[i], pivots[j])
             estimates[key, i, j] = _short(as_rational(pair.later.weights[key][place]), pair.later)
@@ -114,7 +115,7 @@ def _frame(pair: _Pair, key: int, size: int) -> dict[int, Form] | None:
     earlier, later = (_dense(end, size, numbers) for end in ends)
     pivots: list[int] = []
     while rest := [i for i in range(size) if i not in pivots]:
-        top = max(rest, key=lambda i: later[i, i].mid())
+        top = max(rest, key=lambda i: numbers.exact(later[i, i]))
         if not pair.persists(numbers.exact(earlier[top, top]), numbers.exact(later[top, top])):
             break
         pivots.append(top)
@@ -123,7 +124,7 @@ def _frame(pair: _Pair, key: int, size: int) -> dict[int, Form] | None:
             matrix -= np.outer(matrix[:, top], row)
             matrix[top] = row
     frame: dict[int, Form] = {pivot: {pivot: ONE} for pivot in pivots}
-    for i, j in ((i, j) for i in pivots for j in rest):
+    for i, j in product(pivots, rest):
         if (value := pair.recognised(numbers.exact(earlier[i, j]), numbers.exact(later[i, j]))) is None:
             return None
         frame[i] |= {j: value} if value else {}
@@ -158,7 +159,7 @@ def _fixed_leaves(functions: Sequence[Function], pair: _Pair) -> list[Function] 
 
 
 def _points(program: Program, equations: list[Function], pair: _Pair) -> Iterator[Form]:
-    """Solutions of the equations near the path's end. Rows that become tight without a weight may join them."""
+    """Solutions of the equations near the path's end. Rows that end tight without a weight may join them."""
     rows = (block.entry(0, 0) for block in program.blocks.values() if block.is_affine_row)
     tight = [row for row in rows if pair.limit(row, False) == ZERO]
     for system in ([*equations, *tight], equations) if tight else (equations,):

@@ -107,7 +107,7 @@ class Long(Doubles):
 
 
 def _matrix(values: Array) -> arb_mat:
-    return arb_mat(*values.shape, values.ravel().tolist())
+    return arb_mat(values.shape[0], values.shape[1], list(values.flat))
 
 
 def _array(matrix: arb_mat) -> Array:

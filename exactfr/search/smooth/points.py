@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from flint import fmpq
 
 from exactfr.arith.echelon import Form, add_to, times
 from exactfr.arith.rational import ONE
+from exactfr.arith.symbolic import Real
 from exactfr.check.smooth.points import Probe, require_interior
 from exactfr.check.smooth.program import Program
 from exactfr.check.smooth.recession import Relaxation
@@ -21,7 +22,7 @@ FAILURES = (RejectedError, ArithmeticError)
 Test = Callable[[Program, Form], bool]
 
 
-def rounded(point: Form, places: int) -> Form:
+def rounded(point: Mapping[int, Real], places: int) -> Form:
     """To some decimal places."""
     unit = fmpq(10) ** places
     return {j: near for j, value in point.items() if (near := fmpq(round(as_rational(value) * unit)) / unit)}

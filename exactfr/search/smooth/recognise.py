@@ -39,7 +39,8 @@ def constants_of(program: Program) -> list[Real]:
         for monomial in terms_of(value)
         if monomial
     }
-    return sorted((Symbolic({monomial: ONE}) for monomial in monomials), key=repr)[:_MOST_CONSTANTS]
+    constants: list[Real] = [Symbolic({monomial: ONE}) for monomial in monomials]
+    return sorted(constants, key=repr)[:_MOST_CONSTANTS]
 
 
 def _fraction(value: fmpq, error: fmpq, surprise: int) -> fmpq | None:
@@ -84,7 +85,7 @@ def _irrationals(value: fmpq, error: fmpq, constants: Sequence[Real]) -> Iterato
 def _relation(values: Sequence[fmpq], error: fmpq) -> list[fmpz] | None:
     """Small integers whose combination of the values is about 0."""
     count = len(values)
-    rows = [[*(int(i == j) for j in range(count)), (values[i] / error).floor()] for i in range(count)]
+    rows = [[*(fmpz(i == j) for j in range(count)), (values[i] / error).floor()] for i in range(count)]
     *found, miss = fmpz_mat(rows).lll().tolist()[0]
     height = max(abs(miss) // 4, *map(abs, found))
     return found if ZERO < height**count * error * 100 * _SURPRISE < 1 else None

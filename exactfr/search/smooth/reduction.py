@@ -36,7 +36,7 @@ def _layers(program: Program, firm: Set[int]) -> Iterator[set[int]]:
 
 
 def descend(chain: Chain, firm: Set[int], is_cone: bool = False) -> Iterator[Chain | Form]:
-    """Longer and longer chains, and then a Slater point of the last, unless that is empty or the search fails."""
+    """Longer and longer chains, and then a Slater point of the last, if one is found."""
     while not chain.is_empty:
         report(f"reduction: step {len(chain.floors) + 1}")
         point: Form = {}
@@ -89,7 +89,7 @@ def _last_round(chain: Chain, firm: Set[int]) -> Round:
 
 
 def classified(chain: Chain, firm: Set[int]) -> Chain | NearMiss | None:
-    """For a chain that ends empty: one that shows strong infeasibility, or the witness of weak infeasibility."""
+    """For a chain that ends empty: one that shows strong infeasibility, or a near miss."""
     count = firm_steps(chain, firm)
     with suppress(*FAILURES):
         first = _last_round(Chain(chain.floors[:count], chain.programs[: count + 1]), firm)

@@ -94,7 +94,7 @@ def _grams(target: Polynomial, blocks: Sequence[tuple[Polynomial, list[Term]]]) 
                 columns.setdefault(tuple(sorted(term + basis[i] + basis[j])), {})[
                     start + i * len(basis) + j
                 ] = value
-    cost = {k: value for k, term in enumerate(columns) if isinstance(value := target.get(term), fmpq)}
+    cost = {k: c for k, term in enumerate(columns) if isinstance(c := target.get(term), fmpq)}
     if len(cost) < len(target):
         return None
     problem = ConicProblem(cone, tuple(columns.values()), {}, cost, primal="equation")

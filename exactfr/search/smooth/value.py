@@ -89,9 +89,9 @@ class Valuation:
             last = later
             if is_narrow and -magnitude(gap) >= wanted:
                 break
-        if last and is_narrow and not self.is_missed and best.escape is None:
-            if (cage := find_cage(self.limit, self.steps, last)) is not None:
-                yield replace(best, cage=cage)
+        is_open = is_narrow and not self.is_missed and best.escape is None
+        if is_open and last and (cage := find_cage(self.limit, self.steps, last)):
+            yield replace(best, cage=cage)
 
     def floor(self, station: Station) -> Floor | None:
         return next(filter(None, map(self._checked, minorants(self.limit, station))), None)
@@ -122,7 +122,7 @@ class Valuation:
 
     def _exact(self, earlier: Station, later: Station, room: fmpq) -> Optimum | None:
         found = guess(self.limit, earlier, later)
-        floor = found and self._checked(Minorant(found.weights, (), found.points[0]))
+        floor = self._checked(Minorant(found.weights, (), found.points[0])) if found else None
         if found is None or floor is None or (level := floor.exact) is None:
             return None
         if (point := next((near for near in found.points if self._reaches(near, level)), None)) is None:

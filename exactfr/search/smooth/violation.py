@@ -35,7 +35,7 @@ _HUGE = 2**24
 
 
 class Round:
-    """From a point at which the hard blocks are strict, seek one at which the soft blocks are too, or a step."""
+    """From a point where the hard blocks are strict, seek one where the soft ones are too, or a step."""
 
     def __init__(self, chain: Chain, hard: Set[int], soft: Set[int], point: Form) -> None:
         self._chain, self._t, self._hard = chain, chain.program.count, hard
@@ -70,8 +70,8 @@ class Round:
                 return
 
     def nearby(self, depth: int) -> Chain | Form | None:
-        """The path with a pull toward the start. It needs no recession analysis, and most rounds end on it."""
-        pulls: Form = dict.fromkeys(self._part.free, self._pull) | {self._t: ZERO}
+        """The path with a pull toward the start. It needs no rays, and most rounds end on it."""
+        pulls: Form = dict.fromkeys(self._part.free, self._pull)
         for earlier, later in pairwise(stations(self.violation, self.start, depth, pulls)):
             if (
                 later.value < 0
@@ -101,7 +101,7 @@ class Round:
         return None
 
     def distance(self, interior: Interior) -> Chain | Approach | None:
-        """For an infeasible program: a step that shows the violation to be positive, or a way to bring it to 0."""
+        """For an infeasible program: a step with a positive bound, or a way to a violation of 0."""
         steps = relaxations_of(self.violation, interior)
         for _, found, chain in self._attempts(steps):
             if chain and is_positive(chain.floors[-1]):
@@ -133,7 +133,7 @@ class Round:
         return None if found is None else short_interior(self._part, only(found, self._t))
 
     def _exact(self, steps: Sequence[Relaxation], found: Guess | None) -> Chain | None:
-        return found and self._after(steps, Minorant(found.weights, (), found.points[0]))
+        return self._after(steps, Minorant(found.weights, (), found.points[0])) if found else None
 
     def _after(self, steps: Sequence[Relaxation], witness: Minorant) -> Chain | None:
         with suppress(*FAILURES):

@@ -19,7 +19,7 @@ Entry = tuple[int, int, int]
 
 
 def balanced(target: Form, slopes: Mapping[Entry, Form], estimates: Mapping[Entry, fmpq]) -> Weights | None:
-    """Weights under which the entries' slopes cancel the target. The largest estimates are the ones to yield."""
+    """Weights under which the entries' slopes cancel the target. The largest estimates yield first."""
     entries = sorted(estimates, key=lambda entry: -abs(estimates[entry]))
     rows: dict[int, Form] = {index: {len(entries): value} for index, value in target.items() if value}
     for number, entry in enumerate(entries):

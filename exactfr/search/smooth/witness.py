@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -11,6 +11,7 @@ from flint import fmpq
 
 from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.symbolic import Real
 from exactfr.check.smooth.points import Probe
 from exactfr.check.smooth.program import Program, bilinear
 from exactfr.model.smooth.function import Function
@@ -18,6 +19,8 @@ from exactfr.model.smooth.problem import Block
 from exactfr.search.smooth.numbers import Array, Doubles
 from exactfr.search.smooth.points import FAILURES, is_interior, moved, rounded
 from exactfr.search.smooth.tape import Tape
+
+Numbers = Mapping[int, Real]
 
 _SAMPLES = 240
 _SCALES = (1.0, 0.1, 3.0, 10.0, 0.01, 100.0, 1e4)
@@ -85,11 +88,13 @@ def _samples(walls: Tape, centre: Array, rng: np.random.Generator) -> Iterator[A
         centre = centre + step * low * 0.9 if number % 30 else start
 
 
-def _verified(block: Block, where: Program, point: Form, direction: Form, vector: Form) -> Chord | None:
+def _verified(
+    block: Block, where: Program, point: Numbers, direction: Numbers, vector: Numbers
+) -> Chord | None:
     for places in (0, 1, 2, 4, 8, 14):
         middle, way, short = (rounded(form, places) for form in (point, direction, vector))
         function = bilinear(block, short, short)
-        for length in (ONE / 10**k for k in range(0, places + 2)):
+        for length in (ONE / 10**k for k in range(places + 2)):
             ends = moved(middle, -length, way), moved(middle, length, way)
             if all(is_interior(where, end) for end in ends) and _is_above(function, middle, ends):
                 return Chord(ends, short)

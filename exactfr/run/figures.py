@@ -66,7 +66,7 @@ def plot(side: SmoothSide, path: FilePath) -> None:
 
 
 def _series(side: SmoothSide) -> _Series:
-    """The lower bounds come from the central path. So do the points, unless there is an infimal trajectory."""
+    """The lower bounds come from the central path. So do the points, if the value is attained."""
     from exactfr.results.blocks import fraction
     from exactfr.search.smooth.history import history
 

@@ -1,0 +1,78 @@
+"""Faults of a problem that only a search can find: it is not convex, or it asks for another branch."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from flint import ctx
+
+from exactfr.arith.rational import ZERO
+from exactfr.arith.symbolic import text_of
+from exactfr.check.smooth.certificate import OBJECTIVE
+from exactfr.check.smooth.convexity import on_equations
+from exactfr.check.smooth.rules import row_text
+from exactfr.errors import InputError
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.problem import Block, SmoothProblem
+from exactfr.model.smooth.structure import is_convex, is_entire
+from exactfr.search.smooth.convexity import affine_rows, chord_of, doubtful_blocks
+from exactfr.search.smooth.reduction import regularized
+from exactfr.search.smooth.witness import Chord
+
+
+def refuse_faults(problem: SmoothProblem) -> None:
+    """Raises InputError, with a witness, if one is found."""
+    with ctx.workprec(256), np.errstate(all="ignore"):
+        _require_branches(problem)
+        if (program := on_equations(problem)) is None:
+            return
+        for key, block in doubtful_blocks(program):
+            if chord := chord_of(program, block, affine_rows(program) if block.size == 1 else [])[0]:
+                raise _not_convex(problem, key, chord)
+
+
+def _fault(problem: SmoothProblem, owner: int | None, cause: str) -> InputError:
+    text = problem.text_of(owner)
+    shown = text if len(text) <= 60 else f"{text[:57]}..."
+    return InputError(f"in {shown!r}: {cause}", problem.file, problem.line_of(owner))
+
+
+def _not_convex(problem: SmoothProblem, key: int, chord: Chord) -> InputError:
+    block = Block.row(problem.objective) if key == OBJECTIVE else problem.blocks[key]
+    used = sorted(set().union(*(entry.variables for entry in block.entries.values())))
+    ends = (", ".join(f"{problem.variables[j]} = {text_of(end[j])}" for j in used) for end in chord.ends)
+    if key == OBJECTIVE:
+        what = f"the objective is not {'convex' if problem.sign > 0 else 'concave'}: it"
+    elif block.domain:
+        what = f"the domain {row_text(problem, block)} is not given by a concave function: that"
+    elif block.size > 1:
+        vector = ", ".join(text_of(chord.vector.get(i, ZERO)) for i in range(block.size))
+        what = f"the matrix M is not concave: for v = ({vector}), v'Mv"
+    else:
+        what = "the constraint is not convex: its slack"
+    side = "above" if key == OBJECTIVE and problem.sign > 0 else "below"
+    return _fault(
+        problem, block.owner, f"{what} lies {side} its chord midway between ({') and ('.join(ends)})"
+    )
+
+
+def _require_branches(problem: SmoothProblem) -> None:
+    """A problem must not be called infeasible because its linear constraints ask for x < 0 in 1/x."""
+    rows = ((block, block.entry(0, 0)) for block in problem.blocks if block.is_branch)
+    branches = [block for block, row in rows if is_convex(row) and is_entire(row)]
+    linear = [block for block in problem.blocks if block.is_affine_row and not block.domain]
+
+    def is_possible(*blocks: Block) -> bool:
+        program = on_equations(replace(problem, objective=Function(), blocks=(*linear, *blocks)))
+        return program is not None and not regularized(program)[0].is_empty
+
+    if not branches or is_possible(*branches):
+        return
+    for block in branches:
+        other = [replace(block, entries={(0, 0): -block.entry(0, 0)}, domain="open")]
+        if not is_possible(block) and is_possible(*(other if block.is_affine_row else [])):
+            cause = (
+                f"it is read on the branch {row_text(problem, block)}, which the linear constraints exclude"
+            )
+            raise _fault(problem, block.owner, f"{cause}; change its sign, as in -1/(-x) for 1/x")
