@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         check,
         copositive,
         load_certificate,
+        plot,
         read,
         reduce,
         regularize,
@@ -91,6 +92,7 @@ __all__ = [
     "inequality_problem",
     "load_certificate",
     "model",
+    "plot",
     "read",
     "reduce",
     "regularize",
@@ -102,7 +104,7 @@ __all__ = [
 
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
-    "solve write",
+    "plot solve write",
     "exactfr.batches.calls": "batch write_report",
     "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",

@@ -21,7 +21,7 @@ from exactfr.model.copositive import Method
 from exactfr.model.problem import Problem
 from exactfr.results import Result, SideResult
 from exactfr.results.matrix import MatrixResult
-from exactfr.run import arguments, certificates, requests
+from exactfr.run import arguments, certificates, figures, requests
 from exactfr.run.execution import execute
 from exactfr.run.family import tasks_of
 from exactfr.run.requests import Request
@@ -180,6 +180,13 @@ def regularize(
     if not found.is_classified and problem.reason:
         raise InputError(f"the {side} side has no proved minimal face: {problem.reason}")
     return _regularized(found)
+
+
+def plot(result: Result, path: FilePath) -> None:
+    """Draw a solved smooth program's trajectory and bounds, as PNG, SVG or PDF. It needs Matplotlib."""
+    if not isinstance(result, Result):
+        raise InputError("a figure needs the result of solve")
+    figures.plot(result.sides[0], arguments.path_of(path, "the path"))
 
 
 def save_certificate(certificate: Certificate | Result, path: FilePath) -> None:

@@ -70,7 +70,7 @@ def _options(verb: str, given: dict[str, Any]) -> Namespace:
     if given.get("point") is not None:
         raise InputError("a point goes with one problem, and not with a batch")
     bound.apply_defaults()
-    unused = dict.fromkeys(("write", "solution", "point", "answer", "report"))
+    unused = dict.fromkeys(("write", "solution", "point", "answer", "report", "plot"))
     limit = arguments.seconds_of(bound.kwargs["time_limit"])
     return Namespace(**unused | bound.kwargs | {"command": verb, "time_limit": limit})
 

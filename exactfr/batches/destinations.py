@@ -45,7 +45,7 @@ def prepare(options: Namespace) -> Sequence[str | None]:
     """Make sure that the outputs can be written, and give the path of each problem's certificate."""
     inputs = inputs_of(options)
     lift = options.write and f"{options.write}.lift.json"
-    outputs = [path for path in (options.write, lift, options.solution, options.report) if path]
+    outputs = [path for path in (options.write, lift, options.solution, options.plot, options.report) if path]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):
         raise InputError("two outputs have this name", options.report)
     # The report may lie in the folder of the certificates, so that is made first.

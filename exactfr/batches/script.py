@@ -62,7 +62,7 @@ def _search(order: Order) -> Script[Outcome]:
 
 
 def _search_remotely(order: Order) -> Script[Outcome]:
-    no_outputs = Namespace(**vars(order.options) | {"write": None, "solution": None, "report": None})
+    no_outputs = Namespace(**vars(order.options) | dict.fromkeys(("write", "solution", "plot", "report")))
     found = yield from _search(Order(no_outputs, parcel=order.parcel))
     if "envelope" not in found.parts:
         return found._replace(parts={})

@@ -14,7 +14,7 @@ from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError
 from exactfr.formats import format_of
 from exactfr.results import Result
-from exactfr.run import certificates, requests
+from exactfr.run import certificates, figures, requests
 from exactfr.run.family import tasks_of
 from exactfr.run.outcome import Outcome
 from exactfr.run.worker import Link, Stopped
@@ -25,6 +25,8 @@ def work(link: Link, order: Order) -> None:
     """Search, and write the outputs. `script` reads the parts that are saved here."""
     with order.opened():
         proof = request_of(order.options).begin()
+    if order.options.plot is not None:
+        figures.require_plottable(proof.problem, order.options.plot)
     deliver(link, order, link.pursue(proof, lambda result: _checkpoint(link, order, result)))
 
 
@@ -34,7 +36,7 @@ def deliver(link: Link, order: Order, result: Result) -> None:
     is_saved = path is not None and not (order.is_guarded and result.reason) and _save(link, result, path)
     parts = shown(order, result)
     parts |= {"is_saved": True} if is_saved else _witnesses(order, result)
-    if (target := options.write or options.solution) is not None:
+    if (target := options.write or options.solution or options.plot) is not None:
         report = parts["report"]
         unwritten = _noted(report, [], [f"Nothing was written to {target}."])
         link.save(parts | {"report": unwritten._replace(reason=report.reason or "not written")})
@@ -103,10 +105,17 @@ def _write(result: Result, options: Namespace) -> tuple[list[str], list[str]]:
     """The paths that were written, and what the user should know about them."""
     if options.solution is not None:
         write_solution(result, options.solution)
-        return [options.solution], []
+    if options.write is None:
+        written = [options.solution] if options.solution else []
+        if options.plot is None:
+            return written, []
+        if result.sides[0].point is None:
+            return written, [f"Nothing was written to {options.plot}: there is no feasible point to draw."]
+        figures.plot(result.sides[0], options.plot)
+        return [*written, options.plot], []
     side = result.sides[-1 if options.side == "dual" else 0]
     if side.status not in ("strictly_feasible", "weakly_feasible"):
         why = "is infeasible" if side.status.endswith("infeasible") else "has no proved minimal face"
         return [], [f"Nothing was written to {options.write}: the {side.name} side {why}."]
-    written = tasks_of(result.problem.kind).regularize(side).write(options.write)
-    return list(map(str, written.paths)), list(written.notes)
+    outcome = tasks_of(result.problem.kind).regularize(side).write(options.write)
+    return list(map(str, outcome.paths)), list(outcome.notes)

@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(
         side="both", jobs=1, certificates=None, write=None, solution=None, point=None, answer=None
     )
-    parser.set_defaults(scheduler=None, report=None)
+    parser.set_defaults(scheduler=None, report=None, plot=None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, count: int | str | None) -> argparse.ArgumentParser:
@@ -128,6 +128,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--solution", metavar="FILE", type=_name, help="write the exact points and multipliers"
     )
+    solve.add_argument("--plot", metavar="FILE", type=_name, help="draw a smooth program's trajectory")
     certify.add_argument(
         "--tolerance",
         metavar="T",
@@ -175,7 +176,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
         options.problems += rest
-    for name in ("write", "solution", "point"):
+    for name in ("write", "solution", "point", "plot"):
         if getattr(options, name) is not None and len(options.problems) > 1:
             parser.error(f"--{name} goes with one problem, not {len(options.problems)}")
     if options.point is not None and options.scheduler is not None:

@@ -74,10 +74,10 @@ def read_problem(path: FilePath, *, snap: fmpq | None = None) -> Problem:
         if not data or data.isspace():
             raise InputError("the file is empty")
         if entry := _by_name(path):
-            return entry.read(data, snap)
+            return entry.read(data, snap).in_file(os.fspath(path))
         for recognises, read in _BY_CONTENT:
             if recognises(data):
-                return read(data, snap)
+                return read(data, snap).in_file(os.fspath(path))
         raise InputError(f"neither the name nor the content shows a known format: {_KNOWN}")
 
 

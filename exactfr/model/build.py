@@ -26,6 +26,7 @@ from exactfr.model.expression import LITERALLY
 from exactfr.model.numbers import fraction
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
+from exactfr.model.sympy_text import as_text
 
 Blocks = list[list[Fraction] | list[list[Fraction]]]
 
@@ -367,13 +368,13 @@ def _is_blank(data: Any) -> bool:
 
 
 def model(
-    variables: Sequence[str],
-    subject_to: Sequence[str],
+    variables: Sequence[Any],
+    subject_to: Sequence[Any],
     *,
-    minimize: str | None = None,
-    maximize: str | None = None,
+    minimize: Any = None,
+    maximize: Any = None,
 ) -> Problem:
-    """A problem from text, in the syntax of model files.
+    """A problem from text in the syntax of model files, or from SymPy symbols, relations and expressions.
 
     >>> model(["x", "t"], ["0 <= x <= 1", "psd([[t, 1], [1, x]])"], minimize="t")
     <ConicProblem in inequality form: 2 columns; nonnegative 2, psd 2>
@@ -382,6 +383,7 @@ def model(
     exactfr.errors.InputError: in 'x <= y': 'y' is not one of the variables
     """
     try:
-        return program(variables, subject_to, minimize, maximize, LITERALLY)
+        names, constraints, least, greatest = map(as_text, (variables, subject_to, minimize, maximize))
+        return program(names, constraints, least, greatest, LITERALLY)
     except InputError as error:
         raise InputError(error.cause) from None
