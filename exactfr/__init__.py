@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         check,
         copositive,
         load_certificate,
+        plot,
         read,
         reduce,
         regularize,
@@ -109,6 +110,7 @@ __all__ = [
     "inequality_problem",
     "load_certificate",
     "model",
+    "plot",
     "quadratic_program",
     "read",
     "reduce",
@@ -121,7 +123,7 @@ __all__ = [
 
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
-    "solve write",
+    "plot solve write",
     "exactfr.batches.calls": "batch write_report",
     "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",

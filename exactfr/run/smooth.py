@@ -19,6 +19,7 @@ from exactfr.model.answer import Answer
 from exactfr.model.cones import Product
 from exactfr.model.conic import ConicProblem, SideName
 from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.model.smooth.structure import is_convex
 from exactfr.results import Result
 from exactfr.results.smooth.parts import Constant
 from exactfr.results.smooth.side import SmoothSide
@@ -41,7 +42,9 @@ _OPEN = {
 }
 
 
-def _drafts(problem: SmoothProblem, width: fmpq | None, query: Form | None = None) -> Iterator[SmoothCertificate]:
+def _drafts(
+    problem: SmoothProblem, width: fmpq | None, query: Form | None = None
+) -> Iterator[SmoothCertificate]:
     from exactfr.search.smooth.drafts import drafts
 
     return (replace(draft, query=query) for draft in drafts(problem, width))
@@ -90,24 +93,41 @@ class Certify:
             for draft in _drafts(problem, width):
                 yield {"primal": draft}
             finding = check_side(problem, "primal", draft)
-            if finding.enclosure.floor is None or not self.conclude(Result.of(problem, {"primal": finding})).reason:
+            if (
+                finding.enclosure.floor is None
+                or not self.conclude(Result.of(problem, {"primal": finding})).reason
+            ):
                 return
 
     def conclude(self, result: Result) -> Result:
         verdict = judge_answer(result, self.answer, self.tolerance)
-        return replace(result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None)
+        return replace(
+            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
+        )
 
 
 def _layout(problem: SmoothProblem) -> ConicProblem:
     """A conic problem of the same shape, for the readers of points and answers."""
-    return ConicProblem(Product(problem.cones), tuple({} for _ in problem.variables), {}, {}, variables=problem.variables)
+    return ConicProblem(
+        Product(problem.cones), tuple({} for _ in problem.variables), {}, {}, variables=problem.variables
+    )
+
+
+def _refuse_faults(problem: SmoothProblem) -> None:
+    rows = [problem.objective, *(block.entry(0, 0) for block in problem.blocks if block.size == 1)]
+    if not all(map(is_convex, rows)) or any(b.is_branch or b.size > 1 for b in problem.blocks):
+        from exactfr.search.smooth.refusal import refuse_faults
+
+        refuse_faults(problem)
 
 
 def reducing(problem: SmoothProblem, asked: Reducing) -> Task:
+    _refuse_faults(problem)
     return Regularize()
 
 
 def solving(problem: SmoothProblem, asked: Solving) -> Task:
+    _refuse_faults(problem)
     if asked.point is None:
         return Regularize(asked.digits)
     point: Form = dict(point_of(_layout(problem), ("primal",), asked.point)[1])
@@ -119,6 +139,7 @@ def solving(problem: SmoothProblem, asked: Solving) -> Task:
 
 
 def certifying(problem: SmoothProblem, asked: Certifying) -> Task:
+    _refuse_faults(problem)
     answer = answer_of(asked.solution, _layout(problem))
     if answer.status == "dual_infeasible":
         raise InputError("the solution: a smooth program has no dual side here; claim unbounded instead")
@@ -156,5 +177,7 @@ def solution(result: Result[SmoothProblem, SmoothSide]) -> dict[str, Any]:
     details = {name: _plain(getattr(side, name)) for name in names}
     details["best_point"] = details.pop("point")
     # Other commands read x, and they take only rationals.
-    x = side.point and {name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()}
+    x = side.point and {
+        name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()
+    }
     return {"x": x, "primal": side.to_json() | details}
