@@ -13,12 +13,14 @@ from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ONE, rational
 from exactfr.check.extended.point import examine
 from exactfr.check.extended.site import Site
+from exactfr.check.smooth.points import Probe
 from exactfr.errors import InputError
 from exactfr.formats.extended import write_program
 from exactfr.model.answer import Answer
 from exactfr.model.conic import SIDES, SideName
 from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.extended.rows import polyhedron_of
+from exactfr.model.extended.text import domain_text
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results import Result
 from exactfr.results.extended.side import ExtendedSide, Values
@@ -136,8 +138,14 @@ def solving(problem: ExtendedProgram, asked: Solving) -> Task:
     try:
         if (site := Site(problem, point)).is_admissible:
             _ = site.values
+        left = [block for block in problem.domains if block.is_branch and not Probe(point).satisfies(block)]
     except ArithmeticError as error:
         raise InputError(f"the point cannot be judged: {error}") from None
+    if left:
+        raise InputError(
+            f"the point is off the branch {domain_text(problem, left[0])} on which a function is read; "
+            "change its sign, as in -1/(-x) for 1/x"
+        )
     return Classify(_sides(problem, asked.sides), asked.digits, point)
 
 

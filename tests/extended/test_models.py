@@ -180,6 +180,14 @@ def test_a_local_minimum_is_not_called_global():
         exactfr.solve(result.problem, side="dual")
 
 
+def test_the_other_branch_of_a_quotient_is_not_called_infeasible():
+    assert "Domain: x > 0." in str(exactfr.reduce(model("pos(1/x - 2)")))
+    with pytest.raises(InputError, match="branch x > 0"):
+        exactfr.reduce(model("pos(1/x - 2)", "x <= -1"))
+    with pytest.raises(InputError, match="branch x > 0"):
+        exactfr.solve(model("pos(1/x - 2)"), point=[-1, 0])
+
+
 def test_p_need_be_convex_only_on_x():
     result = exactfr.solve(model("x*y + abs(x - 1)", "x == y"))
     assert result.primal.value.lower == result.dual.value.upper == Fraction(3, 4)

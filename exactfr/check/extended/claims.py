@@ -15,7 +15,7 @@ from exactfr.check.extended.finding import Finding, check_side, combine
 from exactfr.check.quadratic import claims as quadratic
 from exactfr.model.conic import SIDES, SideName
 from exactfr.model.extended.problem import ExtendedProgram
-from exactfr.model.extended.text import source_names
+from exactfr.model.extended.text import domain_text, source_names
 
 __all__ = ["NO_WITNESSES", "SIDES", "check_side", "combine", "read_side", "summary", "write_side"]
 
@@ -82,6 +82,8 @@ def summary(problem: ExtendedProgram, name: SideName, finding: Finding) -> dict[
         tight = tight_sources(finding)
         fields["face"] = _face(problem, tight, is_empty)
         fields["implicit_equalities"] = [] if is_empty else source_names(problem, tight)
+    if name == "primal" and problem.domains:
+        fields["domain"] = [domain_text(problem, block) for block in problem.domains]
     if finding.certificate.valued:
         lower, upper = user_bounds(problem, finding)
         fields["value"] = {"lower": str(lower), "upper": str(upper), "attained": finding.attained}

@@ -9,7 +9,8 @@ from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.extended.rows import rows_of
 from exactfr.model.extended.terms import EQUATION, INEQUALITY
 from exactfr.model.extended.theta import Theta
-from exactfr.model.smooth.text import function_text
+from exactfr.model.smooth.problem import Block
+from exactfr.model.smooth.text import function_text, relation_text
 
 
 def source_names(problem: ExtendedProgram, sources: Iterable[int]) -> list[str]:
@@ -23,6 +24,10 @@ def source_names(problem: ExtendedProgram, sources: Iterable[int]) -> list[str]:
         return f"bound on {problem.variables[k]}" if k < region.width else f"row {k - region.width + 1}"
 
     return list(dict.fromkeys(labels.get(k) or name(k) for k in sorted(sources)))
+
+
+def domain_text(problem: ExtendedProgram, block: Block) -> str:
+    return relation_text(-block.entry(0, 0), ">" if block.domain == "open" else ">=", problem.variables)
 
 
 def texts(problem: ExtendedProgram) -> tuple[str, list[str]]:

@@ -40,7 +40,8 @@ def _equals(x: Number) -> str:
 
 def describe(side: ExtendedSide) -> str:
     lines = [(_MEANING if side.name == "primal" else _DUAL_MEANING)[side.status]]
-    for title, names in (("Always tight", side.implicit_equalities), ("In conflict", side.conflict)):
+    listed = {"Domain": side.domain, "Always tight": side.implicit_equalities, "In conflict": side.conflict}
+    for title, names in listed.items():
         if names:
             more = f"; and {len(names) - _MOST_SHOWN} more, which --json lists" * (len(names) > _MOST_SHOWN)
             lines.append(f"{title}: {'; '.join(name[:_LONGEST] for name in names[:_MOST_SHOWN])}{more}.")

@@ -113,6 +113,11 @@ class ExtendedSide:
         return list(self._summary.get("implicit_equalities", ()))
 
     @property
+    def domain(self) -> list[str]:
+        """Where the functions are taken to be defined. Points beyond it do not count as feasible."""
+        return list(self._summary.get("domain", ()))
+
+    @property
     def conflict(self) -> list[str]:
         """Constraints and terms of an infeasible ELQP that no point meets together."""
         return list(self._summary.get("conflict", ()))

@@ -14,10 +14,11 @@ from exactfr.check.extended.finding import check_side
 from exactfr.check.quadratic.certificate import Semidefinite
 from exactfr.check.quadratic.certificate import Witnesses as QuadraticWitnesses
 from exactfr.check.smooth.certificate import SmoothCertificate
-from exactfr.errors import InputError
 from exactfr.model.conic import SideName
 from exactfr.model.extended.conversion import convert, on_equations
 from exactfr.model.extended.problem import ExtendedProgram
+from exactfr.model.extended.rows import rows_of, smooth_problem
+from exactfr.model.smooth.function import Function
 from exactfr.search.extended.inner import find_anchor
 from exactfr.search.extended.point import valued, with_convexity, with_qualification, with_rule
 from exactfr.search.extended.saddle import improvements
@@ -60,6 +61,7 @@ def drafts(problem: ExtendedProgram, goal: Goal) -> Iterator[Draft]:
 
 
 def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[Draft]:
+    _require_branches(problem)
     start = replace(start, anchor=find_anchor(problem.theta))
     draft: Draft = dict.fromkeys(goal.sides, start)
     if goal.query is not None:
@@ -77,6 +79,15 @@ def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[
         ):
             for better in improvements(problem, found, goal.width or _COARSE):
                 yield draft | {"primal": better}
+
+
+def _require_branches(problem: ExtendedProgram) -> None:
+    """A program must not be called infeasible because X asks for x < 0 in 1/x."""
+    if any(block.is_branch for block in problem.domains):
+        from exactfr.search.smooth import refusal
+
+        plain = smooth_problem(problem.variables, Function(), rows_of(problem.region), problem.domains)
+        refusal._require_branches(replace(plain, goal=problem.goal or "a function"))
 
 
 def _linear_quadratic(problem: ExtendedProgram, draft: Draft) -> Iterator[Draft]:
@@ -111,10 +122,7 @@ def _converted(problem: ExtendedProgram, width: fmpq | None) -> Iterator[SmoothC
     if (conversion := convert(problem)) is None or conversion.smooth is None:
         return
     search = smooth_drafts(conversion.smooth, width)
-    try:
-        first = next(search)
-    except InputError:
-        return
+    first = next(search)
     if all(part.squares is not None for part in first.parts or ()):
         yield first
         yield from search

@@ -35,16 +35,13 @@ def near(value: Real) -> fmpq:
 
 
 def last_draft(problem: SmoothProblem, width: fmpq | None) -> SmoothCertificate | None:
-    """The smooth family's certificate, unless the problem is not convex or only assumed to be."""
+    """The smooth family's certificate, unless the problem is not proved convex."""
     from exactfr.search.smooth.drafts import drafts
 
     found = None
-    try:
-        for found in drafts(problem, width):
-            if any(part.squares is None for part in found.parts or ()):
-                return None
-    except InputError:
-        return None
+    for found in drafts(problem, width):
+        if any(part.squares is None for part in found.parts or ()):
+            return None
     return found
 
 

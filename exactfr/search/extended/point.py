@@ -86,11 +86,11 @@ def with_rule(problem: ExtendedProgram, found: Examination) -> Examination:
 
 def with_convexity(problem: ExtendedProgram, found: Examination) -> Examination:
     """With the proof that the Lagrangian is convex in x, which makes a saddle point of the rule."""
-    from exactfr.search.smooth.convexity import NotConvexError, find_parts
+    from exactfr.search.smooth.convexity import find_parts
 
     if found.subgradient is None or found.stationary is None:
         return found
-    with suppress(NotConvexError, *_UNSETTLED):
+    with suppress(*_UNSETTLED):
         if (program := on_equations(over_x(problem, found.subgradient))) is not None:
             parts = find_parts(program)
             if all(part.squares is not None for part in parts):
