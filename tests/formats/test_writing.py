@@ -12,6 +12,7 @@ from exactfr.errors import InputError
 from exactfr.formats import format_of, read_answer, read_problem, write_problem
 from exactfr.model.build import model
 from exactfr.model.cones import PSD, Free, Nonnegative, Product, Zero
+from exactfr.model.cones.power import PowerKind
 from exactfr.model.conic import ConicProblem
 from tests.formats.samples import PROBLEM, data
 
@@ -23,6 +24,10 @@ def problems(draw, name):
     """Problems that the format holds block for block."""
     blocks = []
     for kind in format_of(name).cones:
+        if not kind.symmetric:
+            power = issubclass(kind, PowerKind)
+            blocks += [kind(4, [1, 2]) if power else kind()] * draw(st.integers(0, 1))
+            continue
         is_linear = kind in (Zero, Nonnegative)
         sizes = st.integers(max(kind.least_size, 1), 1 if is_linear and name == "a.toml" else 3)
         blocks += map(kind, draw(st.lists(sizes, max_size=1 if is_linear and name == "a.mat" else 2)))
