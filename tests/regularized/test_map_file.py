@@ -10,7 +10,6 @@ from exactfr.model.build import equation_problem, model
 from exactfr.model.cones import PSD, Face, Free, Product, SecondOrder
 from exactfr.model.conic import ConicProblem
 from exactfr.regularized import Regularized, lift_file, regularize
-from exactfr.regularized.face import on_face
 from exactfr.run.tasks import Reduce
 from tests.planted.truth import prove
 
@@ -122,5 +121,5 @@ def test_a_map_grows_with_the_order_and_not_with_its_square(name, tmp_path):
     cone, trace = Product((PSD(order),)), {i * (order + 1): fmpq(1, 3) for i in range(order)}
     problem = ConicProblem(cone, (trace,), {0: fmpq(1, 7)}, {0: fmpq(1)})
     space = Subspace(order, tuple(range(order - 1)), {i: {order - 1: fmpq(-1)} for i in range(order - 1)})
-    Regularized(problem, "dual", on_face(problem, "equation", Face(cone, (space,)))).write(tmp_path / name)
+    Regularized(problem, "dual", Face(cone, (space,))).write(tmp_path / name)
     assert (tmp_path / f"{name}.lift.json").stat().st_size < 80 * order
