@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from flint import ctx, fmpq
@@ -47,9 +47,7 @@ class Finding:
     status: Status = "undecided"
     start: Start | None = None
     chain: Chain | None = None
-    enclosure: Enclosure = Enclosure()
-    heights: tuple[Bound, ...] = ()
-    """Upper bounds on the objective at the trajectory's points."""
+    enclosure: Enclosure = field(default_factory=Enclosure)
     curve: Mapping[int, Function] | None = None
     judgement: tuple[bool, bool | None] | None = None
     """Whether the queried point is feasible, and whether it is optimal."""
@@ -95,8 +93,7 @@ def _check(problem: SmoothProblem, certificate: SmoothCertificate) -> Finding:
     return replace(
         found,
         enclosure=enclosure,
-        heights=tuple(probe.enclosure(program.objective)[1] for probe in traced),
-        curve=optimum.curve and check_curve(program, optimum.curve, enclosure.relaxations),
+        curve=check_curve(program, optimum.curve, enclosure.relaxations) if optimum.curve else None,
         judgement=(True, _is_optimal(program, asked[0], enclosure)) if asked else found.judgement,
     )
 
@@ -138,7 +135,11 @@ def _is_optimal(program: Program, point: Form, enclosure: Enclosure) -> bool | N
     probe = Probe(point)
     if enclosure.exact is not None and probe.reaches(program.objective, enclosure.exact):
         return True
-    return False if enclosure.attained is False or enclosure.upper < probe.enclosure(program.objective)[0] else None
+    return (
+        False
+        if enclosure.attained is False or enclosure.upper < probe.enclosure(program.objective)[0]
+        else None
+    )
 
 
 def ranks(problem: SmoothProblem, program: Program | None) -> list[int]:
@@ -146,11 +147,17 @@ def ranks(problem: SmoothProblem, program: Program | None) -> list[int]:
     whole, left = [0] * len(problem.cones), [0] * len(problem.cones)
     for key, block in enumerate(problem.blocks):
         if block.owner is not None and block.domain is None:
-            whole[block.owner] += block.size
             kept = block if program is None else program.blocks.get(key)
-            left[block.owner] += kept.size if kept else 0
+            size = kept.size if kept else 0
+            is_scalar = isinstance(problem.cones[block.owner], Nonnegative)
+            whole[block.owner] += block.size
+            left[block.owner] += int(size == block.size) if is_scalar else size
     return [
-        size if isinstance(cone, Nonnegative | PSD) else cone.rank(cone.whole()) if size == full else min(size, 1)
+        size
+        if isinstance(cone, Nonnegative | PSD)
+        else cone.rank(cone.whole())
+        if size == full
+        else min(size, 1)
         for cone, size, full in zip(problem.cones, left, whole, strict=True)
     ]
 
@@ -186,10 +193,14 @@ def summary(problem: SmoothProblem, name: SideName, finding: Finding) -> dict[st
         "steps": len(chain.floors) if chain else 0,
         "face": [
             {"cone": cone.name, "size": cone.size, "rank": rank}
-            for cone, rank in zip(problem.cones, ranks(problem, chain and chain.program), strict=True)
+            for cone, rank in zip(
+                problem.cones, ranks(problem, chain.program if chain else None), strict=True
+            )
         ],
         "value": None,
-        "assumptions": [assumption_text(problem, assumption) for assumption in (start.assumptions if start else ())],
+        "assumptions": [
+            assumption_text(problem, assumption) for assumption in (start.assumptions if start else ())
+        ],
         "domain": list(dict.fromkeys(row_text(problem, problem.blocks[key]) for key in firm)),
     }
     if finding.certificate.optimum is not None:

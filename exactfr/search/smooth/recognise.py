@@ -27,9 +27,20 @@ def constants_of(program: Program) -> list[Real]:
     """The irrational numbers that the data are rational combinations of, unless there are many."""
     parts: list[Function] = functions_of(program)
     parts += [argument for function in parts for atom in function.atoms() for argument in atom.arguments]
-    values = (value for part in parts for value in (part.constant, *part.linear.values(), *(c for c, _ in part.terms)))
-    monomials = {monomial for value in values if isinstance(value, Symbolic) for monomial in terms_of(value) if monomial}
-    return sorted((Symbolic({monomial: ONE}) for monomial in monomials), key=repr)[:_MOST_CONSTANTS]
+    values = (
+        value
+        for part in parts
+        for value in (part.constant, *part.linear.values(), *(c for c, _ in part.terms))
+    )
+    monomials = {
+        monomial
+        for value in values
+        if isinstance(value, Symbolic)
+        for monomial in terms_of(value)
+        if monomial
+    }
+    constants: list[Real] = [Symbolic({monomial: ONE}) for monomial in monomials]
+    return sorted(constants, key=repr)[:_MOST_CONSTANTS]
 
 
 def _fraction(value: fmpq, error: fmpq, surprise: int) -> fmpq | None:
@@ -52,7 +63,9 @@ def limit_of(earlier: fmpq, later: fmpq, bits: int, constants: Sequence[Real] | 
 def _irrationals(value: fmpq, error: fmpq, constants: Sequence[Real]) -> Iterator[Real]:
     side, surprise = reals.sign(value), 100 * _SURPRISE
     if constants and (found := _relation([value, *map(as_rational, constants), ONE], error)) and found[0]:
-        yield symbolic.total(c * fmpq(-k, found[0]) for c, k in zip([*constants, ONE], found[1:], strict=True))
+        yield symbolic.total(
+            c * fmpq(-k, found[0]) for c, k in zip([*constants, ONE], found[1:], strict=True)
+        )
     for root in (2, 3):
         if raised := _fraction(abs(value) ** root, error * root * abs(value) ** (root - 1), surprise):
             yield reals.power(raised, fmpq(1, root)) * side
@@ -72,7 +85,7 @@ def _irrationals(value: fmpq, error: fmpq, constants: Sequence[Real]) -> Iterato
 def _relation(values: Sequence[fmpq], error: fmpq) -> list[fmpz] | None:
     """Small integers whose combination of the values is about 0."""
     count = len(values)
-    rows = [[*(int(i == j) for j in range(count)), (values[i] / error).floor()] for i in range(count)]
+    rows = [[*(fmpz(i == j) for j in range(count)), (values[i] / error).floor()] for i in range(count)]
     *found, miss = fmpz_mat(rows).lll().tolist()[0]
     height = max(abs(miss) // 4, *map(abs, found))
     return found if ZERO < height**count * error * 100 * _SURPRISE < 1 else None

@@ -20,7 +20,10 @@ from exactfr.search.smooth.violation import DEEP, SHALLOW, Round, is_near_miss
 
 def _depth(function: Function) -> int:
     """How deeply the atoms that have a domain are nested."""
-    depths = (int(atom.is_partial or bool(atom.region)) + max(map(_depth, atom.arguments)) for _, atom in function.terms)
+    depths = (
+        int(atom.is_partial or bool(atom.region)) + max(map(_depth, atom.arguments))
+        for _, atom in function.terms
+    )
     return max(depths, default=0)
 
 
@@ -33,7 +36,7 @@ def _layers(program: Program, firm: Set[int]) -> Iterator[set[int]]:
 
 
 def descend(chain: Chain, firm: Set[int], is_cone: bool = False) -> Iterator[Chain | Form]:
-    """Longer and longer chains, and then a Slater point of the last, unless that is empty or the search fails."""
+    """Longer and longer chains, and then a Slater point of the last, if one is found."""
     while not chain.is_empty:
         report(f"reduction: step {len(chain.floors) + 1}")
         point: Form = {}
@@ -51,7 +54,9 @@ def descend(chain: Chain, firm: Set[int], is_cone: bool = False) -> Iterator[Cha
             return
 
 
-def regularized(program: Program, firm: Set[int] = frozenset(), is_cone: bool = False) -> tuple[Chain, Form | None]:
+def regularized(
+    program: Program, firm: Set[int] = frozenset(), is_cone: bool = False
+) -> tuple[Chain, Form | None]:
     chain, point = Chain((), (program,)), None
     for found in descend(chain, firm, is_cone):
         chain, point = (found, None) if isinstance(found, Chain) else (chain, found)
@@ -84,7 +89,7 @@ def _last_round(chain: Chain, firm: Set[int]) -> Round:
 
 
 def classified(chain: Chain, firm: Set[int]) -> Chain | NearMiss | None:
-    """For a chain that ends empty: one that shows strong infeasibility, or the witness of weak infeasibility."""
+    """For a chain that ends empty: one that shows strong infeasibility, or a near miss."""
     count = firm_steps(chain, firm)
     with suppress(*FAILURES):
         first = _last_round(Chain(chain.floors[:count], chain.programs[: count + 1]), firm)
