@@ -9,7 +9,7 @@ from flint import fmpq
 from exactfr.errors import InputError
 from exactfr.formats.files import decode, numbered_lines
 from exactfr.formats.integers import integers_refused
-from exactfr.formats.mps_lines import QUADRATIC, REFUSED, fixed_fields, header_of, is_mps
+from exactfr.formats.mps_lines import QUADRATIC, REFUSED, fixed_fields, has_spaced_set, header_of, is_mps
 from exactfr.formats.mps_sections import Sections
 from exactfr.model.quadratic import QuadraticProgram
 
@@ -43,6 +43,8 @@ def _parse(text: str, sections: Sections, *, is_fixed: bool) -> Sections:
         for sections.line, line in numbered_lines(text):
             words = line.split()
             if not words or line[0] == "*" or words[0] == "*":
+                if line[:1].isspace() and sections.could_be_data(section, words):
+                    raise InputError("this may be a comment, or data named *; start a comment in column 1")
                 sections.says_maximise |= bool(_SENSE_COMMENT.match(line))
                 continue
             if (header := header_of(line, words, section)) is not None:
@@ -57,6 +59,8 @@ def _parse(text: str, sections: Sections, *, is_fixed: bool) -> Sections:
                 raise InputError(f"unknown section {words[0]!r:.40}")
             elif is_fixed and not section.startswith("OBJ") and "'MARKER'" not in words:
                 sections.take(section, fixed_fields(line, section))
+            elif section == "BOUNDS" and has_spaced_set(line) and sections.is_column(words[-1]):
+                raise InputError(f"{words[-1]!r:.40} may be a column or a number")
             else:
                 sections.take(section, words)
         if section != "ENDATA":

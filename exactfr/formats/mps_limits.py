@@ -90,6 +90,13 @@ class Sided(_Sets):
                 )
 
 
+def require_finite_start(names: list[str], rhs: Mapping[str, fmpq], ranges: Mapping[str, fmpq]) -> None:
+    """A finite range from an infinite right-hand side would end at a number that the file does not have."""
+    for name in names:
+        if name in ranges and abs(ranges[name]) < INFINITE <= abs(rhs.get(name, ZERO)):
+            raise InputError(f"the row {name!r:.40} has a range, but its right-hand side counts as infinite")
+
+
 def _finite(value: Limit, side: int, name: str, notes: Notes) -> Limit:
     if value is None or -side * value < INFINITE:
         return value

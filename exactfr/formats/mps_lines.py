@@ -28,8 +28,9 @@ _SECTIONS = frozenset(("NAME", *_BARE, *_WITH_ONE_WORD, *QUADRATIC, *REFUSED))
 _PREAMBLE = ("", "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ENDATA")
 
 _OPENING = re.compile(r"(?:\s*+\*.*+)*+\s*+(?:NAME|OBJSENSE?|OBJNAME|ROWS)(?:\s|$)", re.IGNORECASE)
+_SPACED_SET = re.compile(r" (?:FR|MI|PL|BV) \S+ +\S+  +(?=\S+\s*$)", re.IGNORECASE)
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 62))
+_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49))
 
 
 def is_mps(text: str) -> bool:
@@ -47,6 +48,11 @@ def header_of(line: str, words: list[str], section: str) -> str | None:
     return word if opens and not line[0].isspace() else None
 
 
+def has_spaced_set(line: str) -> bool:
+    """Whether a bound that takes no number looks, in fixed layout, like a set of two words and a column."""
+    return bool((match := _SPACED_SET.match(line)) and match.end() == 14)
+
+
 def fixed_fields(line: str, section: str) -> list[str]:
     """The fields by their columns, so that names may hold spaces. A blank column name stays, as ''.
 
@@ -56,7 +62,13 @@ def fixed_fields(line: str, section: str) -> list[str]:
     for start in (14, 39):
         if line[start : start + 2] == "$ ":
             line = line[:start]
-    if "\t" in line or any(line[start:stop].strip() for start, stop in _GAPS):
+    # Columns 73 to 80 numbered the cards. Other text after the last field may be a further coefficient.
+    beyond = line[61:].partition("$")[0]
+    if (
+        "\t" in line
+        or (beyond[:11] + beyond[19:]).strip()
+        or any(line[start:stop].strip() for start, stop in _GAPS)
+    ):
         raise InputError("the file is in fixed layout, and a field of this line is outside its columns")
     fields = [line[start:stop].strip() for start, stop in _FIELDS]
     if section == "COLUMNS" and not fields[0]:

@@ -9,7 +9,7 @@ from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
 from exactfr.formats import limits
 from exactfr.formats.mps_hessian import Hessian
-from exactfr.formats.mps_limits import Bounds, Notes, Sided, row_limits
+from exactfr.formats.mps_limits import Bounds, Notes, Sided, require_finite_start, row_limits
 from exactfr.formats.mps_lines import QUADRATIC, REFUSED
 from exactfr.formats.numerals import Numerals
 from exactfr.model.polyhedron import Polyhedron
@@ -58,6 +58,7 @@ class Sections:
             self._row(fields)
         elif section in self._sided:
             self._sided[section].take(self._without_remark(fields, (2, 3, 4, 5)), self._kinds)
+            require_finite_start(fields, self._sided["RHS"].values, self._sided["RANGES"].values)
         elif section == "BOUNDS":
             if kind := self._bounds.take(fields, self._columns):
                 self.first_integer = self.first_integer or (self.line, f"the bound {kind}")
@@ -79,6 +80,14 @@ class Sections:
         else:
             place = "after ENDATA" if section == "ENDATA" else "where a section such as ROWS was expected"
             raise InputError(f"found {' '.join(fields)!r:.40} {place}")
+
+    def is_column(self, name: str) -> bool:
+        return name in self._columns
+
+    def could_be_data(self, section: str, words: list[str]) -> bool:
+        """Whether a row and a number follow the first word, in a section where that means something."""
+        has_shape = section in ("COLUMNS", *self._sided) and len(words) in (3, 5)
+        return has_shape and words[1] in self._rows and words[2][0] in "+-.0123456789"
 
     def _index(self, name: str) -> int:
         if name not in self._columns:

@@ -109,6 +109,31 @@ def test_fixed_layout_survives_writing(tmp_path):
     assert exactfr.read(tmp_path / "a.mps") == problem
 
 
+ALIGNED = "ROWS\n N  obj\n G  r\n L  s\nCOLUMNS\n    1         obj       1\n"
+TWO_PAIRS = "    2         obj       1              r         2"
+
+
+@pytest.mark.parametrize("column", [62, 64, 76, 84])
+def test_a_third_pair_is_not_dropped(column):
+    with pytest.raises(InputError, match="line 7"):
+        read(f"{TWO_PAIRS:{column}}s         3", ALIGNED)
+
+
+@pytest.mark.parametrize("rest", [" " * 72 + "CARD0007", " " * 64 + "$ s 3, once"])
+def test_card_numbers_and_remarks_are_skipped(rest):
+    assert read(TWO_PAIRS + rest[len(TWO_PAIRS) :], ALIGNED) == read(TWO_PAIRS, ALIGNED)
+
+
+@pytest.mark.parametrize("kind", ["FR", "BV"])
+def test_the_end_of_a_set_name_is_not_taken_for_a_column(kind):
+    problem = read(f"{TWO_PAIRS}\nBOUNDS\n {kind} BND 1     2", ALIGNED, relax=True)
+    assert limits(problem, "1") == ("0", None) != limits(problem, "2")
+
+
+def test_indented_comments_are_skipped():
+    assert read(" * r is next\n * x r 5") == read("")
+
+
 def test_free_layout_may_use_keywords_as_names():
     problem = read("RHS\nRHS ROWS 3", "ROWS\nN obj\nG ROWS\nCOLUMNS\nNAME obj 1 ROWS 2\n")
     assert (problem.names, limits(problem, "ROWS")) == (("NAME", "ROWS"), ("3", None))
@@ -153,6 +178,10 @@ def test_integers_need_relax(rest, line, cause):
         ("BOUNDS\n LO b x 1e30", 9, "infinite"),
         ("BOUNDS\n UP b z 1", 9, "not a column"),
         ("BOUNDS\n UP b x", 9, "needs a number"),
+        (" * obj -1 r 1", 8, "may be a comment"),
+        ("RHS\n * r 1", 9, "may be a comment"),
+        ("RHS\n s r -inf\nRANGES\n s r 5", 11, "has a range"),
+        ("RANGES\n s r 5\nRHS\n s r -1e30", 11, "has a range"),
         ("ENDATA\nROWS", 9, "one problem"),
     ],
 )
