@@ -13,6 +13,7 @@ Terms = Sequence[tuple[fmpq, fmpq]]
 """Pairs (w, x) with a rational w and x > 0, which stand for the sum of w log x."""
 
 _FIRST_BITS = 128
+_LONG_BITS = 64 * _FIRST_BITS
 
 
 def proves_above(terms: Terms, level: fmpq = ZERO) -> bool:
@@ -35,6 +36,9 @@ def proves_above(terms: Terms, level: fmpq = ZERO) -> bool:
                 return True
             if excess <= 0:
                 return False
+        # No precision decides a sum that is exactly 0, and the highest ones take many seconds.
+        if bits == _LONG_BITS and not level and vanishes(terms):
+            return False
         bits *= 2
     return False
 

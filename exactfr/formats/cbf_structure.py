@@ -91,10 +91,15 @@ class Structure:
     def read_scalars(self, section: str) -> None:
         total, count = self._lines.counts("the number of entries", "the number of cones")
         limits.DIMENSION.check(total)
+        found = 0
         for _ in range(count):
             name, size = self._lines.record("a cone", "its size")
-            self._declare(section, self._named(name, count_of(size, "the size of the cone")))
-        if (found := self.count(section)) != total:
+            entry = self._named(name, count_of(size, "the size of the cone"))
+            self._declare(section, entry)
+            # A short line can copy a long list of weights, so an excess must not wait for the last line.
+            if (found := found + entry.cone.size) > total:
+                raise InputError(f"{section} announces {total} entries, but its cones have {found} or more")
+        if found < total:
             raise InputError(f"{section} announces {total} entries, but its cones have {found}")
 
     def read_matrices(self, section: str) -> None:

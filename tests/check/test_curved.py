@@ -3,6 +3,7 @@
 import pytest
 from flint import fmpq
 
+from exactfr.arith import logarithms
 from exactfr.arith.number_field import NumberField
 from exactfr.check.certificate import Optimum
 from exactfr.model.build import model
@@ -81,3 +82,11 @@ def test_irrational_entries_are_enclosed_and_never_on_a_ray():
     assert inside == [False, True]
     assert Power(3, [1, 1]).is_interior({0: root, 1: one, 2: one})
     assert not Power(3, [1, 1]).is_on_curve({0: root, 1: root, 2: root})
+
+
+def test_a_long_boundary_point_is_refused_at_a_low_precision(monkeypatch):
+    asked, ball, long = [], logarithms._ball, fmpq(7**5000 + 2)
+    monkeypatch.setattr(logarithms, "_ball", lambda number, bits: asked.append(bits) or ball(number, bits))
+    assert not Power(3, [1, 1]).is_interior({0: long, 1: long, 2: long})
+    assert max(asked) < long.height_bits()
+    assert Power(3, [1, 1]).is_interior({0: long + 1, 1: long, 2: long})

@@ -210,3 +210,9 @@ def test_numbers_are_written_exactly_or_refused(tmp_path):
     for constraint, cause in (("x >= 1/3", "no exact one"), ("x >= 3^2000", "512 bytes")):
         with pytest.raises(InputError, match=cause):
             written(constraint)
+
+
+def test_too_many_entries_are_refused_at_the_first_cone_beyond_the_count():
+    text = "VER\n3\nPOWCONES\n1 2\n2\n1\n1\nVAR\n3 50\n" + "@0:POW 3\n" * 50
+    with pytest.raises(InputError, match="line 11: VAR announces 3 entries"):
+        cbf.read(text.encode(), None)

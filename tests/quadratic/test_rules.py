@@ -173,3 +173,9 @@ def test_a_false_claim_is_rejected():
         claims = {"primal": certificate.claims["primal"] | change}
         with pytest.raises(RejectedError, match="stated claim"):
             exactfr.check(SEGMENT, replace(certificate, claims=claims))
+
+
+def test_a_square_outside_q_is_rejected_before_it_is_multiplied_out():
+    proof = Semidefinite(squares=(Square(fmpq(1), vector(1, 1)),))
+    with pytest.raises(RejectedError, match="does not involve"):
+        checked(SEGMENT, semidefinite=proof)

@@ -32,7 +32,10 @@ def _require_semidefinite(problem: QuadraticProgram, proof: Semidefinite) -> Non
         fitted({0: square.weight}, 1, "the weight of a square")
         if square.weight < 0:
             raise RejectedError("a square has a negative weight")
-        for i, value in fitted(square.vector, width, "a square").items():
+        # The remainder would be negative on its diagonal, and that is dear to learn by multiplying out.
+        if not fitted(square.vector, width, "a square").keys() <= problem.hessian.keys():
+            raise RejectedError("a square has a variable that Q does not involve")
+        for i, value in square.vector.items():
             accumulate(rest[i], -square.weight * value, square.vector)
 
     redundant = _distinct((index for index, _ in proof.kernel), width)
