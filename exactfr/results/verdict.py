@@ -119,6 +119,8 @@ def _cause(primal: Side, dual: Side, answer: Answer, tolerance: Fraction) -> str
         )
     if _is_feasible(dual) is False:
         return "The dual is infeasible; the solver may have accepted a small violation of its constraints."
+    if not primal.status == dual.status == "strictly_feasible":
+        return "Whether Slater's condition holds on both sides is not proved, so the cause is not known."
     if (
         claimed is not None
         and primal.value is not None

@@ -3,11 +3,14 @@
 import pytest
 from flint import fmpq
 
+import exactfr
 from exactfr.arith import logarithms
 from exactfr.arith.number_field import NumberField
-from exactfr.check.certificate import Optimum
+from exactfr.check.certificate import Certificate, Optimum
+from exactfr.model.answer import Answer
 from exactfr.model.build import model
 from exactfr.model.cones import Exponential, Power
+from exactfr.results.verdict import judge_answer
 from tests.check.helpers import axes, line, proves, rejects, side, whole, witness
 
 EULER = model(["t"], ["exp_cone(t, 1, 1)"], minimize="t")
@@ -90,3 +93,13 @@ def test_a_long_boundary_point_is_refused_at_a_low_precision(monkeypatch):
     assert not Power(3, [1, 1]).is_interior({0: long, 1: long, 2: long})
     assert max(asked) < long.height_bits()
     assert Power(3, [1, 1]).is_interior({0: long + 1, 1: long, 2: long})
+
+
+@pytest.mark.parametrize("claimed", [1, 5])
+def test_a_refutation_states_no_status_that_was_not_proved(claimed):
+    multiplier = witness({0: 1, 2: "-2.718"}, whole(3))
+    primal = side(point=witness({0: 3}, whole(3)), optimum=Optimum(multiplier=multiplier))
+    result = exactfr.check(EULER, Certificate({"primal": primal, "dual": side()}))
+    verdict = judge_answer(result, Answer("optimal", objective=fmpq(claimed)), fmpq(1, 1000))
+    assert (verdict.claim, result.dual.status) == ("refuted", "undecided")
+    assert "Both sides" not in verdict.explanation
