@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from exactfr.batches.order import inputs_of
 from exactfr.errors import InputError
 
-SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml", ".mps", ".qps")
+SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml", ".mps", ".qps", ".cbf")
 """Those of `formats.problems.FORMATS`, which takes too long to import here."""
 
 
