@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         check,
         copositive,
         load_certificate,
+        plot,
         read,
         reduce,
         regularize,
@@ -32,11 +33,24 @@ if TYPE_CHECKING:
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
     from exactfr.model.build import equation_problem, from_sedumi, inequality_problem, model
-    from exactfr.model.cones import PSD, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+    from exactfr.model.cones import (
+        PSD,
+        DualExponential,
+        DualPower,
+        Exponential,
+        Free,
+        Nonnegative,
+        Power,
+        RotatedSecondOrder,
+        SecondOrder,
+        Zero,
+    )
     from exactfr.model.conic import ConicProblem
     from exactfr.model.copositive import CopositiveProgram
     from exactfr.model.copositive_build import Copositive, copositive_problem
     from exactfr.model.numbers import Algebraic
+    from exactfr.model.quadratic import QuadraticProgram
+    from exactfr.model.quadratic_build import quadratic_program
     from exactfr.regularized import Regularized
     from exactfr.results import (
         BlockFace,
@@ -63,7 +77,10 @@ __all__ = [
     "ConicProblem",
     "Copositive",
     "CopositiveProgram",
+    "DualExponential",
+    "DualPower",
     "ExactfrError",
+    "Exponential",
     "Free",
     "InputError",
     "Interrupted",
@@ -72,6 +89,8 @@ __all__ = [
     "Nonnegative",
     "Point",
     "PointJudgement",
+    "Power",
+    "QuadraticProgram",
     "Regularized",
     "RejectedError",
     "Result",
@@ -93,6 +112,8 @@ __all__ = [
     "inequality_problem",
     "load_certificate",
     "model",
+    "plot",
+    "quadratic_program",
     "read",
     "reduce",
     "regularize",
@@ -104,7 +125,7 @@ __all__ = [
 
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
-    "solve write",
+    "plot solve write",
     "exactfr.batches.calls": "batch write_report",
     "exactfr.campaigns": "campaign",
     "exactfr.model.numbers": "Algebraic",
@@ -112,10 +133,13 @@ _HOMES = {
     "exactfr.errors": "ExactfrError InputError RejectedError",
     "exactfr.model.answer": "Answer",
     "exactfr.model.build": "equation_problem from_sedumi inequality_problem model",
-    "exactfr.model.cones": "PSD Free Nonnegative RotatedSecondOrder SecondOrder Zero",
+    "exactfr.model.cones": "PSD DualExponential DualPower Exponential Free Nonnegative Power "
+    "RotatedSecondOrder SecondOrder Zero",
     "exactfr.model.conic": "ConicProblem",
     "exactfr.model.copositive": "CopositiveProgram",
     "exactfr.model.copositive_build": "Copositive copositive_problem",
+    "exactfr.model.quadratic": "QuadraticProgram",
+    "exactfr.model.quadratic_build": "quadratic_program",
     "exactfr.regularized": "Regularized",
     "exactfr.results": "BlockFace BlockMultiplier Multiplier Point PointJudgement "
     "Result SideResult Step Value Verdict",

@@ -12,7 +12,7 @@ from exactfr.cli.campaign_options import add_campaign_options
 from exactfr.text import printable
 
 _EPILOG = "exit status: 0 proved, 1 refuted or rejected, 2 bad input, 3 undecided"
-_PROBLEM = "an SDPA, SeDuMi (.mat) or model (.toml) file, gzipped or not"
+_PROBLEM = "an SDPA, SeDuMi (.mat), MPS, QPS or model (.toml) file, gzipped or not"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(
         side="both", jobs=1, certificates=None, write=None, solution=None, point=None, answer=None
     )
-    parser.set_defaults(scheduler=None, report=None)
+    parser.set_defaults(scheduler=None, report=None, plot=None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, count: int | str | None) -> argparse.ArgumentParser:
@@ -97,7 +97,7 @@ def _parser() -> argparse.ArgumentParser:
             user.add_argument(flag, **settings)
 
     certify.add_argument(
-        "answer", metavar="SOLUTION", type=_name, help="a CSDP solution, SDPA output or JSON"
+        "answer", metavar="SOLUTION", type=_name, help="a CSDP or HiGHS solution, SDPA output or JSON"
     )
     copositive.add_argument(
         "problems", nargs="+", metavar="MATRIX", type=_name, help="rows of numbers, Matrix Market or .npy"
@@ -131,6 +131,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--solution", metavar="FILE", type=_name, help="write the exact points and multipliers"
     )
+    solve.add_argument("--plot", metavar="FILE", type=_name, help="draw a smooth program's trajectory")
     certify.add_argument(
         "--tolerance",
         metavar="T",
@@ -181,6 +182,12 @@ def _parser() -> argparse.ArgumentParser:
         type=_tolerance,
         help="replace each number by the simplest rational within T",
     )
+    option(
+        "--relax",
+        (reduce, solve, certify, check),
+        action="store_true",
+        help="take integer variables as continuous",
+    )
     return parser
 
 
@@ -195,7 +202,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
         options.problems += rest
-    for name in ("write", "solution", "point"):
+    for name in ("write", "solution", "point", "plot"):
         if getattr(options, name) is not None and len(options.problems) > 1:
             parser.error(f"--{name} goes with one problem, not {len(options.problems)}")
     if options.point is not None and options.scheduler is not None:

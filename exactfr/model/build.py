@@ -26,6 +26,7 @@ from exactfr.model.expression import LITERALLY
 from exactfr.model.numbers import fraction
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
+from exactfr.model.sympy_text import as_text
 
 Blocks = list[list[Fraction] | list[list[Fraction]]]
 
@@ -208,6 +209,9 @@ def inequality_problem(
 
     >>> inequality_problem([PSD(2)], [[[[1, 0], [0, 1]]]], [[[0, 1], [1, 0]]], [1])
     <ConicProblem in inequality form: 1 columns; psd 2>
+    >>> from exactfr import Exponential, Power
+    >>> inequality_problem([Exponential(), Power(3, [1, 2])], [[[1, 0, 0], [1, 0, 0]]], [[0, 1, 1]] * 2, [1])
+    <ConicProblem in inequality form: 1 columns; exponential 3, power 3>
     """
     cone, sign = _product(cones), -ONE if maximize else ONE
     vectors = [cone_vector(cone, data, f"column {j}") for j, data in enumerate(_items(columns, "columns"))]
@@ -367,13 +371,13 @@ def _is_blank(data: Any) -> bool:
 
 
 def model(
-    variables: Sequence[str],
-    subject_to: Sequence[str],
+    variables: Sequence[Any],
+    subject_to: Sequence[Any],
     *,
-    minimize: str | None = None,
-    maximize: str | None = None,
+    minimize: Any = None,
+    maximize: Any = None,
 ) -> Problem:
-    """A problem from text, in the syntax of model files.
+    """A problem from text in the syntax of model files, or from SymPy symbols, relations and expressions.
 
     >>> model(["x", "t"], ["0 <= x <= 1", "psd([[t, 1], [1, x]])"], minimize="t")
     <ConicProblem in inequality form: 2 columns; nonnegative 2, psd 2>
@@ -382,6 +386,7 @@ def model(
     exactfr.errors.InputError: in 'x <= y': 'y' is not one of the variables
     """
     try:
-        return program(variables, subject_to, minimize, maximize, LITERALLY)
+        names, constraints, least, greatest = map(as_text, (variables, subject_to, minimize, maximize))
+        return program(names, constraints, least, greatest, LITERALLY)
     except InputError as error:
         raise InputError(error.cause) from None

@@ -53,6 +53,8 @@ def describe_findings(result: Result) -> str:
     lines = []
     if (verdict := result.verdict) is not None:
         lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", indented(verdict.explanation)]
+    if result.problem.relaxed:
+        lines.append("Integer variables were taken as continuous, and this is about that relaxation.")
     if (snapped := result.problem.snapped) is not None:
         within = decimal_text(fraction(snapped))
         lines.append(
@@ -70,7 +72,7 @@ def describe_side(side: SideResult) -> str:
         lines += _face(side)
         lines += _optimum(side, side.value) if side.value else ()
     if side.judgement is not None:
-        lines.append(_judgement(side.judgement))
+        lines.append(judgement_text(side.judgement))
     heading = f"{side.name.capitalize()}: {side.status.replace('_', ' ')}{steps}."
     return "\n".join([heading, *map(indented, lines)])
 
@@ -113,6 +115,8 @@ def _block_name(side: SideResult, number: int) -> str:
 def _block_face(block: BlockFace) -> str:
     if block.cone == "psd":
         return f"rank {block.rank} of {block.size}"
+    if block.cone != "nonnegative" and block.rank > 1:
+        return f"confined to a flat face of dimension {block.rank}"
     if block.cone != "nonnegative":
         return "confined to one ray of the cone" if block.rank else "confined to the tip of the cone"
     if block.size == 1:
@@ -156,7 +160,7 @@ def _coordinates(point: Point) -> str | None:
     )
 
 
-def _judgement(judgement: PointJudgement) -> str:
+def judgement_text(judgement: PointJudgement) -> str:
     if not judgement.feasible:
         return "The given point is not feasible."
     if not judgement.optimal:

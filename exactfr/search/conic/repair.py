@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from flint import fmpq
@@ -15,6 +15,7 @@ from exactfr.model.answer import Answer
 from exactfr.model.conic import SIDES, ConicProblem, Form, SideName
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.hint import stated
+from exactfr.search.conic.matrix_variables import worthwhile_exchange
 from exactfr.search.conic.optimise import Accuracy, Optimiser
 from exactfr.search.conic.reduction import Step
 from exactfr.search.conic.regularization import Regularization
@@ -27,6 +28,7 @@ from exactfr.search.numeric.groups import Indices, Scaling
 from exactfr.search.numeric.ipm import Iterate, Program
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.numeric.wide import Array
+from exactfr.search.sparse.optimise import SparseOptimiser
 
 _INWARD_ITERATIONS = 12
 _PATIENCE = 6
@@ -35,6 +37,11 @@ _PATIENCE = 6
 
 def certify_drafts(problem: ConicProblem, answer: Answer, tolerance: fmpq) -> Iterator[Draft]:
     """Witnesses that enclose the value so closely that the claim is either within tolerance or not."""
+    if exchange := worthwhile_exchange(problem):
+        yield from exchange.drafts(
+            certify_drafts(exchange.problem, exchange.answer(stated(problem, answer)), tolerance)
+        )
+        return
     width = tolerance / 2 if tolerance else fmpq(10) ** -20
     solver = Solver(problem, SIDES, width, partial(_repair, answer), Tower())
     answer = stated(problem, answer)
@@ -76,11 +83,20 @@ def _exact(indices: Indices, values: Array) -> Vector:
     return {i: rational(value) for i, value in zip(indices.tolist(), values.tolist(), strict=True) if value}
 
 
-def _repair(answer: Answer, search: ValueSearch, optimiser: Optimiser, accuracy: Accuracy) -> None:
+def _repair(
+    answer: Answer, search: ValueSearch, optimiser: Optimiser | SparseOptimiser, accuracy: Accuracy
+) -> None:
+    reductions = [found for found in (search.outer, search.inner) if found]
+    if isinstance(optimiser, SparseOptimiser):
+        if answer.x is not None:
+            optimiser.start_from(reduce(lambda x, found: found.project_x(x), reductions, answer.x))
+        return
     if answer.x is None or answer.y is None:
         return
     x, indices, values = np.array(answer.x), np.asarray(answer.y.indices), np.asarray(answer.y.values)
-    for regularization in filter(None, (search.outer, search.inner)):
+    for regularization in reductions:
+        if not isinstance(regularization, Regularization):
+            return
         x, indices, values = _projected(regularization, x, indices, values)
     scaled = optimiser.scaled
     program, identity = scaled.program.doubles, scaled.program.space.identity

@@ -17,15 +17,18 @@ from exactfr.search.conic.reduction import MAX_DEPTH
 from exactfr.search.conic.regularization import EmptySpanError
 from exactfr.search.conic.status import StatusSearch, take_turns
 from exactfr.search.conic.tower import Tower
-from exactfr.search.conic.value import ValueSearch, other_name, settle_level
+from exactfr.search.conic.value import ValueSearch, has_sparse_value, other_name, settle_level
 from exactfr.search.conic.witnesses import without_tau
 from exactfr.search.progress import report
+from exactfr.search.sparse.optimise import SparseOptimiser
 
 Draft = dict[SideName, SideCertificate]
-Repair = Callable[[ValueSearch, Optimiser, Accuracy], None]
+Repair = Callable[[ValueSearch, Optimiser | SparseOptimiser, Accuracy], None]
 """Tries to fill an optimiser's best points from elsewhere, before it starts from scratch."""
 
 _TINY = 100
+_SMALL_VALUE = fmpq(1, 100)
+"""Down to this size a value gets its digits, if doubles can give them."""
 _MORE_DIGITS = (3, 10, None, 40, 150, 600)
 """The stages of `tighten`. None is the attempt at an exact optimum."""
 
@@ -61,7 +64,8 @@ class Solver:
 
     def drafts(self) -> Iterator[Draft]:
         """Witnesses, each set proving more than the last."""
-        yield from self._direct()
+        if not has_sparse_value(self.problem, self.problem.cone.whole()):
+            yield from self._direct()
         if self.bounds:
             return
         for draft in take_turns(self.statuses):
@@ -82,14 +86,14 @@ class Solver:
     def set_optimum(self, name: SideName, **fields: Any) -> Draft:
         return self._set(name, optimum=replace(self.draft[name].optimum or Optimum(), **fields))
 
-    def _accuracy(self, optimiser: Optimiser | None) -> Accuracy:
+    def _accuracy(self, optimiser: Optimiser | SparseOptimiser | None) -> Accuracy:
         """On a small problem a tiny value gets its digits too."""
-        small = optimiser is not None and optimiser.scaled.program.is_small and self.repair is None
+        small = optimiser is not None and optimiser.is_small and self.repair is None
         return Accuracy(self.width, self.width if small else fmpq(1))
 
     def _wants_exact(self, search: ValueSearch) -> bool:
         """A claim is judged without the exact value, which is then worth only a moment."""
-        return self.repair is None or search.optimiser is None or search.optimiser.layout.space.width <= _TINY
+        return self.repair is None or search.optimiser is None or search.optimiser.width <= _TINY
 
     def _optimise(self, search: ValueSearch, *, certain: bool) -> Pair | None:
         if (optimiser := search.optimiser) is None:
@@ -144,11 +148,26 @@ class Solver:
                 yield self.set_optimum(name, recession=search.recession(None))
             if search.dual.chain.point is None:
                 return
-        if (pair := self._optimise(search, certain=True)) is None:
-            return
-        yield self._record(solved := _Solved(name, search, shared), pair)
-        if self._wants_exact(search):
+        solved = _Solved(name, search, shared)
+        if isinstance(search.optimiser, SparseOptimiser):
+            yield from self._in_stages(solved, search.optimiser)
+        elif pair := self._optimise(search, certain=True):
+            yield self._record(solved, pair)
+        if self._solved.get(name) is solved and self._wants_exact(search):
             yield from self._exact(solved)
+
+    def _in_stages(self, solved: _Solved, optimiser: SparseOptimiser) -> Iterator[Draft]:
+        """What doubles give is recorded first, since multiprecision can be slow on a large problem."""
+        needed = self._accuracy(optimiser)
+        if self.repair is not None:
+            self.repair(solved.search, optimiser, needed)
+        report("solving")
+        welcome = needed if self.repair else Accuracy(self.width, min(needed.floor, _SMALL_VALUE))
+        for accuracy, certain in ((welcome, False), (needed, True)):
+            before = dict(optimiser.best)
+            optimiser.solve(accuracy, certain=certain)
+            if len(optimiser.best) == 2 and optimiser.best != before:
+                yield self._record(solved, dict(optimiser.best))
 
     def _note(self, solved: _Solved, pair: Pair) -> None:
         self._solved[solved.name] = solved

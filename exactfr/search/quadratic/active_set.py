@@ -1,0 +1,45 @@
+"""A working set for a quadratic program, from a solution in doubles."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from exactfr.model.polyhedron import LOWER, UPPER
+from exactfr.model.quadratic import QuadraticProgram
+from exactfr.search.quadratic.crossover import flat_variables, independent_sides
+from exactfr.search.quadratic.doubles import Doubles
+from exactfr.search.quadratic.guess import best_guess
+from exactfr.search.quadratic.highs import Verdict
+from exactfr.search.quadratic.interior import Guess
+from exactfr.search.quadratic.kkt import Working
+from exactfr.search.quadratic.scaling import Array
+
+
+def by_doubles(problem: QuadraticProgram) -> tuple[Working, Verdict]:
+    """A start for the pivots, and what the solvers believe."""
+    doubles = Doubles(problem)
+    is_equation = np.zeros(problem.region.count, bool)
+    is_equation[list(problem.region.equations)] = True
+    guess, verdict = best_guess(doubles, is_equation)
+    if guess is None:
+        return Working.of_bounds(problem.region), verdict
+    return _nonsingular(problem, doubles, is_equation, guess), verdict
+
+
+def _nonsingular(problem: QuadraticProgram, doubles: Doubles, is_equation: Array, guess: Guess) -> Working:
+    region = problem.region
+    sides = independent_sides(doubles, guess.sides, guess.multipliers, is_equation)
+    pins = {}
+    for j in flat_variables(doubles, sides):
+        mantissa, power = math.frexp(guess.x[j])
+        value = doubles.exact(j, math.ldexp(round(mantissa * 2**36), power - 36))
+        lower, upper = region.lower[j], region.upper[j]
+        if lower is not None and (value <= lower or is_equation[j]):
+            sides[j] = LOWER
+        elif upper is not None and value >= upper:
+            sides[j] = UPPER
+        else:
+            pins[j] = value
+    return Working({k: int(sides[k]) for k in np.flatnonzero(sides).tolist()}, pins)
