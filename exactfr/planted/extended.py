@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from random import Random
 
 from flint import fmpq
 
@@ -38,7 +39,7 @@ class PlantedExtended:
 
 
 def planted_extended(
-    seed: int,
+    seed: int | Random,
     *,
     variables: int = 4,
     terms: int = 5,
@@ -132,7 +133,7 @@ def _term(draw: _Draw, kind: str) -> tuple[Term, Vector]:
         for _ in range(4):
             accumulate(shares, ONE / 4, {source.randrange(size): ONE})
         return terms.maximum(size), shares
-    small = _Draw(source.getrandbits(32), size)
+    small = _Draw(source, size)
     point = small.vector()
     if kind == "dist2":
         generators = [small.vector() for _ in range(source.randint(0, 3))]

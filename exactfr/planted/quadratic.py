@@ -27,7 +27,7 @@ class PlantedProgram:
 
 
 def planted_program(
-    seed: int,
+    seed: int | random.Random,
     *,
     variables: int = 5,
     rows: int = 5,
@@ -103,8 +103,9 @@ def planted_program(
 
 
 class _Draw:
-    def __init__(self, seed: int, width: int) -> None:
-        self.source, self._width = random.Random(seed), width
+    def __init__(self, seed: int | random.Random, width: int) -> None:
+        self.source = seed if isinstance(seed, random.Random) else random.Random(seed)
+        self._width = width
 
     def one_in(self, count: int) -> bool:
         return not self.source.randrange(count)
