@@ -1,6 +1,7 @@
 """The verbs of the Python interface.
 
-Wherever a problem is wanted, the name of its file will do. A bad argument or file raises InputError.
+Wherever a problem is wanted, the name of its file will do, and so will a CVXPY problem.
+A bad argument or file raises InputError.
 """
 
 from __future__ import annotations
@@ -8,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from flint import fmpq
 
+from exactfr.bridge import is_cvxpy
 from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath
@@ -26,7 +28,12 @@ from exactfr.run.execution import execute
 from exactfr.run.family import tasks_of
 from exactfr.run.requests import Request
 
-Source = Problem | FilePath
+if TYPE_CHECKING:
+    import cvxpy
+
+    Source = Problem | FilePath | cvxpy.Problem
+else:
+    Source = Problem | FilePath
 Sides = Literal["primal", "dual", "both"]
 Tolerance = str | float | Fraction | Decimal | fmpq
 
@@ -70,6 +77,10 @@ def reduce(
     >>> reduce("examples/weakly_feasible.dat-s", side="primal")
     <Result: primal: weakly_feasible, steps=2, ranks=[1, 2]>
     """
+    if is_cvxpy(problem):
+        from exactfr.bridge import verbs
+
+        return verbs.reduce(verbs.translated(problem, snap, relax), side, time_limit)
     request = Request.of(problem, snap, requests.reducing(side, method), relax)
     return execute(request, arguments.seconds_of(time_limit))
 
@@ -97,13 +108,17 @@ def solve(
     >>> solve("examples/no_multiplier.toml", point=[1, 0, 0]).primal.judgement
     PointJudgement(feasible=True, optimal=True, classical_multiplier=False)
     """
+    if is_cvxpy(problem):
+        from exactfr.bridge import verbs
+
+        return verbs.solve(verbs.translated(problem, snap, relax), side, digits, point, time_limit)
     request = Request.of(problem, snap, requests.solving(side, digits, point, method), relax)
     return execute(request, arguments.seconds_of(time_limit))
 
 
 def certify(
     problem: Source,
-    solution: FilePath | Answer | Mapping[str, Any],
+    solution: FilePath | Answer | Mapping[str, Any] | None = None,
     *,
     tolerance: Tolerance = "1e-6",
     time_limit: float | None = None,
@@ -112,11 +127,16 @@ def certify(
 ) -> Result:
     """Confirm or refute another solver's answer: its solution file, or a dict of the JSON form.
 
+    A solved CVXPY problem needs no `solution`: its own status and value are judged.
     A claimed value is confirmed if the true one is within `tolerance * max(1, |claim|)` of it.
 
     >>> certify("examples/weakly_infeasible.toml", {"status": "optimal", "objective": 0.0}).claim
     'refuted'
     """
+    if is_cvxpy(problem):
+        from exactfr.bridge import verbs
+
+        return verbs.certify(verbs.translated(problem, snap, relax), solution, tolerance, time_limit)
     request = Request.of(problem, snap, requests.certifying(solution, tolerance), relax)
     return execute(request, arguments.seconds_of(time_limit))
 
@@ -154,6 +174,10 @@ def check(
     exactfr.errors.RejectedError: primal side: ...
     """
     found = _certificate(certificate)
+    if is_cvxpy(problem):
+        from exactfr.bridge import verbs
+
+        return verbs.check(verbs.translated(problem, snap, relax), found)
     if found.kind != "matrix" or isinstance(problem, Problem):
         return certificates.replayed(_problem(problem, snap, relax), found)
     return certificates.replayed(Request.for_matrix(problem, snap).begin().problem, found)
@@ -178,7 +202,7 @@ def regularize(
     """
     if side not in SIDES:
         raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
-    if not isinstance(problem, Result) and not hasattr(problem, "finding"):
+    if not isinstance(problem, Result) and not hasattr(problem, "is_classified"):
         problem = reduce(problem, side=side, time_limit=time_limit, snap=snap, relax=relax)
     elif snap is not None:
         raise InputError("a result cannot be snapped; give snap to reduce")
@@ -202,10 +226,18 @@ def load_certificate(path: FilePath) -> Certificate:
 
 
 def _regularized(side: Any) -> Any:
+    if hasattr(side, "translation"):
+        from exactfr.bridge import verbs
+
+        return verbs.regularize(side)
     return tasks_of(side.problem.kind).regularize(side)
 
 
 def _problem(value: object, snap: object, relax: object = False) -> Problem:
+    if is_cvxpy(value):
+        from exactfr.bridge import verbs
+
+        return verbs.translated(value, snap, relax).problem
     source = arguments.problem_or_path(value)
     return arguments.problem_of(source, arguments.snap_of(snap), relax=arguments.relax_of(relax))
 

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, write_atomically
@@ -21,6 +21,9 @@ from exactfr.regularized.recipes import RECIPES
 from exactfr.results import SideResult
 from exactfr.results.blocks import fractions
 from exactfr.search.conic.value import has_sparse_value
+
+if TYPE_CHECKING:
+    from exactfr.regularized.handover import Handover
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,12 @@ class Regularized:
         if form == "equation":
             return cone_blocks(self.original.cone, lifted(lifts, vector))
         return fractions(lifted(lifts, vector), len(self.original.columns))
+
+    def to_cvxpy(self) -> Handover:
+        """The regularized side as a CVXPY problem, and the way back from its solution."""
+        from exactfr.regularized.handover import of_conic
+
+        return of_conic(self)
 
     def write(self, path: FilePath) -> Written:
         """Write the problem in the format that the name asks for, and the map beside it."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -20,6 +21,9 @@ from exactfr.model.quadratic_forms import conditions, dual_program
 from exactfr.regularized.copositive import Written
 from exactfr.results.quadratic import QuadraticSide
 
+if TYPE_CHECKING:
+    from exactfr.regularized.handover import Handover
+
 
 @dataclass(frozen=True)
 class RegularizedQuadratic:
@@ -27,6 +31,12 @@ class RegularizedQuadratic:
 
     problem: QuadraticProgram
     side: SideName
+
+    def to_cvxpy(self) -> Handover:
+        """The program as a CVXPY problem."""
+        from exactfr.regularized.handover import of_quadratic
+
+        return of_quadratic(self.problem)
 
     def write(self, path: FilePath) -> Written:
         problem = self.problem

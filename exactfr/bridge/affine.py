@@ -1,0 +1,161 @@
+"""CVXPY's affine atoms, in exact arithmetic."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from itertools import accumulate as running
+from typing import Any
+
+import numpy as np
+
+from exactfr.arith.rational import ONE
+from exactfr.arith.sparse import accumulate, scaled
+from exactfr.bridge.tensors import (
+    Form,
+    Tensor,
+    UntranslatableError,
+    fibres,
+    is_constant,
+    negated,
+    number,
+    total,
+)
+
+
+def _pruned(atom: Any, entries: dict[int, Form]) -> Tensor:
+    return Tensor(atom.shape, {position: form for position, form in entries.items() if form})
+
+
+def _add_product(target: Form, first: Form, second: Form) -> None:
+    if is_constant(first):
+        accumulate(target, number(first), second)
+    elif is_constant(second):
+        accumulate(target, number(second), first)
+    else:
+        raise UntranslatableError("it breaks the DCP rules, since neither factor is a rational constant")
+
+
+def _rearranged(atom: Any, *args: Tensor) -> Tensor:
+    """An atom that only copies entries shows where they go when it is evaluated on their numbers."""
+    starts = list(running((arg.size for arg in args), initial=1))
+    codes = atom.numeric([arg.positions() + start for arg, start in zip(args, starts, strict=False)])
+    codes = np.asarray(codes).astype(np.int64).ravel()
+    if codes.size != atom.size:
+        raise UntranslatableError("this use of the atom is not supported")
+    entries = {}
+    for position, code in zip(np.flatnonzero(codes).tolist(), codes[codes > 0].tolist(), strict=True):
+        which = bisect_right(starts, code) - 1
+        entries[position] = args[which].entries.get(code - starts[which], {})
+    return _pruned(atom, entries)
+
+
+def _transposed(atom: Any, arg: Tensor) -> Tensor:
+    if len(arg.shape) != 2 or atom.axes is not None:
+        return _rearranged(atom, arg)
+    height, width = arg.shape
+    return Tensor(atom.shape, {k % width * height + k // width: form for k, form in arg.entries.items()})
+
+
+def _added(atom: Any, *args: Tensor) -> Tensor:
+    entries: dict[int, Form] = {}
+    for arg in args:
+        for position, form in arg.broadcast(atom.shape).entries.items():
+            accumulate(entries.setdefault(position, {}), ONE, form)
+    return _pruned(atom, entries)
+
+
+def _multiplied(atom: Any, left: Tensor, right: Tensor) -> Tensor:
+    first, second = left.broadcast(atom.shape).entries, right.broadcast(atom.shape).entries
+    entries: dict[int, Form] = {}
+    for position in sorted(first.keys() & second.keys()):
+        _add_product(entries.setdefault(position, {}), first[position], second[position])
+    return _pruned(atom, entries)
+
+
+def _divided(atom: Any, left: Tensor, right: Tensor) -> Tensor:
+    divisors = right.broadcast(atom.shape).flat()
+    if not all(map(is_constant, divisors)):
+        raise UntranslatableError("it breaks the DCP rules, since the divisor is not a rational constant")
+    if not all(divisors):
+        raise UntranslatableError("it divides by zero")
+    entries = left.broadcast(atom.shape).entries
+    return Tensor(atom.shape, {k: scaled(form, 1 / number(divisors[k])) for k, form in entries.items()})
+
+
+def _matrix_product(atom: Any, left: Tensor, right: Tensor) -> Tensor:
+    if not left.shape or not right.shape:
+        return _multiplied(atom, left, right)
+    first = left.shape if len(left.shape) > 1 else (1, *left.shape)
+    second = right.shape if len(right.shape) > 1 else (*right.shape, 1)
+    batch, (height, inner), width = np.broadcast_shapes(first[:-2], second[:-2]), first[-2:], second[-1]
+    rows: dict[int, list[tuple[int, Form]]] = {}
+    for position, form in Tensor(second, right.entries).broadcast((*batch, inner, width)).entries.items():
+        rows.setdefault(position // width, []).append((position % width, form))
+    entries: dict[int, Form] = {}
+    for position, form in Tensor(first, left.entries).broadcast((*batch, height, inner)).entries.items():
+        row, k = divmod(position, inner)
+        for j, other in rows.get(row // height * inner + k, ()):
+            _add_product(entries.setdefault(row * width + j, {}), form, other)
+    return _pruned(atom, entries)
+
+
+def _kronecker(atom: Any, left: Tensor, right: Tensor) -> Tensor:
+    first = np.kron(left.positions(), np.ones(right.shape, dtype=np.int64)).ravel().tolist()
+    second = np.kron(np.ones(left.shape, dtype=np.int64), right.positions()).ravel().tolist()
+    return _multiplied(atom, Tensor.of(atom.shape, left.at(first)), Tensor.of(atom.shape, right.at(second)))
+
+
+def _convolved(atom: Any, left: Tensor, right: Tensor) -> Tensor:
+    entries: dict[int, Form] = {}
+    for i, first in left.entries.items():
+        for j, second in right.entries.items():
+            _add_product(entries.setdefault(i + j, {}), first, second)
+    return _pruned(atom, entries)
+
+
+def _summed(atom: Any, arg: Tensor) -> Tensor:
+    groups = [list(arg.entries.values())] if atom.axis is None else arg.fibres(atom.axis)
+    return Tensor.of(atom.shape, map(total, groups))
+
+
+def scanned(atom: Any, arg: Tensor, step: Callable[[Form, Form], Form]) -> Tensor:
+    """The running results of a step along the atom's axis. With no axis, NumPy flattens by rows."""
+    groups = [list(range(math.prod(arg.shape)))] if atom.axis is None else fibres(arg.shape, atom.axis)
+    entries: dict[int, Form] = {}
+    for group in groups:
+        entries.update(zip(group, running(arg.at(group), step), strict=True))
+    return _pruned(atom, entries)
+
+
+def _trace(atom: Any, arg: Tensor) -> Tensor:
+    diagonals = np.diagonal(arg.positions(), axis1=-2, axis2=-1).reshape(atom.size, -1)
+    return Tensor.of(atom.shape, (total(arg.at(diagonal)) for diagonal in diagonals.tolist()))
+
+
+_COPYING = (
+    "index special_index reshape Promote broadcast_to Hstack Vstack Concatenate diag_vec diag_mat upper_tri"
+)
+# A wrap is the user's promise of a property. It is dropped, and whatever is needed is proved.
+_IDENTITIES = (
+    "real conj nonneg_wrap nonpos_wrap psd_wrap nsd_wrap symmetric_wrap hermitian_wrap skew_symmetric_wrap"
+)
+
+AFFINE: dict[str, Callable[..., Tensor]] = {
+    **dict.fromkeys(_COPYING.split(), _rearranged),
+    **dict.fromkeys(_IDENTITIES.split(), lambda atom, arg: arg),
+    "imag": lambda atom, arg: Tensor(atom.shape, {}),
+    "transpose": _transposed,
+    "AddExpression": _added,
+    "NegExpression": lambda atom, arg: Tensor(arg.shape, {k: negated(f) for k, f in arg.entries.items()}),
+    "multiply": _multiplied,
+    "DivExpression": _divided,
+    "MulExpression": _matrix_product,
+    "kron": _kronecker,
+    "conv": _convolved,
+    "convolve": _convolved,
+    "Sum": _summed,
+    "cumsum": lambda atom, arg: scanned(atom, arg, lambda first, second: total((first, second))),
+    "Trace": _trace,
+}

@@ -1,0 +1,148 @@
+"""The columns and blocks of a translation, and the exact DCP rules.
+
+A convex atom becomes an estimate: a new column that its blocks keep at or above the atom's value.
+That of a concave atom is kept at or below. So the curvature of a form is read off its coefficients.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, rational, snap
+from exactfr.arith.sparse import scaled
+from exactfr.bridge.tensors import CONSTANT, HALF, Form, Shape, UntranslatableError, total
+from exactfr.model.cones import PSD, Cone, Nonnegative, Zero
+from exactfr.model.quadratic import Symmetric
+
+CONVEX, AFFINE, CONCAVE = 1, 0, -1
+_WORDS = {CONVEX: "convex", AFFINE: "affine", CONCAVE: "concave"}
+_LONGEST = 70
+
+
+def brief(item: object) -> str:
+    """A CVXPY object on one short line."""
+    text = " ".join(str(item).split())
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 23]}...{text[-20:]}"
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What a block stands for: one of the user's constraints, a variable's attribute, or an atom."""
+
+    role: Literal["constraint", "attribute", "atom"]
+    item: Any
+    key: str
+    """A name that is the same in every run, as CVXPY's own names for variables are not."""
+    shape: Shape = ()
+
+    def __str__(self) -> str:
+        if self.role == "attribute":
+            return f"{brief(self.item.name())} ({self.key.rpartition('.')[2]})"
+        return f"{self.key} ({brief(self.item)})" if self.role == "constraint" else brief(self.item)
+
+
+@dataclass(frozen=True)
+class Block:
+    cone: Cone
+    entries: dict[int, Form]
+    """By the cone's indices."""
+    source: Source
+    positions: Sequence[int] = ()
+    """Where the rows of a linear block lie in the source's shape."""
+    edges: Sequence[int] = ()
+    """The entries that are 0 where an atom's argument is on the edge of its domain."""
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """The bound `column` >= f'Pf, for forms f and a P that is proved semidefinite."""
+
+    column: int
+    forms: Sequence[Form]
+    matrix: Symmetric
+    source: Source
+
+
+@dataclass
+class Builder:
+    tolerance: fmpq | None
+    """That to which the user's numbers are snapped."""
+    source: Source
+    """What is being translated."""
+    width: int = 0
+    blocks: list[Block] = field(default_factory=list)
+    quadratics: list[Quadratic] = field(default_factory=list)
+    """They wait until it is known whether they can go into a quadratic objective."""
+    signs: dict[int, int] = field(default_factory=lambda: {CONSTANT: 1})
+    """The known sign of a variable, or of the value that a column estimates."""
+    _estimates: dict[int, tuple[int, Source]] = field(default_factory=dict)
+
+    def exact(self, value: Any) -> fmpq:
+        """One of the user's numbers."""
+        value = value.item() if hasattr(value, "item") else value
+        if isinstance(value, float) and not math.isfinite(value):
+            raise UntranslatableError(f"it holds {value}, and only a bound may be infinite")
+        found = rational(int(value) if isinstance(value, bool) else value)
+        return found if self.tolerance is None else snap(found, self.tolerance)
+
+    def column(self) -> Form:
+        self.width += 1
+        return {self.width - 1: ONE}
+
+    def estimate(self, curvature: int, sign: int = 0) -> Form:
+        self._estimates[self.width] = curvature, self.source
+        self.signs[self.width] = sign
+        return self.column()
+
+    def has_sign(self, form: Form, sign: int) -> bool:
+        """Whether the expression is proved to be at least 0, or with -1 at most 0."""
+        return all(value * self.signs.get(column, 0) * sign > 0 for column, value in form.items())
+
+    def _fault(self, form: Form, curvature: int) -> int | None:
+        for column, value in form.items():
+            if column in self._estimates and value * self._estimates[column][0] * curvature <= 0:
+                return column
+        return None
+
+    def need(self, curvature: int, forms: Iterable[Form], what: str = "its argument") -> None:
+        for form in forms:
+            if (column := self._fault(form, curvature)) is None:
+                continue
+            own, source = self._estimates[column]
+            if not source.item.variables():
+                raise UntranslatableError(f"the constant {source} may be irrational; give it as a number")
+            raise UntranslatableError(
+                f"it breaks the DCP rules, since {what} must be {_WORDS[curvature]} and has a "
+                f"{_WORDS[own if form[column] > 0 else -own]} term from {source}"
+            )
+
+    def need_magnitude(self, forms: Iterable[Form]) -> None:
+        """For an atom that grows with each |entry|: the forms must not underestimate those."""
+        for form in forms:
+            self.need(next((sign for sign in (1, -1) if self.has_sign(form, sign)), AFFINE), [form])
+
+    def require(self, cone: Cone, forms: Sequence[Form], edges: Sequence[int] = ()) -> None:
+        if forms:
+            self.blocks.append(Block(cone, dict(enumerate(forms)), self.source, range(len(forms)), edges))
+
+    def nonnegative(self, forms: Sequence[Form], *, is_domain: bool = False) -> None:
+        self.require(Nonnegative(len(forms)), forms, range(len(forms)) if is_domain else ())
+
+    def zero(self, forms: Sequence[Form]) -> None:
+        self.require(Zero(len(forms)), forms)
+
+    def semidefinite(self, matrix: Sequence[Sequence[Form]]) -> None:
+        """The symmetric part must be semidefinite, as in CVXPY."""
+        order = len(matrix)
+        entries = {
+            i * order + j: upper if upper == lower else scaled(total((upper, lower)), HALF)
+            for i in range(order)
+            for j in range(i, order)
+            for upper, lower in [(matrix[i][j], matrix[j][i])]
+        }
+        self.blocks.append(Block(PSD(order), entries, self.source))

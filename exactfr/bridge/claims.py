@@ -1,0 +1,95 @@
+"""What CVXPY's solver said of a problem, and the verdict on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from exactfr.arith.rational import rational
+from exactfr.bridge.parts import layout
+from exactfr.bridge.results import CvxpyResult
+from exactfr.bridge.translation import Translation
+from exactfr.errors import InputError
+from exactfr.model.answer import Answer, ClaimedStatus, Entries
+from exactfr.results import Verdict
+from exactfr.results.verdict import judge_answer
+
+_STATUSES: dict[str, tuple[ClaimedStatus, ...]] = {
+    "optimal": ("optimal",),
+    "infeasible": ("infeasible",),
+    "unbounded": ("unbounded",),
+    "infeasible_or_unbounded": ("infeasible", "unbounded"),
+}
+_CAUSES = {
+    "weakly_feasible": "Slater's condition fails, so a tiny residual can hide a large error. The problem "
+    "from exactfr.regularize does not have this fault.",
+    "weakly_infeasible": "The conic form has points within any tolerance of feasible, and no Farkas ray.",
+}
+
+
+def claims_of(problem: Any, solution: object) -> list[Answer]:
+    """The solver claims that one of these holds."""
+    if solution is None:
+        status, value = problem.status, problem.value
+        if status is None:
+            raise InputError("the problem has not been solved; call its solve method, or use exactfr.solve")
+        if value is not None and not math.isfinite(value):
+            # CVXPY evaluates the objective at the solver's point, which may just miss an atom's domain.
+            value = problem.solution.opt_val
+    elif isinstance(solution, Mapping) and solution.keys() <= {"status", "objective"}:
+        status, value = solution.get("status"), solution.get("objective")
+    else:
+        raise InputError("with a CVXPY problem, give no solution, or a dict of 'status' and 'objective'")
+    if (statuses := _STATUSES.get(str(status).removesuffix("_inaccurate"))) is None:
+        raise InputError(f"the status {status!r:.40} makes no claim to judge")
+    if statuses != ("optimal",) or value is None:
+        return [Answer(claimed) for claimed in statuses]
+    try:
+        return [Answer("optimal", rational(value))]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the claimed objective: {error}") from None
+
+
+def with_points(translation: Translation, answer: Answer) -> Answer:
+    """The solver's points as hints. CVXPY keeps none for the columns of atoms or the duals of attributes."""
+    if answer.objective is None or translation.problem.kind != "conic" or not translation.is_direct:
+        return answer
+    x = np.full(translation.width, np.nan)
+    for variable in translation.original.variables():
+        if (value := variable.value) is not None:
+            flat = np.ravel(value.toarray() if hasattr(value, "toarray") else value)
+            for position, (column,) in translation.variables[variable.id].entries.items():
+                x[column] = flat[position]
+    return replace(answer, x=x.tolist(), y=_dual_point(translation)) if np.isfinite(x).all() else answer
+
+
+def _dual_point(translation: Translation) -> Entries | None:
+    entries: dict[int, float] = {}
+    for source in translation.numbers:
+        if source.role != "constraint":
+            return None
+        for indices, dual in zip(layout(translation, source), source.item.dual_variables, strict=False):
+            if dual.value is None or np.size(dual.value) != np.size(indices):
+                return None
+            entries.update(zip(np.ravel(indices).tolist(), np.ravel(dual.value).tolist(), strict=True))
+    entries.pop(-1, None)
+    return Entries(list(entries), list(entries.values())) if np.isfinite([*entries.values()]).all() else None
+
+
+def judged(result: CvxpyResult, claims: list[Answer], tolerance: fmpq) -> Verdict:
+    side = result.own
+    # A polyhedron needs no Slater point, so its dual explains nothing.
+    shown = replace(result, dual=None) if side.is_polyhedral else result
+    verdicts = [judge_answer(shown, claim, tolerance) for claim in claims]
+    verdict = min(verdicts, key=lambda found: ("confirmed", "undecided", "refuted").index(found.claim))
+    if len(claims) > 1:
+        verdict = replace(verdict, said="the problem is infeasible or unbounded")
+    words = verdict.explanation.replace("reduce --write", "exactfr.regularize")
+    if verdict.claim == "refuted" and result.dual is None and not side.is_polyhedral:
+        words = f"{words} {_CAUSES.get(side.inner.status, '')}".rstrip()
+    return replace(verdict, explanation=words)

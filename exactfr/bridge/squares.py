@@ -1,0 +1,120 @@
+"""Convex quadratics, without a square root: as a Hessian, or as cones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from flint import fmpq, fmpq_mat
+
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, accumulate, combination, dot, scaled
+from exactfr.bridge.builder import AFFINE, CONVEX, Builder, Quadratic
+from exactfr.bridge.tensors import HALF, Form, Tensor, UntranslatableError, constant, is_constant, minus
+from exactfr.bridge.tensors import number as number_of
+from exactfr.bridge.tensors import total
+from exactfr.check.quadratic.certificate import Witnesses
+from exactfr.check.quadratic.convexity import convexity
+from exactfr.model.cones import RotatedSecondOrder
+from exactfr.model.polyhedron import Polyhedron
+from exactfr.model.quadratic import QuadraticProgram, Symmetric
+from exactfr.results.blocks import fraction
+from exactfr.results.decimals import decimal_text
+from exactfr.search.quadratic.convexity import decide
+from exactfr.search.quadratic.square import components
+
+_LARGEST_FACTORED = 16
+"""The entries of an exact triangular factor grow with the order."""
+
+
+def sum_of_squares(builder: Builder, forms: Sequence[Form]) -> Form:
+    return _bound(builder, forms, {i: {i: ONE} for i in range(len(forms))})
+
+
+def _bound(builder: Builder, forms: Sequence[Form], matrix: Symmetric) -> Form:
+    if all(is_constant(forms[i]) for i in matrix):
+        values = {i: number_of(forms[i]) for i in matrix}
+        return constant(sum((values[i] * dot(row, values) for i, row in matrix.items()), ZERO))
+    builder.quadratics.append(Quadratic(builder.width, forms, matrix, builder.source))
+    return builder.estimate(CONVEX, 1)
+
+
+def quadratic_form(builder: Builder, vector: Tensor, given: Tensor) -> Form:
+    forms, halves = vector.flat(), dict[int, Vector]()
+    for position, entry in given.entries.items():
+        i, j = divmod(position, len(forms))
+        accumulate(halves.setdefault(i, {}), HALF, {j: number_of(entry)})
+        accumulate(halves.setdefault(j, {}), HALF, {i: number_of(entry)})
+    sign = ONE if sum(row.get(i, ZERO) for i, row in halves.items()) >= 0 else -ONE
+    matrix = {i: scaled(row, sign) for i, row in sorted(halves.items()) if row}
+    if not all(map(is_constant, forms)):
+        _prove_semidefinite(matrix, len(forms), sign)
+    is_monotone = all(value > 0 for row in matrix.values() for value in row.values())
+    sides = (side for side in (1, -1) if is_monotone and all(builder.has_sign(f, side) for f in forms))
+    builder.need(next(sides, AFFINE), forms)
+    return scaled(_bound(builder, forms, matrix), sign)
+
+
+def _prove_semidefinite(matrix: Symmetric, order: int, sign: fmpq) -> None:
+    """The search proposes a proof, and the checker's rule for Hessians verifies it."""
+    if not isinstance(found := decide(matrix), dict):
+        space = Polyhedron(order, (), (None,) * order, (None,) * order)
+        convexity(QuadraticProgram(space, {}, matrix), Witnesses(semidefinite=found))
+        return
+    ratio = sum((v * dot(matrix.get(i, {}), found) for i, v in found.items()), ZERO) / dot(found, found)
+    largest = max(abs(value) for row in matrix.values() for value in row.values())
+    advice = ". Rounding may be the cause: for P = F.T @ F, write sum_squares(F @ x), or try snap=1e-12"
+    raise UntranslatableError(
+        f"its matrix P is not {'positive' if sign > 0 else 'negative'} semidefinite as written: "
+        f"d'Pd / d'd is about {decimal_text(fraction(sign * ratio), 3)} for some d"
+        + (advice if 10**6 * abs(ratio) < largest else "")
+    )
+
+
+def as_cones(builder: Builder, quadratic: Quadratic) -> None:
+    builder.source, forms, matrix = quadratic.source, quadratic.forms, quadratic.matrix
+    by_weight: dict[fmpq, list[Form]] = {}
+    bounds = []
+    for part in components(matrix, matrix.__getitem__):
+        if all(2 * matrix[i][i] >= sum(map(abs, matrix[i].values())) for i in part):
+            squares = _dominant_squares(matrix, part)
+        elif len(part) <= _LARGEST_FACTORED:
+            squares = _pivoted_squares(matrix, part)
+        else:
+            bounds.append(_schur_bound(builder, forms, matrix, part))
+            continue
+        for weight, vector in squares:
+            by_weight.setdefault(weight, []).append(combination(vector, forms))
+    own = {quadratic.column: ONE}
+    shares = [own] if len(by_weight) == 1 and not bounds else [builder.column() for _ in by_weight]
+    for share, (weight, terms) in zip(shares, by_weight.items(), strict=True):
+        builder.require(RotatedSecondOrder(len(terms) + 2), [share, constant(HALF / weight), *terms])
+    if shares != [own]:
+        builder.zero([minus(own, total([*bounds, *shares]))])
+
+
+def _dominant_squares(matrix: Symmetric, part: Sequence[int]) -> Iterator[tuple[fmpq, Vector]]:
+    for i in part:
+        if spare := 2 * matrix[i][i] - sum(map(abs, matrix[i].values())):
+            yield spare, {i: ONE}
+        yield from ((abs(v), {i: ONE, j: v / abs(v)}) for j, v in matrix[i].items() if j > i)
+
+
+def _pivoted_squares(matrix: Symmetric, part: Sequence[int]) -> Iterator[tuple[fmpq, Vector]]:
+    rest = {i: dict(matrix[i]) for i in part}
+    while live := [i for i in part if rest[i]]:
+        i = max(live, key=lambda k: rest[k][k])
+        pivot, row = rest[i][i], scaled(rest[i], 1 / rest[i][i])
+        yield pivot, row
+        for j, value in row.items():
+            accumulate(rest[j], -pivot * value, row)
+
+
+def _schur_bound(builder: Builder, forms: Sequence[Form], matrix: Symmetric, part: Sequence[int]) -> Form:
+    """With B a basis of P's columns, f'Pf = g' P_BB^-1 g for g = (Pf)_B, and P_BB is definite."""
+    order = len(part)
+    echelon, rank = fmpq_mat(order, order, [matrix[i].get(j, ZERO) for i in part for j in part]).rref()
+    basis = [part[next(k for k, entry in enumerate(row) if entry)] for row in echelon.tolist()[:rank]]
+    bound, images = builder.column(), [combination(matrix[i], forms) for i in basis]
+    corner = [[constant(matrix[i].get(j, ZERO)) for j in basis] for i in basis]
+    builder.semidefinite([*([*row, g] for row, g in zip(corner, images, strict=True)), [*images, bound]])
+    return bound

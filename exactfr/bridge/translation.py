@@ -1,0 +1,146 @@
+"""A CVXPY problem as a quadratic or a conic one, with no rounding."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate as running
+from typing import Any, Literal
+
+from flint import fmpq
+
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector, accumulate, combination, scaled
+from exactfr.bridge.builder import Block, Builder, Source, brief
+from exactfr.bridge.constraints import add_attributes, add_constraint, columns_of, is_integral
+from exactfr.bridge.squares import as_cones
+from exactfr.bridge.tensors import CONSTANT, Form, Tensor, linear_part, minus
+from exactfr.bridge.tree import Tree, at, kind_of
+from exactfr.model.cones import Product, Zero
+from exactfr.model.conic import ConicProblem
+from exactfr.model.polyhedron import Polyhedron
+from exactfr.model.quadratic import QuadraticProgram, Symmetric
+
+
+@dataclass(frozen=True)
+class Translation:
+    """The user's variables take the first `width` columns, and the atoms' take the rest."""
+
+    original: Any
+    problem: ConicProblem | QuadraticProgram
+    variables: dict[int, Tensor]
+    width: int
+    blocks: Sequence[Block]
+    sources: dict[int, Source]
+    """Those of the user's constraints, by CVXPY's `id`."""
+
+    @cached_property
+    def starts(self) -> list[int]:
+        """The first row, or index in the product cone, of each block."""
+        return list(running((block.cone.width for block in self.blocks), initial=0))
+
+    @cached_property
+    def numbers(self) -> dict[Source, list[int]]:
+        """The blocks of each source."""
+        found: dict[Source, list[int]] = {}
+        for number, block in enumerate(self.blocks):
+            found.setdefault(block.source, []).append(number)
+        return found
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether every block is the user's, so that the dual too is that of the user's problem."""
+        return all(source.role != "atom" for source in self.numbers)
+
+    @property
+    def has_curved_atoms(self) -> bool:
+        return any(block.source.role == "atom" and not block.cone.polyhedral for block in self.blocks)
+
+
+def translate(problem: Any, snap: fmpq | None = None, *, relax: bool = False) -> Translation:
+    """Raises InputError, with the place and the cause, unless the problem is proved convex."""
+    goal = Source("atom", problem.objective, "auxiliary")
+    tree = Tree(builder := Builder(snap, goal))
+    with at("the problem"):
+        variables = problem.variables()
+    for variable in variables:
+        with at(f"the variable {brief(variable.name())}"):
+            tree.variables[variable.id] = columns_of(builder, variable, relax=relax)
+    width = builder.width
+    for number, variable in enumerate(variables):
+        add_attributes(tree, variable, f"variables[{number}]")
+    sources: dict[int, Source] = {}
+    for number, constraint in enumerate(problem.constraints):
+        if constraint.id not in sources:
+            shape = () if kind_of(constraint).startswith("PowCone") else constraint.shape
+            builder.source = Source("constraint", constraint, f"constraints[{number}]", shape)
+            with at(sources.setdefault(constraint.id, builder.source)):
+                add_constraint(tree, constraint)
+    sign: Literal[1, -1] = -1 if problem.objective.NAME == "maximize" else 1
+    with at("the objective"):
+        (objective,) = tree.tensor(problem.objective.args[0]).flat()
+        builder.need(sign, [objective], "what is minimized" if sign > 0 else "what is maximized")
+    assemble = _quadratic if _is_quadratic(builder) else _conic
+    shared = {"sign": sign, "snapped": snap, "relaxed": any(map(is_integral, variables))}
+    exact = assemble(builder, scaled(objective, fmpq(sign)), shared)
+    return Translation(problem, exact, tree.variables, width, builder.blocks, sources)
+
+
+def _is_quadratic(builder: Builder) -> bool:
+    """Whether the constraints are linear, and the quadratics are terms of the objective only."""
+    bounds = {quadratic.column for quadratic in builder.quadratics}
+    used = [form for block in builder.blocks for form in block.entries.values()]
+    used += [form for quadratic in builder.quadratics for form in quadratic.forms]
+    return all(block.cone.polyhedral for block in builder.blocks) and all(map(bounds.isdisjoint, used))
+
+
+def _conic(builder: Builder, objective: Form, shared: dict[str, Any]) -> ConicProblem:
+    for quadratic in builder.quadratics:
+        as_cones(builder, quadratic)
+    cone = Product(tuple(block.cone for block in builder.blocks))
+    # The constant's index, -1, picks the last of these.
+    columns: list[Vector] = [{} for _ in range(builder.width + 1)]
+    for block, start in zip(builder.blocks, cone.starts, strict=False):
+        for index, form in block.entries.items():
+            for column, value in form.items():
+                columns[column][start + index] = value
+    labels = tuple(block.source.key for block in builder.blocks)
+    cost, offset = linear_part(objective), objective.get(CONSTANT, ZERO)
+    return ConicProblem(cone, tuple(columns[:-1]), columns[-1], cost, offset, labels=labels, **shared)
+
+
+def _expanded(builder: Builder, objective: Form) -> Symmetric:
+    """M with objective = z'Mz / 2, where z is the columns and a 1 at `CONSTANT`."""
+    linear, matrix = dict(objective), dict[int, Vector]()
+    for quadratic in builder.quadratics:
+        builder.source, weight = quadratic.source, linear.pop(quadratic.column, ZERO)
+        # A residual of several terms gets a column, since its square would fill the Hessian.
+        forms = [form if len(linear_part(form)) < 2 else builder.column() for form in quadratic.forms]
+        builder.zero(list(filter(None, map(minus, forms, quadratic.forms))))
+        for i, row in quadratic.matrix.items():
+            image = combination(row, forms)
+            for column, value in forms[i].items():
+                accumulate(matrix.setdefault(column, {}), 2 * weight * value, image)
+    for column, value in linear.items():
+        accumulate(matrix.setdefault(column, {}), value, {CONSTANT: ONE})
+        accumulate(matrix.setdefault(CONSTANT, {}), value, {column: ONE})
+    return matrix
+
+
+def _quadratic(builder: Builder, objective: Form, shared: dict[str, Any]) -> QuadraticProgram:
+    matrix = _expanded(builder, objective)
+    dropped = {quadratic.column for quadratic in builder.quadratics}
+    place = {old: new for new, old in enumerate(k for k in range(builder.width) if k not in dropped)}
+
+    def moved(form: Form) -> Vector:
+        return {place[column]: value for column, value in form.items() if column != CONSTANT}
+
+    rows = [(block, form) for block in builder.blocks for form in block.entries.values()]
+    lower = [-form.get(CONSTANT, ZERO) for _, form in rows]
+    upper = [low if isinstance(b.cone, Zero) else None for low, (b, _) in zip(lower, rows, strict=True)]
+    free = (None,) * len(place)
+    region = Polyhedron(len(place), tuple(moved(f) for _, f in rows), (*free, *lower), (*free, *upper))
+    border = matrix.pop(CONSTANT, {})
+    hessian = {place[column]: kept for column, row in matrix.items() if (kept := moved(row))}
+    return QuadraticProgram(region, moved(border), hessian, border.get(CONSTANT, ZERO) / 2, **shared)

@@ -1,0 +1,126 @@
+"""The walk over a CVXPY expression tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from exactfr.bridge.affine import AFFINE as AFFINE_ATOMS
+from exactfr.bridge.affine import scanned
+from exactfr.bridge.atoms import ALONG_AXIS, ELEMENTWISE, largest, squares_over
+from exactfr.bridge.builder import AFFINE, Builder, Source, brief
+from exactfr.bridge.matrix_atoms import OF_MATRICES
+from exactfr.bridge.squares import quadratic_form
+from exactfr.bridge.tensors import Form, Tensor, UntranslatableError, constant
+from exactfr.errors import InputError
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_OTHERS = ("QuadForm", "quad_over_lin", "cummax")
+_KNOWN = {*AFFINE_ATOMS, *ELEMENTWISE, *ALONG_AXIS, *OF_MATRICES, *_OTHERS, "Constant", "Parameter"}
+
+
+def kind_of(item: object) -> str:
+    """The name of a CVXPY class. A subclass from elsewhere may mean anything, so it matches no rule."""
+    kind = type(item)
+    return kind.__name__ if kind.__module__.startswith("cvxpy.") else f"{kind.__module__}.{kind.__name__}"
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Report a cause with the objective, constraint or attribute in which it arose."""
+    try:
+        yield
+    except UntranslatableError as error:
+        raise InputError(f"{place}: {error}") from None
+    except RecursionError:
+        raise InputError("an expression is nested too deeply; build it with vector operations") from None
+
+
+@dataclass
+class Tree:
+    builder: Builder
+    variables: dict[int, Tensor] = field(default_factory=dict)
+    """By CVXPY's `id`, which the copies of a variable share."""
+    _seen: dict[int, tuple[Any, Tensor]] = field(default_factory=dict)
+    """By Python's `id`. Holding each node keeps its `id` from being used again."""
+
+    def tensor(self, node: Any) -> Tensor:
+        if kind_of(node) == "Variable":
+            return self.variables[node.id]
+        if id(node) not in self._seen:
+            args = [self.tensor(arg) for arg in node.args] if kind_of(node) in _KNOWN else []
+            outer, self.builder.source = self.builder.source, Source("atom", node, "auxiliary")
+            try:
+                self._seen[id(node)] = node, self._translated(node, args)
+            except UntranslatableError as error:
+                raise UntranslatableError(f"in {brief(node)}, {error}") from None
+            self.builder.source = outer
+        return self._seen[id(node)][1]
+
+    def _translated(self, node: Any, args: list[Tensor]) -> Tensor:
+        kind, builder = kind_of(node), self.builder
+        if kind in ("Constant", "Parameter", "CallbackParam"):
+            if node.value is None:
+                raise UntranslatableError("the parameter has no value")
+            return self.numbers(node.value, node.shape)
+        if kind not in _KNOWN:
+            raise UntranslatableError(f"the atom {kind} has no exact translation")
+        if kind in AFFINE_ATOMS:
+            return AFFINE_ATOMS[kind](node, *args)
+        if kind == "cummax":
+            return scanned(node, args[0], lambda *pair: largest(builder, pair))
+        return Tensor.of(node.shape, self._estimates(kind, node, args))
+
+    def _estimates(self, kind: str, atom: Any, args: list[Tensor]) -> list[Form]:
+        builder = self.builder
+        if kind in ELEMENTWISE:
+            entries = zip(*(arg.broadcast(atom.shape).flat() for arg in args), strict=True)
+            return [ELEMENTWISE[kind](builder, atom, *forms) for forms in entries]
+        if kind in OF_MATRICES:
+            for arg in args:
+                builder.need(AFFINE, arg.entries.values())
+            stacks = zip(*(arg.matrices() for arg in args), strict=True)
+            return [OF_MATRICES[kind](builder, atom, *matrices) for matrices in stacks]
+        if kind == "QuadForm":
+            return [quadratic_form(builder, *args)]
+        groups = args[0].fibres(getattr(atom, "axis", None))
+        if kind == "quad_over_lin":
+            return [squares_over(builder, forms, args[1].flat()[0]) for forms in groups]
+        return [ALONG_AXIS[kind](builder, atom, forms) for forms in groups]
+
+    @cached_property
+    def _form_of(self) -> Callable[[Any], Form]:
+        return cache(lambda value: constant(self.builder.exact(value)))
+
+    def numbers(self, value: Any, shape: tuple[int, ...]) -> Tensor:
+        if np.iscomplexobj(value):
+            raise UntranslatableError("complex numbers are not supported; use real and imaginary parts")
+        if sparse.issparse(value):
+            # A sparse matrix means its dense form, in which SciPy has added up repeated entries.
+            stored = sparse.coo_array(value, copy=True)
+            stored.sum_duplicates()
+            positions, values = np.ravel_multi_index(stored.coords, stored.shape), stored.data
+        else:
+            flat = np.broadcast_to(np.asarray(value), shape).ravel()
+            positions = np.flatnonzero(flat)
+            values = flat[positions]
+        forms = zip(positions.tolist(), map(self._form_of, values.tolist()), strict=True)
+        return Tensor(shape, {position: form for position, form in forms if form})
+
+    def limit(self, node: Any, infinity: float) -> tuple[Tensor, Any]:
+        """One side of an inequality, and where it is the infinity that limits nothing. There it is 0."""
+        leaf = node
+        while kind_of(leaf) in ("Promote", "broadcast_to"):
+            leaf = leaf.args[0]
+        value = leaf.value if kind_of(leaf) in ("Constant", "Parameter") else None
+        if value is None or sparse.issparse(value) or not np.any(is_open := np.asarray(value) == infinity):
+            return self.tensor(node), False
+        return self.numbers(np.where(is_open, 0, value), node.shape), is_open

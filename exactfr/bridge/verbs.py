@@ -1,0 +1,109 @@
+"""The verbs of the Python interface, for a CVXPY problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from exactfr.arith.rational import rational
+from exactfr.arith.sparse import sparse
+from exactfr.bridge.claims import claims_of, judged, with_points
+from exactfr.bridge.parts import Values, columns_at
+from exactfr.bridge.results import CvxpyResult, CvxpySide
+from exactfr.bridge.translation import Translation, translate
+from exactfr.check.certificate import Certificate
+from exactfr.errors import InputError
+from exactfr.regularized.handover import Handover
+from exactfr.run import arguments, certificates, requests
+from exactfr.run.execution import Interrupted, execute
+from exactfr.run.family import tasks_of
+from exactfr.run.requests import Plan, Request
+
+
+def translated(problem: Any, snap: object, relax: object) -> Translation:
+    return translate(problem, arguments.snap_of(snap), relax=arguments.relax_of(relax))
+
+
+def _side(translation: Translation, side: object) -> str:
+    """The dual of a problem with atoms would be that of their epigraphs, which the user never wrote."""
+    if "dual" not in (sides := arguments.sides_of(side)):
+        return "primal"
+    if sides == ("dual",) and not translation.is_direct:
+        raise InputError("a CVXPY problem with nonlinear atoms has no dual side of its own")
+    return "both" if translation.is_direct else "primal"
+
+
+def _run(translation: Translation, plan: Plan, time_limit: object) -> CvxpyResult:
+    try:
+        inner = execute(Request(translation.problem, None, plan), arguments.seconds_of(time_limit))
+    except Interrupted as stop:
+        raise Interrupted(CvxpyResult.around(translation, stop.result)) from None
+    return CvxpyResult.around(translation, inner)
+
+
+def reduce(translation: Translation, side: object, time_limit: object) -> CvxpyResult:
+    return _run(translation, requests.reducing(_side(translation, side)), time_limit)
+
+
+def solve(translation: Translation, side: object, digits: object, point: Any, time_limit: object) -> CvxpyResult:
+    if point is not None:
+        if not isinstance(point, Mapping) or not translation.is_direct:
+            raise InputError("a point must map variables to values, in a problem with no nonlinear atoms")
+        point = columns_at(translation, point)
+    return _run(translation, requests.solving(_side(translation, side), digits, point), time_limit)
+
+
+def certify(translation: Translation, solution: object, tolerance: object, time_limit: object) -> CvxpyResult:
+    claims = claims_of(translation.original, solution)
+    allowed = arguments.tolerance_of(tolerance, "tolerance")
+    if len(claims) > 1:
+        result = solve(translation, "both", 1, None, time_limit)
+    else:
+        result = _run(translation, requests.certifying(with_points(translation, claims[0]), allowed), time_limit)
+    verdict = judged(result, claims, allowed)
+    reason = (result.reason or verdict.explanation) if verdict.claim == "undecided" else None
+    return replace(result, verdict=verdict, reason=reason)
+
+
+def check(translation: Translation, certificate: Certificate) -> CvxpyResult:
+    return CvxpyResult.around(translation, certificates.replayed(translation.problem, certificate))
+
+
+@dataclass(frozen=True)
+class RegularizedCvxpy:
+    """A strictly feasible problem with the value of the user's, and the way back to the user's variables."""
+
+    translation: Translation
+    inner: Any
+    """A `Regularized` or a `RegularizedQuadratic`."""
+
+    def __repr__(self) -> str:
+        return f"<RegularizedCvxpy: {self.problem!r}>"
+
+    @property
+    def problem(self) -> Any:
+        return self.inner.problem
+
+    def write(self, path: Any) -> Any:
+        return self.inner.write(path)
+
+    def lift(self, point: Any) -> Values:
+        """The user's variables at a point of `problem`, exactly."""
+        if self.problem.kind == "conic":
+            return self._values(self.inner.lift(point))
+        if len(point) != self.problem.region.width:
+            raise InputError(f"expected {self.problem.region.width} variables, found {len(point)}")
+        return self._values(point)
+
+    def to_cvxpy(self) -> Handover:
+        """The problem for CVXPY to solve. Its `lift` gives the user's variables."""
+        handover: Handover = self.inner.to_cvxpy()
+        return replace(handover, way_back=lambda point: self._values(handover.way_back(point)))
+
+    def _values(self, columns: Any) -> Values:
+        return Values(self.translation, sparse(map(rational, columns)))
+
+
+def regularize(side: CvxpySide) -> RegularizedCvxpy:
+    return RegularizedCvxpy(side.translation, tasks_of(side.problem.kind).regularize(side.inner))
