@@ -13,7 +13,7 @@ from exactfr.check.quadratic.claims import Named
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, _judgement, indented
+from exactfr.results.prose import MEANING, judgement_text, indented
 from exactfr.results.quadratic_points import MOST_SHOWN, DualPoint, PrimalPoint, shown
 from exactfr.text import counted
 
@@ -28,7 +28,7 @@ _RELATIONS = {"lower": ">=", "upper": "<=", "equal": "="}
 def describe_side(side: QuadraticSide) -> str:
     lines = [*_feasibility(side), *_optimum(side)]
     if side.judgement is not None:
-        lines.append(_judgement(side.judgement))
+        lines.append(judgement_text(side.judgement))
     return "\n".join([f"{side.name.capitalize()}: {side.status.replace('_', ' ')}.", *map(indented, lines)])
 
 
