@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from flint import fmpq
 
@@ -31,7 +31,7 @@ from exactfr.run.requests import Request
 if TYPE_CHECKING:
     import cvxpy
 
-    Source = Problem | FilePath | cvxpy.Problem
+    Source: TypeAlias = Problem | FilePath | cvxpy.Problem
 else:
     Source = Problem | FilePath
 Sides = Literal["primal", "dual", "both"]
@@ -202,7 +202,7 @@ def regularize(
     """
     if side not in SIDES:
         raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
-    if not isinstance(problem, Result) and not hasattr(problem, "is_classified"):
+    if not isinstance(problem, Result) and not hasattr(problem, "finding"):
         problem = reduce(problem, side=side, time_limit=time_limit, snap=snap, relax=relax)
     elif snap is not None:
         raise InputError("a result cannot be snapped; give snap to reduce")

@@ -60,7 +60,7 @@ def assert_value(
     """The optimal value is within `tolerance * max(1, |value|)` of this one, which may be infinite."""
     __tracebackhide__ = True
     allowed, wanted = fraction(tolerance_of(tolerance, "tolerance")), _number(value)
-    reach = 0 if isinstance(wanted, float) else allowed * max(1, abs(wanted))
+    reach = 0 if isinstance(wanted, float) else allowed * max(Fraction(1), abs(wanted))
     digits = len(str(math.ceil(1 / allowed))) + 1 if allowed else _EXACT_DIGITS
     result = api.solve(problem, side=_checked(side), **{"digits": digits, **options})
     holds = None

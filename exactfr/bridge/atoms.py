@@ -57,9 +57,10 @@ def _magnitude(builder: Builder, forms: Sequence[Form]) -> Form:
     return _above(builder, [*forms, *map(negated, forms)], 1)
 
 
-def _huber(builder: Builder, atom: Any, x: Form) -> Form:
+def _huber(builder: Builder, atom: Any, x: Form, limit: Form) -> Form:
     builder.need_magnitude([x])
-    threshold = builder.exact(atom.M.value)
+    if (threshold := number(limit)) < 0:
+        raise UntranslatableError("its threshold is negative")
     if is_constant(x):
         inner = min(abs(number(x)), threshold)
         return constant(inner * (2 * abs(number(x)) - inner))
@@ -96,6 +97,9 @@ def _power(builder: Builder, atom: Any, x: Form) -> Form:
         for _ in range(p.p.bit_length() - 1):
             x = sum_of_squares(builder, [x])
         return x
+    if x and is_constant(x) and p.q == 1 and abs(p) <= _LARGEST_FOLDED and not atom.variables():
+        # CVXPY evaluates an expression without variables, so there the base may be negative.
+        return constant(number(x) ** int(p.p))
     if is_constant(x) and (value := _constant_power(number(x), p)) is not None:
         return constant(value)
     if p > 1:
@@ -174,6 +178,13 @@ def _exp(builder: Builder, atom: Any, x: Form) -> Form:
     return bound
 
 
+def _xexp(builder: Builder, atom: Any, x: Form) -> Form:
+    builder.need(AFFINE, [x])
+    square = sum_of_squares(builder, [x])
+    builder.require(Exponential(), [bound := builder.estimate(CONVEX, 1), x, square], edges=[1])
+    return bound
+
+
 def logarithm(builder: Builder, x: Form) -> Form:
     builder.need(CONCAVE, [x])
     if x == UNIT:
@@ -211,6 +222,7 @@ ELEMENTWISE: dict[str, Callable[..., Form]] = {
     "huber": _huber,
     **dict.fromkeys(("power", "Power", "PowerApprox"), _power),
     "exp": _exp,
+    "xexp": _xexp,
     "log": lambda builder, atom, x: logarithm(builder, x),
     "log1p": lambda builder, atom, x: logarithm(builder, total((x, UNIT))),
     "entr": lambda builder, atom, x: negated(_entropy(builder, x, UNIT, {})),

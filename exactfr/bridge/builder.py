@@ -87,7 +87,10 @@ class Builder:
         value = value.item() if hasattr(value, "item") else value
         if isinstance(value, float) and not math.isfinite(value):
             raise UntranslatableError(f"it holds {value}, and only a bound may be infinite")
-        found = rational(int(value) if isinstance(value, bool) else value)
+        try:
+            found = rational(int(value) if isinstance(value, bool) else value)
+        except (TypeError, ValueError):
+            raise UntranslatableError(f"{brief(value)} is not a real number") from None
         return found if self.tolerance is None else snap(found, self.tolerance)
 
     def column(self) -> Form:
@@ -114,8 +117,6 @@ class Builder:
             if (column := self._fault(form, curvature)) is None:
                 continue
             own, source = self._estimates[column]
-            if not source.item.variables():
-                raise UntranslatableError(f"the constant {source} may be irrational; give it as a number")
             raise UntranslatableError(
                 f"it breaks the DCP rules, since {what} must be {_WORDS[curvature]} and has a "
                 f"{_WORDS[own if form[column] > 0 else -own]} term from {source}"

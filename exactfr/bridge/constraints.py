@@ -7,10 +7,18 @@ from typing import Any
 
 import cvxpy
 import numpy as np
-from scipy import sparse
 
 from exactfr.bridge.builder import AFFINE, CONCAVE, CONVEX, Block, Builder, Source
-from exactfr.bridge.tensors import Form, Tensor, UntranslatableError, is_constant, minus, negated, number
+from exactfr.bridge.tensors import (
+    UNIT,
+    Form,
+    Tensor,
+    UntranslatableError,
+    is_constant,
+    minus,
+    negated,
+    number,
+)
 from exactfr.bridge.tree import Tree, at, kind_of
 from exactfr.model.cones import Exponential, Nonnegative, Power, SecondOrder
 
@@ -20,7 +28,7 @@ _INTEGRAL = ("integer", "boolean")
 
 def attributes_of(variable: Any) -> list[str]:
     given = variable.attributes.items()
-    return [name for name, value in given if value is True or (value is not False and np.iterable(value))]
+    return [name for name, value in given if (len(value) if hasattr(value, "__len__") else value)]
 
 
 def is_integral(variable: Any) -> bool:
@@ -66,7 +74,7 @@ def add_attributes(tree: Tree, variable: Any, key: str) -> None:
     builder, own = tree.builder, tree.variables[variable.id]
     for name, side, bound in _bounds(variable):
         if not isinstance(bound, cvxpy.Expression):
-            bound = cvxpy.Constant(bound.toarray() if sparse.issparse(bound) else bound)
+            bound = cvxpy.Constant(bound.toarray() if hasattr(bound, "toarray") else bound)
         with at(source := Source("attribute", variable, f"{key}.{name}", variable.shape)):
             limits, is_open = tree.limit(bound, -side * np.inf)
             limits, is_open = limits.broadcast(own.shape), np.broadcast_to(is_open, own.shape).ravel()
@@ -145,9 +153,8 @@ def _power(tree: Tree, weights: list[Form], forms: list[Form]) -> None:
 
 
 def _power_3d(tree: Tree, constraint: Any, *args: Tensor) -> None:
-    one = tree.numbers(1, ()).entries[0]
     for alpha, *forms in zip(tree.tensor(constraint.alpha).flat(), *(a.flat() for a in args), strict=True):
-        _power(tree, [alpha, minus(one, alpha)], forms)
+        _power(tree, [alpha, minus(UNIT, alpha)], forms)
 
 
 def _power_nd(tree: Tree, constraint: Any, heads: Tensor, tails: Tensor) -> None:

@@ -40,7 +40,7 @@ class Values(Mapping[Any, Any]):
         return shaped([value_at(form, self._columns) for form in tensor.flat()], tensor.shape)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._translation.original.variables())
+        yield from self._translation.original.variables()
 
     def __len__(self) -> int:
         return len(self._translation.variables)

@@ -39,7 +39,9 @@ def describe_findings(result: CvxpyResult) -> str:
     if result.problem.relaxed:
         lines.append("Integer variables were taken as continuous, and this is about that relaxation.")
     if (snapped := result.problem.snapped) is not None:
-        lines.append(f"This is about the simplest rationals within {decimal_text(fraction(snapped))} of the data.")
+        lines.append(
+            f"This is about the simplest rationals within {decimal_text(fraction(snapped))} of the data."
+        )
     lines.append(str(result.own))
     if result.dual is not None:
         lines.append(f"Dual: {result.dual.status.replace('_', ' ')}.")
@@ -59,9 +61,13 @@ def _feasibility(side: CvxpySide) -> Iterator[str]:
     if side.status != side.inner.status:
         yield _NO_RAY
     else:
-        yield _ONLY_LINEAR if side.is_polyhedral and side.status == "weakly_feasible" else MEANING[side.status]
+        yield (
+            _ONLY_LINEAR if side.is_polyhedral and side.status == "weakly_feasible" else MEANING[side.status]
+        )
     if side.conflict:
-        yield "These cannot all hold" + (":" if side.translation.is_direct else " where the atoms are defined:")
+        yield "These cannot all hold" + (
+            ":" if side.translation.is_direct else " where the atoms are defined:"
+        )
         yield from _listed(side.conflict, str)
     elif not side.status.endswith("infeasible") and (side.reduced or side.pinned_atoms):
         yield "At every feasible point:"
@@ -81,7 +87,9 @@ def _face(part: ConstraintResult) -> str:
         return f"rank at most {part.rank} of {sum(face.size for face in part.faces)}"
     if first.cone != "nonnegative":
         confined = sum(not face.space.is_whole for face in part.faces)
-        return "on the cone's boundary" + (f" in {confined} of {len(part.faces)} cones" * bool(part.faces[1:]))
+        return "on the cone's boundary" + (
+            f" in {confined} of {len(part.faces)} cones" * bool(part.faces[1:])
+        )
     if not part.rank and first.size == math.prod(part.source.shape):
         return "never strict"
     tight = np.argwhere(part.never_strict).tolist()
@@ -91,7 +99,11 @@ def _face(part: ConstraintResult) -> str:
 
 def _optimum(side: CvxpySide) -> Iterator[str]:
     value = side.value
-    if value is None or side.status.endswith("infeasible") or (value.lower, value.upper) == (-math.inf, math.inf):
+    if (
+        value is None
+        or side.status.endswith("infeasible")
+        or (value.lower, value.upper) == (-math.inf, math.inf)
+    ):
         return
     if value.is_exact and isinstance(value.lower, float):
         yield f"Unbounded: the objective goes to {value.lower}."

@@ -45,6 +45,15 @@ class CvxpySide:
         return self.translation.problem
 
     @property
+    def finding(self) -> Any:
+        return self.inner.finding
+
+    @property
+    def steps(self) -> int:
+        """The length of the translation's chain."""
+        return int(self.inner.steps)
+
+    @property
     def status(self) -> Status:
         found: Status = self.inner.status
         # Whether a Farkas ray exists can depend on how an atom is written with cones.
@@ -139,7 +148,9 @@ class CvxpySide:
         )
 
     def _reduced_sources(self) -> list[Source]:
-        return [source for source, found in self.translation.numbers.items() if any(map(self._is_reduced, found))]
+        return [
+            source for source, found in self.translation.numbers.items() if any(map(self._is_reduced, found))
+        ]
 
     @cached_property
     def reduced(self) -> list[ConstraintResult]:
@@ -160,7 +171,7 @@ class CvxpySide:
 
     @cached_property
     def conflict(self) -> list[Source]:
-        """Of an infeasible problem, constraints, attributes and atoms' domains that no point meets together."""
+        """Constraints and attributes that no point in the atoms' domains meets together."""
         if not self.status.endswith("infeasible"):
             return []
         if self.is_polyhedral:
@@ -182,7 +193,7 @@ class CvxpySide:
             if block.source.role != "atom"
         ]
         kept = {key: fields[key] for key in ("value", "point") if key in fields}
-        return {"status": self.status, "steps": fields["steps"], "face": face, **kept}
+        return {"status": self.status, "steps": self.steps, "face": face, **kept}
 
 
 @dataclass(frozen=True, repr=False)
@@ -200,7 +211,10 @@ class CvxpyResult(Result[Any, Any]):
             raise InputError("the certificate has no primal side")
         optimal = getattr(inner.dual, "optimal_point", None)
         classical = optimal.vector if optimal is not None and inner.gap == (0, 0) else None
-        side, dual = CvxpySide(translation, inner.primal, classical), inner.dual if translation.is_direct else None
+        side, dual = (
+            CvxpySide(translation, inner.primal, classical),
+            inner.dual if translation.is_direct else None,
+        )
         return CvxpyResult(
             inner.problem, side, dual, inner.certificate, inner.seconds, inner.reason, translated=inner
         )
@@ -237,7 +251,9 @@ class CvxpyResult(Result[Any, Any]):
     def _repr_html_(self) -> str:
         from exactfr.reports import fragment, row_of_result
 
-        row = row_of_result(replace(self.translated, dual=self.dual, verdict=self.verdict, reason=self.reason))
+        row = row_of_result(
+            replace(self.translated, dual=self.dual, verdict=self.verdict, reason=self.reason)
+        )
         # A chain's ranks count the blocks of atoms too.
         chain = row.sides[0].chain if self.own.translation.is_direct else ()
         sides = (replace(row.sides[0], status=self.own.status, chain=chain), *row.sides[1:])

@@ -9,9 +9,17 @@ from flint import fmpq, fmpq_mat
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, combination, dot, scaled
 from exactfr.bridge.builder import AFFINE, CONVEX, Builder, Quadratic
-from exactfr.bridge.tensors import HALF, Form, Tensor, UntranslatableError, constant, is_constant, minus
+from exactfr.bridge.tensors import (
+    HALF,
+    Form,
+    Tensor,
+    UntranslatableError,
+    constant,
+    is_constant,
+    minus,
+    total,
+)
 from exactfr.bridge.tensors import number as number_of
-from exactfr.bridge.tensors import total
 from exactfr.check.quadratic.certificate import Witnesses
 from exactfr.check.quadratic.convexity import convexity
 from exactfr.model.cones import RotatedSecondOrder

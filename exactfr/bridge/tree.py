@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -17,11 +17,8 @@ from exactfr.bridge.atoms import ALONG_AXIS, ELEMENTWISE, largest, squares_over
 from exactfr.bridge.builder import AFFINE, Builder, Source, brief
 from exactfr.bridge.matrix_atoms import OF_MATRICES
 from exactfr.bridge.squares import quadratic_form
-from exactfr.bridge.tensors import Form, Tensor, UntranslatableError, constant
+from exactfr.bridge.tensors import Form, Tensor, UntranslatableError, constant, is_constant
 from exactfr.errors import InputError
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 _OTHERS = ("QuadForm", "quad_over_lin", "cummax")
 _KNOWN = {*AFFINE_ATOMS, *ELEMENTWISE, *ALONG_AXIS, *OF_MATRICES, *_OTHERS, "Constant", "Parameter"}
@@ -77,7 +74,12 @@ class Tree:
             return AFFINE_ATOMS[kind](node, *args)
         if kind == "cummax":
             return scanned(node, args[0], lambda *pair: largest(builder, pair))
-        return Tensor.of(node.shape, self._estimates(kind, node, args))
+        count = len(builder.blocks)
+        forms = self._estimates(kind, node, [*args, self.tensor(node.M)] if kind == "huber" else args)
+        is_fixed = all(is_constant(form) for arg in args for form in arg.entries.values())
+        if len(builder.blocks) > count and is_fixed and not node.variables():
+            raise UntranslatableError("this constant may be irrational or undefined; give it as a number")
+        return Tensor.of(node.shape, forms)
 
     def _estimates(self, kind: str, atom: Any, args: list[Tensor]) -> list[Form]:
         builder = self.builder
@@ -103,9 +105,9 @@ class Tree:
     def numbers(self, value: Any, shape: tuple[int, ...]) -> Tensor:
         if np.iscomplexobj(value):
             raise UntranslatableError("complex numbers are not supported; use real and imaginary parts")
-        if sparse.issparse(value):
+        if hasattr(value, "tocoo"):
             # A sparse matrix means its dense form, in which SciPy has added up repeated entries.
-            stored = sparse.coo_array(value, copy=True)
+            stored = value.tocoo(copy=True)
             stored.sum_duplicates()
             positions, values = np.ravel_multi_index(stored.coords, stored.shape), stored.data
         else:

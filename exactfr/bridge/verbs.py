@@ -46,7 +46,9 @@ def reduce(translation: Translation, side: object, time_limit: object) -> CvxpyR
     return _run(translation, requests.reducing(_side(translation, side)), time_limit)
 
 
-def solve(translation: Translation, side: object, digits: object, point: Any, time_limit: object) -> CvxpyResult:
+def solve(
+    translation: Translation, side: object, digits: object, point: Any, time_limit: object
+) -> CvxpyResult:
     if point is not None:
         if not isinstance(point, Mapping) or not translation.is_direct:
             raise InputError("a point must map variables to values, in a problem with no nonlinear atoms")
@@ -60,7 +62,9 @@ def certify(translation: Translation, solution: object, tolerance: object, time_
     if len(claims) > 1:
         result = solve(translation, "both", 1, None, time_limit)
     else:
-        result = _run(translation, requests.certifying(with_points(translation, claims[0]), allowed), time_limit)
+        result = _run(
+            translation, requests.certifying(with_points(translation, claims[0]), allowed), time_limit
+        )
     verdict = judged(result, claims, allowed)
     reason = (result.reason or verdict.explanation) if verdict.claim == "undecided" else None
     return replace(result, verdict=verdict, reason=reason)

@@ -40,6 +40,7 @@ class Handover:
     problem: Any
     rounded: int
     """How many of its numbers no double could hold."""
+    has_exact_constraints: bool
     variable: Any = field(repr=False)
     width: int = field(repr=False)
     way_back: Callable[[list[Any]], Any] = field(repr=False)
@@ -52,6 +53,11 @@ class Handover:
     def note(self) -> str:
         if self.is_exact:
             return "The data are exact in doubles: this is the regularized problem itself."
+        if self.has_exact_constraints:
+            return (
+                f"The constraints are exact in doubles, but {self.rounded} of the objective's numbers had to "
+                "be rounded, so its value is only near the original's."
+            )
         return (
             f"{self.rounded} of the numbers had to be rounded to doubles, so this is only near the "
             "regularized problem, and nothing is proved about it."
@@ -60,7 +66,9 @@ class Handover:
     def lift(self) -> Any:
         """The original's point for the solver's. The map is exact, but the solver's errors remain."""
         if self.width and self.variable.value is None:
-            raise InputError(f"there is no solution to lift: the status is {self.problem.status or 'unsolved'}")
+            raise InputError(
+                f"there is no solution to lift: the status is {self.problem.status or 'unsolved'}"
+            )
         return self.way_back([fraction(rational(float(self.variable.value[j]))) for j in range(self.width)])
 
 
@@ -83,6 +91,7 @@ class _Writer:
 
     def __init__(self, width: int) -> None:
         self.width, self.rounded = width, 0
+        self.has_exact_constraints = True
         self.x = cvxpy.Variable(max(width, 1), name="x")
 
     def double(self, value: fmpq) -> float:
@@ -105,6 +114,8 @@ class _Writer:
         return self.affine([scaled(row, factor) for row in rows])
 
     def objective(self, row: Vector) -> Any:
+        """It is written after the constraints."""
+        self.has_exact_constraints = not self.rounded
         factor = _scale([row])
         factor = factor if _is_double(factor) else ONE
         return self.affine([scaled(row, factor)])[0] / float(factor)
@@ -152,7 +163,8 @@ class _Writer:
     def finish(self, cost: Any, sign: int, constraints: list[Any], way_back: Any) -> Handover:
         """`cost` is minimised, and the user sees `sign` times its value."""
         goal = cvxpy.Minimize(cost) if sign > 0 else cvxpy.Maximize(-cost)
-        return Handover(cvxpy.Problem(goal, constraints), self.rounded, self.x, self.width, way_back)
+        problem = cvxpy.Problem(goal, constraints)
+        return Handover(problem, self.rounded, self.has_exact_constraints, self.x, self.width, way_back)
 
 
 def _with_constant(row: Vector, constant: fmpq) -> Vector:
