@@ -1,22 +1,21 @@
-"""The epigraphs of the convex and concave atoms of numbers and vectors.
+"""The table of the atoms of numbers and vectors, and the epigraphs of the piecewise ones.
 
-Each function takes the builder, the atom and the forms of one entry's arguments.
+Each entry takes the builder, the atom and the forms of one entry's arguments.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith.rational import ONE, rational
 from exactfr.arith.sparse import scaled
-from exactfr.bridge.builder import AFFINE, CONCAVE, CONVEX, Builder
+from exactfr.bridge.builder import CONCAVE, CONVEX, Builder
+from exactfr.bridge.exponentials import entropy, exp, log_sum_exp, logarithm, xexp
+from exactfr.bridge.powers import geometric_mean, norm, power
 from exactfr.bridge.squares import sum_of_squares
 from exactfr.bridge.tensors import (
-    HALF,
     UNIT,
     Form,
     UntranslatableError,
@@ -27,9 +26,6 @@ from exactfr.bridge.tensors import (
     number,
     total,
 )
-from exactfr.model.cones import Exponential, Power, RotatedSecondOrder, SecondOrder
-
-_LARGEST_FOLDED = 64
 
 
 def _above(builder: Builder, forms: Sequence[Form], sign: int) -> Form:
@@ -69,101 +65,6 @@ def _huber(builder: Builder, atom: Any, x: Form, limit: Form) -> Form:
     return total((sum_of_squares(builder, [near]), scaled(far, 2 * threshold)))
 
 
-def mean_above(
-    builder: Builder, heads: Sequence[Form], weights: Sequence[fmpq], tail: Form, edges: Sequence[int] = ()
-) -> None:
-    """The weighted geometric mean of the heads is at least |tail|."""
-    if len(heads) == 2 and weights[0] == weights[1]:
-        builder.require(RotatedSecondOrder(3), [heads[0], scaled(heads[1], HALF), tail], edges)
-    else:
-        builder.require(Power(len(heads) + 1, weights), [*heads, tail], edges)
-
-
-def _constant_power(base: fmpq, p: fmpq) -> fmpq | None:
-    """The power, if it is plainly defined and rational."""
-    if max(abs(p.p), p.q) > _LARGEST_FOLDED or base < 0 or (p < 0 and not base):
-        return None
-    root = fmpq(base.p.root(int(p.q)), base.q.root(int(p.q)))
-    return root ** int(p.p) if root ** int(p.q) == base else None
-
-
-def _power(builder: Builder, atom: Any, x: Form) -> Form:
-    given = getattr(atom, "_p_orig", None)
-    p = rational(given) if isinstance(given, Fraction) else builder.exact(atom.p.value)
-    if p in (0, 1):
-        return x if p else UNIT
-    if p.q == 1 and p > 1 and int(p.p).bit_count() == 1:
-        builder.need_magnitude([x])
-        for _ in range(p.p.bit_length() - 1):
-            x = sum_of_squares(builder, [x])
-        return x
-    if x and is_constant(x) and p.q == 1 and abs(p) <= _LARGEST_FOLDED and not atom.variables():
-        # CVXPY evaluates an expression without variables, so there the base may be negative.
-        return constant(number(x) ** int(p.p))
-    if is_constant(x) and (value := _constant_power(number(x), p)) is not None:
-        return constant(value)
-    if p > 1:
-        builder.need(CONVEX if builder.has_sign(x, 1) else AFFINE, [x], "an argument that may be negative")
-        builder.nonnegative([] if builder.has_sign(x, 1) else [x], is_domain=True)
-        mean_above(builder, [bound := builder.estimate(CONVEX, 1), UNIT], [ONE, p - 1], x)
-        return bound
-    builder.need(CONCAVE, [x])
-    if p > 0:
-        mean_above(builder, [x, UNIT], [p, 1 - p], bound := builder.estimate(CONCAVE, 1), edges=[0])
-    else:
-        mean_above(builder, [bound := builder.estimate(CONVEX, 1), x], [ONE, -p], UNIT)
-    return bound
-
-
-def _geometric_mean(builder: Builder, atom: Any, forms: Sequence[Form]) -> Form:
-    if len(forms) != len(atom.p):
-        forms = [form for form, kept in zip(forms, atom._keep, strict=True) if kept]
-    builder.need(CONCAVE, forms)
-    weights = [builder.exact(weight) for weight in atom.p]
-    if not all(weights):
-        raise UntranslatableError("a weight is snapped to 0")
-    mean_above(builder, forms, weights, bound := builder.estimate(CONCAVE, 1), range(len(forms)))
-    return bound
-
-
-def _norm(builder: Builder, atom: Any, forms: Sequence[Form]) -> Form:
-    p = builder.exact(atom.original_p)
-    if p in (0, 1):
-        raise UntranslatableError(f"its exponent is snapped to {p}")
-    if p > 1:
-        builder.need_magnitude(forms)
-    else:
-        builder.need(CONCAVE, forms)
-    if p == 2 and all(map(is_constant, forms)):
-        root = _constant_power(number(sum_of_squares(builder, forms)), HALF)
-        if root is not None:
-            return constant(root)
-    bound = builder.estimate(CONVEX if p > 1 else CONCAVE, 1)
-    if p == 2:
-        builder.require(SecondOrder(len(forms) + 1), [bound, *forms])
-        return bound
-    shares = [builder.column() for _ in forms]
-    builder.zero([minus(bound, total(shares))])
-    for share, x in zip(shares, forms, strict=True):
-        if p > 1:
-            mean_above(builder, [share, bound], [ONE, p - 1], x)
-        elif p > 0:
-            mean_above(builder, [x, bound], [p, 1 - p], share, edges=[0])
-        else:
-            mean_above(builder, [x, share], [-p, ONE], bound, edges=[0])
-    return bound
-
-
-def squares_over(builder: Builder, forms: Sequence[Form], divisor: Form) -> Form:
-    builder.need_magnitude(forms)
-    if is_constant(divisor) and number(divisor) > 0:
-        return scaled(sum_of_squares(builder, forms), 1 / number(divisor))
-    builder.need(CONCAVE, [divisor], "its divisor")
-    bound = builder.estimate(CONVEX, 1)
-    builder.require(RotatedSecondOrder(len(forms) + 2), [bound, scaled(divisor, HALF), *forms], edges=[1])
-    return bound
-
-
 def _sum_largest(builder: Builder, atom: Any, forms: Sequence[Form]) -> Form:
     builder.need(CONVEX, forms)
     count, level = min(builder.exact(atom.k), fmpq(len(forms))), builder.column()
@@ -172,63 +73,21 @@ def _sum_largest(builder: Builder, atom: Any, forms: Sequence[Form]) -> Form:
     return _above(builder, [total((scaled(level, count), excess))], sign)
 
 
-def _exp(builder: Builder, atom: Any, x: Form) -> Form:
-    builder.need(CONVEX, [x])
-    builder.require(Exponential(), [bound := builder.estimate(CONVEX, 1), UNIT, x])
-    return bound
-
-
-def _xexp(builder: Builder, atom: Any, x: Form) -> Form:
-    builder.need(AFFINE, [x])
-    square = sum_of_squares(builder, [x])
-    builder.require(Exponential(), [bound := builder.estimate(CONVEX, 1), x, square], edges=[1])
-    return bound
-
-
-def logarithm(builder: Builder, x: Form) -> Form:
-    builder.need(CONCAVE, [x])
-    if x == UNIT:
-        return {}
-    builder.require(Exponential(), [x, UNIT, bound := builder.estimate(CONCAVE)])
-    return bound
-
-
-def _entropy(builder: Builder, x: Form, y: Form, extra: Form, sign: int = 0) -> Form:
-    """x log(x / y) + extra."""
-    builder.need(AFFINE, [x, extra])
-    builder.need(CONCAVE, [y])
-    if not x:
-        builder.nonnegative([] if y == UNIT else [y], is_domain=True)
-        return extra
-    bound = builder.estimate(CONVEX, sign)
-    builder.require(Exponential(), [y, x, minus(extra, bound)], edges=[0, 1])
-    return bound
-
-
-def _log_sum_exp(builder: Builder, forms: Sequence[Form]) -> Form:
-    builder.need(CONVEX, forms)
-    bound = builder.estimate(CONVEX, int(any(builder.has_sign(form, 1) for form in forms)))
-    shares = [builder.column() for _ in forms]
-    builder.nonnegative([minus(UNIT, total(shares))])
-    for share, x in zip(shares, forms, strict=True):
-        builder.require(Exponential(), [share, UNIT, minus(x, bound)])
-    return bound
-
-
 ELEMENTWISE: dict[str, Callable[..., Form]] = {
     "abs": lambda builder, atom, x: _magnitude(builder, [x]),
     "maximum": lambda builder, atom, *forms: largest(builder, forms),
     "minimum": lambda builder, atom, *forms: _smallest(builder, forms),
     "huber": _huber,
-    **dict.fromkeys(("power", "Power", "PowerApprox"), _power),
-    "exp": _exp,
-    "xexp": _xexp,
+    "Power": power,
+    "PowerApprox": power,
+    "exp": exp,
+    "xexp": xexp,
     "log": lambda builder, atom, x: logarithm(builder, x),
     "log1p": lambda builder, atom, x: logarithm(builder, total((x, UNIT))),
-    "entr": lambda builder, atom, x: negated(_entropy(builder, x, UNIT, {})),
-    "rel_entr": lambda builder, atom, x, y: _entropy(builder, x, y, {}),
-    "kl_div": lambda builder, atom, x, y: _entropy(builder, x, y, minus(y, x), 1),
-    "logistic": lambda builder, atom, x: _log_sum_exp(builder, [{}, x]),
+    "entr": lambda builder, atom, x: negated(entropy(builder, x, UNIT, {})),
+    "rel_entr": lambda builder, atom, x, y: entropy(builder, x, y, {}),
+    "kl_div": lambda builder, atom, x, y: entropy(builder, x, y, minus(y, x), 1),
+    "logistic": lambda builder, atom, x: log_sum_exp(builder, [{}, x]),
 }
 
 ALONG_AXIS: dict[str, Callable[[Builder, Any, Sequence[Form]], Form]] = {
@@ -236,8 +95,10 @@ ALONG_AXIS: dict[str, Callable[[Builder, Any, Sequence[Form]], Form]] = {
     "min": lambda builder, atom, forms: _smallest(builder, forms),
     "norm1": lambda builder, atom, forms: total(_magnitude(builder, [form]) for form in forms),
     "norm_inf": lambda builder, atom, forms: _magnitude(builder, forms),
-    **dict.fromkeys(("Pnorm", "PnormApprox"), _norm),
-    **dict.fromkeys(("geo_mean", "GeoMean", "GeoMeanApprox"), _geometric_mean),
+    "Pnorm": norm,
+    "PnormApprox": norm,
+    "GeoMean": geometric_mean,
+    "GeoMeanApprox": geometric_mean,
     "sum_largest": _sum_largest,
-    "log_sum_exp": lambda builder, atom, forms: _log_sum_exp(builder, forms),
+    "log_sum_exp": lambda builder, atom, forms: log_sum_exp(builder, forms),
 }

@@ -8,8 +8,8 @@ from typing import Any
 from flint import fmpq
 
 from exactfr.arith.sparse import scaled
-from exactfr.bridge.atoms import logarithm
 from exactfr.bridge.builder import CONVEX, Builder
+from exactfr.bridge.exponentials import logarithm
 from exactfr.bridge.tensors import HALF, UNIT, Form, minus, total
 
 Matrix = Sequence[Sequence[Form]]

@@ -13,9 +13,10 @@ from scipy import sparse
 
 from exactfr.bridge.affine import AFFINE as AFFINE_ATOMS
 from exactfr.bridge.affine import scanned
-from exactfr.bridge.atoms import ALONG_AXIS, ELEMENTWISE, largest, squares_over
+from exactfr.bridge.atoms import ALONG_AXIS, ELEMENTWISE, largest
 from exactfr.bridge.builder import AFFINE, Builder, Source, brief
 from exactfr.bridge.matrix_atoms import OF_MATRICES
+from exactfr.bridge.powers import squares_over
 from exactfr.bridge.squares import quadratic_form
 from exactfr.bridge.tensors import Form, Tensor, UntranslatableError, constant, is_constant
 from exactfr.errors import InputError
