@@ -73,7 +73,7 @@ def _sum_largest(builder: Builder, atom: Any, forms: Sequence[Form]) -> Form:
     return _above(builder, [total((scaled(level, count), excess))], sign)
 
 
-ELEMENTWISE: dict[str, Callable[..., Form]] = {
+ELEMENTWISE: dict[str, Any] = {
     "abs": lambda builder, atom, x: _magnitude(builder, [x]),
     "maximum": lambda builder, atom, *forms: largest(builder, forms),
     "minimum": lambda builder, atom, *forms: _smallest(builder, forms),

@@ -16,7 +16,8 @@ from exactfr.results.prose import MEANING, indented, judgement_text
 from exactfr.text import unfinished
 
 if TYPE_CHECKING:
-    from exactfr.bridge.results import CvxpyResult, CvxpySide
+    from exactfr.bridge.results import CvxpyResult
+    from exactfr.bridge.side import CvxpySide
 
 _MOST_LISTED = 8
 _MOST_ENTRIES = 16

@@ -1,199 +1,19 @@
-"""What is proved about a CVXPY problem. proofs/cvxpy.md says why it holds of the user's own problem."""
+"""The result for a CVXPY problem."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
-from exactfr.arith.sparse import Vector, scaled
-from exactfr.arith.subspace import Subspace
-from exactfr.bridge.builder import Source, brief
-from exactfr.bridge.parts import ConstraintResult, Values, multiplier_of
-from exactfr.bridge.prose import describe, describe_findings, describe_side
+from exactfr.bridge.builder import brief
+from exactfr.bridge.parts import ConstraintResult
+from exactfr.bridge.prose import describe, describe_findings
+from exactfr.bridge.side import CvxpySide
 from exactfr.bridge.translation import Translation
 from exactfr.bridge.tree import kind_of
-from exactfr.check.feasibility import Status
 from exactfr.errors import InputError
-from exactfr.model.cones import Zero
-from exactfr.model.conic import SideName
-from exactfr.model.problem import Problem
-from exactfr.model.quadratic import QuadraticProgram
-from exactfr.results import BlockFace, PointJudgement, Result, Value
+from exactfr.results import Result
 from exactfr.results.family import Gap
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class CvxpySide:
-    """The user's problem, as the primal side of its translation shows it."""
-
-    translation: Translation
-    inner: Any
-    """That side: a `SideResult` or a `QuadraticSide`."""
-    classical: Vector | None = None
-    """An optimal point of the dual, where it is known to close the gap."""
-    name: SideName = "primal"
-
-    def __repr__(self) -> str:
-        return f"<primal: {self.status}{f', {self.value}' if self.value else ''}>"
-
-    def __str__(self) -> str:
-        return describe_side(self)
-
-    @property
-    def problem(self) -> Problem:
-        return self.translation.problem
-
-    @property
-    def finding(self) -> Any:
-        return self.inner.finding
-
-    @property
-    def steps(self) -> int:
-        """The length of the translation's chain."""
-        return int(self.inner.steps)
-
-    @property
-    def status(self) -> Status:
-        found: Status = self.inner.status
-        # Whether a Farkas ray exists can depend on how an atom is written with cones.
-        return "infeasible" if found == "weakly_infeasible" and self.translation.has_curved_atoms else found
-
-    @property
-    def is_classified(self) -> bool:
-        return bool(self.inner.is_classified)
-
-    @property
-    def minimizes(self) -> bool:
-        return self.translation.problem.sign > 0
-
-    @property
-    def value(self) -> Value | None:
-        found: Value | None = self.inner.value
-        return found
-
-    @property
-    def judgement(self) -> PointJudgement | None:
-        found: PointJudgement | None = self.inner.judgement
-        return found
-
-    @property
-    def is_polyhedral(self) -> bool:
-        return isinstance(self.problem, QuadraticProgram)
-
-    @cached_property
-    def point(self) -> Values | None:
-        """The best feasible point, and the best rational one if there is any."""
-        return self._values(self.inner.point)
-
-    @cached_property
-    def optimal_point(self) -> Values | None:
-        """A point that is proved optimal. Its entries may be irrational."""
-        if not self.is_polyhedral:
-            return self._values(self.inner.optimal_point)
-        value = self.value
-        return self.point if value and value.is_exact and not isinstance(value.lower, float) else None
-
-    @property
-    def interior_point(self) -> Values | None:
-        """A feasible point in the relative interior of every constraint's face."""
-        return self._values(self.inner.interior_point)
-
-    @property
-    def ray(self) -> Values | None:
-        """A feasible direction along which the objective improves without end."""
-        return self._values(self.inner.ray)
-
-    def _values(self, point: Any) -> Values | None:
-        if point is None:
-            return None
-        columns = point.values.vector() if self.is_polyhedral else point.member.witness.values
-        return Values(self.translation, columns)
-
-    @cached_property
-    def faces(self) -> tuple[BlockFace, ...]:
-        """The face of each block of the translation."""
-        if not self.is_polyhedral:
-            return tuple(self.inner.face)
-        tight, found = self.inner.finding.implicit, []
-        for block, start in zip(self.translation.blocks, self.translation.starts, strict=False):
-            size, first = block.cone.size, self.inner.problem.region.width + start
-            rows = () if isinstance(block.cone, Zero) else range(size)
-            loose = tuple(row for row in rows if first + row not in tight)
-            found.append(BlockFace(block.cone.name, size, len(loose), None, Subspace(size, loose)))
-        return tuple(found)
-
-    def _is_reduced(self, number: int) -> bool:
-        return self.faces[number].space.dimension < self.translation.blocks[number].cone.whole().dimension
-
-    @cached_property
-    def _multipliers(self) -> Vector | None:
-        if (found := self.inner.multiplier) is None or self.status.endswith("infeasible"):
-            return None
-        return self._dual_vector(found) if self.is_polyhedral else self.classical or found.point.vector
-
-    def _dual_vector(self, point: Any) -> Vector:
-        problem = self.inner.problem
-        return scaled(point.values.part(problem.region.width, problem.region.count).vector(), problem.sign)
-
-    def part(self, source: Source) -> ConstraintResult:
-        translation, vector = self.translation, self._multipliers
-        numbers = translation.numbers.get(source, [])
-        return ConstraintResult(
-            source,
-            tuple(self.faces[number] for number in numbers),
-            any(map(self._is_reduced, numbers)),
-            translation.blocks[numbers[0]].positions if numbers else (),
-            None if vector is None else multiplier_of(translation, source, vector),
-        )
-
-    def _reduced_sources(self) -> list[Source]:
-        return [
-            source for source, found in self.translation.numbers.items() if any(map(self._is_reduced, found))
-        ]
-
-    @cached_property
-    def reduced(self) -> list[ConstraintResult]:
-        """The constraints and attributes that no feasible point meets strictly."""
-        return [self.part(source) for source in self._reduced_sources() if source.role != "atom"]
-
-    @cached_property
-    def pinned_atoms(self) -> list[Any]:
-        """Atoms with an argument that is on the edge of their domain at every feasible point."""
-        if self.status != "weakly_feasible":
-            return []
-        pairs = zip(self.translation.blocks, self.faces, strict=True)
-        pinned = [b.source for b, face in pairs if not all(face.space.rows[edge] for edge in b.edges)]
-        if not pinned and not self.reduced:
-            # The only other domain with a closed edge is the semidefinite cone.
-            pinned = [source for source in self._reduced_sources() if kind_of(source.item) == "MatrixFrac"]
-        return [source.item for source in dict.fromkeys(pinned)]
-
-    @cached_property
-    def conflict(self) -> list[Source]:
-        """Constraints and attributes that no point in the atoms' domains meets together."""
-        if not self.status.endswith("infeasible"):
-            return []
-        if self.is_polyhedral:
-            used = set(self._dual_vector(self.inner.farkas)) if self.inner.farkas else set()
-        else:
-            used = {index for step in self.inner.chain for index in step.exposing.vector}
-        starts = self.translation.starts
-        return [
-            source
-            for source, numbers in self.translation.numbers.items()
-            if source.role != "atom" and any(not used.isdisjoint(range(*starts[k : k + 2])) for k in numbers)
-        ]
-
-    def to_json(self) -> dict[str, Any]:
-        fields = self.inner.to_json()
-        face = [
-            {"constraint": block.source.key, "cone": found.cone, "size": found.size, "rank": found.rank}
-            for block, found in zip(self.translation.blocks, self.faces, strict=True)
-            if block.source.role != "atom"
-        ]
-        kept = {key: fields[key] for key in ("value", "point") if key in fields}
-        return {"status": self.status, "steps": self.steps, "face": face, **kept}
 
 
 @dataclass(frozen=True, repr=False)
@@ -221,7 +41,8 @@ class CvxpyResult(Result[Any, Any]):
 
     @property
     def own(self) -> CvxpySide:
-        return self.sides[0]  # type: ignore[no-any-return]
+        side: CvxpySide = self.sides[0]
+        return side
 
     def __getitem__(self, item: Any) -> Any:
         side = self.own

@@ -10,7 +10,8 @@ from exactfr.arith.rational import rational
 from exactfr.arith.sparse import sparse
 from exactfr.bridge.claims import claims_of, judged, with_points
 from exactfr.bridge.parts import Values, columns_at
-from exactfr.bridge.results import CvxpyResult, CvxpySide
+from exactfr.bridge.results import CvxpyResult
+from exactfr.bridge.side import CvxpySide
 from exactfr.bridge.translation import Translation, translate
 from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError
