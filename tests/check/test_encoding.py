@@ -97,7 +97,7 @@ def test_malformed_text(reason, text):
     [
         ("version 1, not 2", {"version": 2}),
         ("version 1, not true", {"version": True}),
-        ("kind conic", {"kind": "smooth"}),
+        ("kind conic", {"kind": "fuzzy"}),
         ("field rational", {"field": None}),
         ("unknown key 'problem'", {"problem": {}}),
         ("unknown key 'both'", {"claims": {"both": {}}}),
