@@ -8,6 +8,8 @@ from exactfr.arith.rational import rational
 from exactfr.errors import InputError
 from exactfr.model.build import cone_blocks, model
 from exactfr.model.cones import PSD, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
+from exactfr.model.expression import LITERALLY
+from exactfr.model.expression_program import program
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,7 @@ def test_maximising_negates_the_cost_and_offset():
 )
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):
-        model(["x", "y"], [text])
+        program(["x", "y"], [text], None, None, LITERALLY)
 
 
 @pytest.mark.parametrize(("text", "cause"), [("x <= 1", "found a comparison"), ("abs(x)", "add a variable")])

@@ -294,3 +294,17 @@ def test_a_query_is_judged_against_the_original_constraints():
     known["optimum"] = Optimum((Minorant(weights(0, 0, "1/4"), (), at(0, -2)),), at(0, -2))
     judged = [proved(problem, **known, query=point)["point"] for point in (at(0, -2), at(0, -1), at(1, -2))]
     assert [(j["feasible"], j["optimal"]) for j in judged] == [(True, True), (True, False), (False, False)]
+
+
+def test_smoothing_never_raises_a_bound():
+    problem, offsets = model("sqrt(x^2 + y^2)"), (at("1/100"), at(0, "1/100"), at("-1/100", "-1/100"))
+    for amount in (1, -1):
+        optimum = Optimum((Minorant({}, offsets=offsets, smoothing=fmpq(amount)),))
+        assert -fmpq(1, 1000) < fmpq(proved(problem, point=at(1), optimum=optimum)["value"]["lower"]) <= 0
+
+
+def test_a_product_that_grows_only_inside_its_domain_proves_no_attainment():
+    # In the limit, x = 0 is optimal. In the problem it is not feasible.
+    optimum = Optimum((Minorant(weights(0, 1)),), approach=Approach((at(0, 1),), {}))
+    value = proved(model("x", "sqrt(x*y) >= 1"), point=at(2, 2), optimum=optimum)["value"]
+    assert value == {"lower": "0", "upper": "0", "attained": None}

@@ -64,6 +64,8 @@ VALUES = [
     (("min sqrt(1 + x^2) - x",), 0, False),
     (("min -x", "x^2 <= y"), -math.inf, False),
     (("max x", "x <= log(y)"), math.inf, False),
+    (("min x", "sqrt(x*y) >= 1"), 0, False),
+    (("min 3*sqrt(x^2 + y^2) + (x - 1)^2 + exp(y)",), 2, True),
 ]
 
 

@@ -31,7 +31,7 @@ def is_coercive(limit: Program, floor: Floor) -> bool:
 
 
 def delicate_blocks(limit: Program, relaxations: Sequence[Relaxation]) -> list[int]:
-    """Those that a minimiser must satisfy strictly: limits of other blocks, and open domains with no pole."""
+    """Those that a minimiser must satisfy strictly: limits of other blocks, and some domains."""
     rows = [block.entry(0, 0) for block in limit.blocks.values() if block.size == 1]
     poles = {pole for function in (limit.objective, *rows) for pole in _poles(function)}
     return [
@@ -39,6 +39,7 @@ def delicate_blocks(limit: Program, relaxations: Sequence[Relaxation]) -> list[i
         for key, block in limit.blocks.items()
         if any(step.courses[key] != "constant" for step in relaxations)
         or (block.domain == "open" and -block.entry(0, 0) not in poles)
+        or (block.domain == "closed" and any(step.moves_products for step in relaxations))
     ]
 
 

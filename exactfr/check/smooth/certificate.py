@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from exactfr.arith.echelon import Form, Symmetric
+from exactfr.arith.rational import ZERO
 from exactfr.arith.symbolic import Real
 
 OBJECTIVE = -1
@@ -61,6 +62,8 @@ class Minorant:
     """From the point to where the tangents are taken. With none, the point is an exact minimiser."""
     rows: tuple[int, ...] = ()
     """Affine rows whose multipliers the checker solves for, beside the shares of the tangents."""
+    smoothing: fmpq = ZERO
+    """The tangents are those of a function in which sqrt(q + s^2) - s stands for each norm sqrt(q)."""
 
 
 @dataclass(frozen=True)

@@ -91,6 +91,7 @@ def _write_minorant(minorant: Minorant) -> dict[str, Any]:
         point=_write_form(minorant.point),
         offsets=_write_forms(minorant.offsets),
         rows=list(minorant.rows),
+        smoothing=str(minorant.smoothing) if minorant.smoothing else None,
     )
 
 
@@ -199,7 +200,7 @@ def _read_constancy(value: Any) -> Constancy:
 
 
 def _read_minorant(value: Any) -> Minorant:
-    fields = read_object(value, "weights", "rays", "point", "offsets", "rows")
+    fields = read_object(value, "weights", "rays", "point", "offsets", "rows", "smoothing")
     entries = each(_row_of(read_integer, read_integer, read_integer, _read_real), fields, "weights")
     weights: Weights = {}
     for (block, i, j), number in _table((entry[:3], entry[3]) for entry in entries).items():
@@ -210,6 +211,7 @@ def _read_minorant(value: Any) -> Minorant:
         _read_form(fields.get("point")),
         each(_read_form, fields, "offsets"),
         each(read_integer, fields, "rows"),
+        read_rational(fields.get("smoothing", "0")),
     )
 
 

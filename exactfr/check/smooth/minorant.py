@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq
 
 from exactfr.arith.bound import Bound
 from exactfr.arith.echelon import Echelon, Form, Symmetric, as_squares, inner
@@ -19,9 +19,9 @@ from exactfr.check.smooth.recession import recede
 from exactfr.check.smooth.tangents import tangents_near
 from exactfr.errors import RejectedError
 from exactfr.model.smooth.calculus import EXACT, tangent_at
-from exactfr.model.smooth.function import Function, combine
+from exactfr.model.smooth.function import Function, combine, of_atom, power
 from exactfr.model.smooth.quadratic import tidy
-from exactfr.model.smooth.structure import is_convex
+from exactfr.model.smooth.structure import HALF, has_tip, is_convex
 
 
 @dataclass(frozen=True)
@@ -86,12 +86,25 @@ def check_minorant(program: Program, objective: Function, witness: Minorant) -> 
         raise RejectedError("the rows of a bound must be affine, and go with tangents")
     if witness.offsets:
         rows = [program.blocks[key].entry(0, 0) for key in witness.rows]
-        lower = _below_tangents(limit, point, list(map(program.vector, witness.offsets)), rows)
+        offsets = list(map(program.vector, witness.offsets))
+        lower = _below_tangents(smoothed(limit, witness.smoothing), point, offsets, rows)
         return Floor(witness, whole, limit, ranges, lower, None, is_strict)
     value, gradient = tangent_at(limit, point, EXACT)
     if any(map(sign, gradient.values())):
         raise RejectedError("a Lagrangian is not stationary at its point")
     return Floor(witness, whole, limit, ranges, enclosure_of(value)[0], value, is_strict)
+
+
+def smoothed(function: Function, amount: fmpq) -> Function:
+    """A convex function with the tips of its norms rounded off. It is no greater than before."""
+    require_exact([amount])
+    parts: list[tuple[Real, Function]] = [(ONE, replace(function, terms=()))]
+    for coefficient, atom in function.terms:
+        if has_tip(atom):
+            parts.append((coefficient, power(atom.argument.plus(amount**2), HALF).plus(-abs(amount))))
+        else:
+            parts.append((coefficient, of_atom(atom)))
+    return combine(parts)
 
 
 def _below_tangents(

@@ -93,9 +93,10 @@ def _monomial_trend(scale: Real, powers: list[tuple[Function, fmpq]], ray: Form)
     rates = [(inner(base.linear, ray), exponent) for base, exponent in powers]
     if all(not sign(rate) or (sign(rate) > 0 > exponent) for rate, exponent in rates):
         return ZERO, Function()
-    if not all(sign(rate) > 0 and exponent > 0 for rate, exponent in rates):
+    if not all(sign(rate) >= 0 and exponent > 0 for rate, exponent in rates):
         raise RejectedError(_RISES)
-    if sum(exponent for _, exponent in rates) < 1:
+    # A factor that stays fixed must be positive, so this holds only inside the domain.
+    if sum(exponent for rate, exponent in rates if sign(rate)) < 1:
         return ZERO, sign(scale)
     return prod((reals.power(rate, exponent) for rate, exponent in rates), start=scale), 0
 
@@ -133,6 +134,8 @@ class Relaxation:
     courses: dict[int, Course]
     frames: dict[int, list[Form]]
     """For a matrix that shrinks, the basis of what is left."""
+    moves_products: bool
+    """If so, a course may hold only strictly inside the domains."""
 
 
 def relax(program: Program, ray: Form) -> Relaxation:
@@ -149,9 +152,10 @@ def relax(program: Program, ray: Form) -> Relaxation:
             courses[key], left, frames[key] = _relax_matrix(block, ray)
         if left is not None and not _is_idle(left):
             blocks[key] = left
-    return Relaxation(
-        ray, replace(program, objective=objective or Function(), blocks=blocks), course, courses, frames
-    )
+    functions = (program.objective, *(f for block in program.blocks.values() for f in block.entries.values()))
+    moves_products = any(atom.kind == "product" and moves(atom, ray) for f in functions for atom in f.atoms())
+    smaller = replace(program, objective=objective or Function(), blocks=blocks)
+    return Relaxation(ray, smaller, course, courses, frames, moves_products)
 
 
 def _relax_matrix(block: Block, ray: Form) -> tuple[Course, Block | None, list[Form]]:

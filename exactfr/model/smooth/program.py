@@ -17,7 +17,7 @@ from exactfr.model.expression_program import part, positions_of, strings_of
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import Block, Entries, SmoothProblem
 from exactfr.model.smooth.quadratic import completed, merged, tidy
-from exactfr.model.smooth.structure import is_convex, is_norm, is_strict
+from exactfr.model.smooth.structure import has_tip, is_convex
 from exactfr.model.smooth.translation import Translator
 
 
@@ -119,7 +119,7 @@ def _comparison(
 
 def _inequality(row: Function) -> tuple[int, Entries]:
     """A bound on one root of a sum of squares is a matrix too, so that steps can pass through its faces."""
-    roots = [term for term in row.terms if is_norm(term[1]) and not is_strict(term[1])]
+    roots = [term for term in row.terms if has_tip(term[1])]
     if len(roots) != 1 or not is_convex(row):
         return 1, {(0, 0): row}
     [(factor, root)] = roots

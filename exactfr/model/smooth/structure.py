@@ -95,6 +95,11 @@ def is_norm(atom: Atom) -> bool:
     return atom.exponent == HALF and is_squared_norm(atom.argument)
 
 
+def has_tip(atom: Atom) -> bool:
+    """Whether it is a norm that has no derivative where it is 0."""
+    return is_norm(atom) and not is_positive(atom.argument)
+
+
 def is_nonnegative(function: Function) -> bool:
     return _floor(function) >= 0
 

@@ -125,6 +125,8 @@ class Barrier:
         """Step until the Newton decrement is under `tolerance`, and say how many steps that took."""
         mu, enough = self._numbers.array([gap, tolerance])
         self._before = self._now, self._duals
+        self._tape.cushion = mu * mu
+        self._now = self._at(self._now.x) or self._now
         for count in range(1, most + 1):
             if self._step(mu) < enough:
                 return count

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from flint import arb, fmpq
@@ -12,13 +13,14 @@ from exactfr.arith.echelon import Echelon, Form, add_to, times
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.reals import ball
 from exactfr.check.smooth.certificate import Minorant, Weights
-from exactfr.check.smooth.minorant import lagrangian
+from exactfr.check.smooth.minorant import lagrangian, smoothed
 from exactfr.check.smooth.program import Program
 from exactfr.model.smooth.calculus import BALLS, tangent_at
 from exactfr.model.smooth.function import Function, combine
+from exactfr.model.smooth.structure import has_tip
 from exactfr.search.smooth.barrier import Station
 from exactfr.search.smooth.numbers import Array, StuckError, newton_step, with_bits
-from exactfr.search.smooth.path import work_of
+from exactfr.search.smooth.path import functions_of, work_of
 from exactfr.search.smooth.points import FAILURES
 from exactfr.search.smooth.recognise import as_rational
 from exactfr.search.smooth.tape import Tape
@@ -29,11 +31,22 @@ _SMALL_WORK = 200_000
 
 def minorants(program: Program, station: Station) -> Iterator[Minorant]:
     """Candidates, the likeliest first. The working precision must be well beyond the station's."""
+    has_tips = any(has_tip(atom) for function in functions_of(program) for _, atom in function.terms)
+    return (
+        replace(found, smoothing=station.gap if has_tips else ZERO) for found in _candidates(program, station)
+    )
+
+
+def _lagrangian(program: Program, weights: Weights, station: Station) -> Function:
+    return smoothed(lagrangian(program, program.objective, weights)[0], station.gap)
+
+
+def _candidates(program: Program, station: Station) -> Iterator[Minorant]:
     is_small = work_of(program) < _SMALL_WORK
     with suppress(*FAILURES):
         if (weights := _cancelling(program, station.weights)) is None:
             return
-        function = lagrangian(program, program.objective, weights)[0]
+        function = _lagrangian(program, weights, station)
         pivots = sorted(Echelon(leaf.linear for leaf in function.leaves()).rows)
         if not pivots:
             yield Minorant(weights, (), station.point)
@@ -134,7 +147,7 @@ def _with_rows(program: Program, station: Station) -> Minorant:
     """
     from scipy.linalg import qr
 
-    function = lagrangian(program, program.objective, station.weights)[0]
+    function = _lagrangian(program, station.weights, station)
     forms = {key: block.entry(0, 0).linear for key, block in program.blocks.items() if block.is_affine_row}
     pivots = sorted(Echelon([*(leaf.linear for leaf in function.leaves()), *forms.values()]).rows)
     numbers = with_bits(53)
@@ -150,7 +163,7 @@ def _with_rows(program: Program, station: Station) -> Minorant:
     keys = [list(forms)[k - len(pivots)] for k in chosen if k >= len(pivots)]
     flat = [pivot for k, pivot in enumerate(pivots) if k not in chosen]
     weights = {key: matrix for key, matrix in station.weights.items() if key not in keys}
-    function = lagrangian(program, program.objective, weights)[0]
+    function = _lagrangian(program, weights, station)
     point, size = _minimiser(
         function, station, pivots, list(zip(flat, map(forms.__getitem__, keys), strict=True)), 12
     )

@@ -25,8 +25,6 @@ class Cone:
     """
 
     count: int
-    is_cautious: bool = False
-    """Whether the factors of concave products must stay fixed. Only some of their directions have a rule."""
     equations: list[Function] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
 
@@ -81,7 +79,7 @@ class Cone:
         elif side and atom.kind == "power" and atom.argument.terms and atom.exponent > 1:
             self.bounded(atom.argument)
         elif side and atom.kind == "product" and (found := factors(atom)):
-            is_concave = all(exponent > 0 for _, exponent in found[1]) and not self.is_cautious
+            is_concave = all(exponent > 0 for _, exponent in found[1])
             for base, exponent in found[1]:
                 if exponent < 0 or is_concave:
                     self.nonpositive(Function(times(-ONE, base.linear)))
@@ -98,8 +96,8 @@ def _log_sum(atom: Atom) -> list[Function]:
     return [part for _, part in parts or ()]
 
 
-def cone_of(program: Program, is_cautious: bool = False) -> Cone:
-    cone = Cone(program.count, is_cautious)
+def cone_of(program: Program) -> Cone:
+    cone = Cone(program.count)
     cone.bounded(program.objective)
     for block in program.blocks.values():
         if block.size == 1:

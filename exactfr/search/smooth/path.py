@@ -12,6 +12,7 @@ from exactfr.arith.echelon import Echelon, Form
 from exactfr.arith.rational import ONE, magnitude
 from exactfr.check.smooth.program import Program
 from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.structure import has_tip
 from exactfr.search.progress import report
 from exactfr.search.smooth.barrier import Barrier, SlowError, Station
 from exactfr.search.smooth.numbers import StuckError, with_bits
@@ -46,7 +47,8 @@ def work_of(program: Program) -> int:
 
 def degree_of(program: Program) -> int:
     """The duality gap on the path, in units of a station's `gap`."""
-    return 1 + sum(block.size for block in program.blocks.values())
+    tips = sum(has_tip(atom) for _, atom in program.objective.terms)
+    return 1 + tips + sum(block.size for block in program.blocks.values())
 
 
 def _precisions(program: Program, depth: int) -> list[int]:

@@ -14,7 +14,6 @@ from exactfr.check.smooth.recession import Relaxation, relax
 from exactfr.model.smooth.function import Function
 from exactfr.search.smooth.cone import cone_of, only
 from exactfr.search.smooth.numbers import Doubles
-from exactfr.search.smooth.path import functions_of
 from exactfr.search.smooth.points import FAILURES, short_interior
 from exactfr.search.smooth.recognise import as_rational
 
@@ -35,17 +34,15 @@ def relaxations_of(program: Program, interior: Interior) -> list[Relaxation]:
 
 def next_relaxation(program: Program, interior: Interior) -> Relaxation | None:
     """Along a direction in the relative interior of the cone, which moves all that any direction moves."""
-    has_products = any(atom.kind == "product" for f in functions_of(program) for atom in f.atoms())
-    for is_cautious in (False, True) if has_products else (False,):
-        for ray in _rays(program, is_cautious, interior):
-            with suppress(*FAILURES):
-                step = relax(program, ray)
-                return step if {step.objective, *step.courses.values()} != {"constant"} else None
+    for ray in _rays(program, interior):
+        with suppress(*FAILURES):
+            step = relax(program, ray)
+            return step if {step.objective, *step.courses.values()} != {"constant"} else None
     return None
 
 
-def _rays(program: Program, is_cautious: bool, interior: Interior) -> Iterator[Form]:
-    cone = cone_of(program, is_cautious)
+def _rays(program: Program, interior: Interior) -> Iterator[Form]:
+    cone = cone_of(program)
     unused = dict.fromkeys(program.solved, Function())
     directions = impose(Program(cone.count, Function(), dict(enumerate(cone.blocks)), unused), cone.equations)
     assert directions is not None

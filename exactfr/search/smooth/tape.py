@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -11,6 +12,7 @@ from flint import fmpq
 from exactfr.arith.echelon import Form, inner
 from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.structure import has_tip
 from exactfr.search.smooth.numbers import Array, Doubles
 
 _LARGEST_EXPONENT = 10**6
@@ -38,6 +40,9 @@ class Tape:
         self.numbers, self.count = numbers, len(functions)
         self._rows = list(functions)
         self._regions: list[int] = []
+        self._tips: list[int] = []
+        self.cushion: Any = 0
+        """Added to the squares under each norm of the first function, which rounds off its tip."""
         self._terms: dict[tuple[int, str, fmpq, bool], list[tuple[int, Real, list[int]]]] = {}
         for number in range(self.count):
             self._record(number)
@@ -66,6 +71,7 @@ class Tape:
         for coefficient, atom in self._rows[number].terms:
             self._regions += self._append(atom.region)
             arguments = self._append(atom.arguments)
+            self._tips += arguments if number == 0 and has_tip(atom) else []
             depth = 1 + max(map(self._record, arguments))
             key = depth, atom.kind, atom.exponent, atom.is_partial
             self._terms.setdefault(key, []).append((number, coefficient, arguments))
@@ -86,6 +92,7 @@ class Tape:
         """Of all rows, the functions first. None outside the domain, or on overflow."""
         values = self._constants.copy()
         np.add.at(values, self._places[0], self._entries * x[self._places[1]])
+        values[self._tips] += self.cushion
         for group in self._groups:
             arguments = [self.numbers.sharp(values[rows]) for rows in group.arguments]
             if group.is_partial and not (arguments[0] >= 0).all():

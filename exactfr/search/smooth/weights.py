@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -64,4 +65,4 @@ def minorant_of(program: Program, relaxations: Sequence[Relaxation], found: Mino
         if course != "constant" and limit is not None:
             function = limit
             rays.append(step.ray)
-    return Minorant(weights, tuple(rays), found.point, found.offsets, found.rows)
+    return replace(found, weights=weights, rays=tuple(rays))
