@@ -117,7 +117,7 @@ def _optimum(side: SmoothSide, value: Value) -> Iterator[str]:
         reached = last.objective[side.minimizes]
         at = "" if isinstance(reached, float) else f", where the objective is about {decimal_text(reached)}"
         count = counted(len(trajectory.points), "feasible point")
-        yield f"Infimal trajectory: {count} verified, up to t = {decimal_text(t, 4)}{at}."
+        yield f"Infimal trajectory: {count} verified, up to t = {decimal_text(t, 16)}{at}."
 
 
 def _multipliers(side: SmoothSide) -> Iterator[str]:
