@@ -14,16 +14,16 @@ from exactfr.check.stored import each, read_object, read_rational
 
 
 def _with_numbers(value: Any, convert: Callable[[Any], Any]) -> Any:
-    """A copy in which the entries of vectors, and the values of levels, are converted."""
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    """A copy in which the entries of vectors, the values of levels and the weights of terms are converted."""
+    if isinstance(value, list) and {dict, list} & set(map(type, value)):
         return [_with_numbers(item, convert) for item in value]
     if not isinstance(value, dict):
         return value
     copy = {key: _with_numbers(item, convert) for key, item in value.items()}
     if isinstance(copy.get("is"), list):
         copy["is"] = list(map(convert, copy["is"]))
-    if "value" in copy:
-        copy["value"] = convert(copy["value"])
+    for key in copy.keys() & {"value", "weight"}:
+        copy[key] = convert(copy[key])
     return copy
 
 

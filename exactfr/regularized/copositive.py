@@ -46,6 +46,11 @@ class RegularizedProgram:
 def regularize(side: ProgramSide) -> RegularizedProgram:
     if (point := side.interior_point) is None:
         raise InputError(f"the program has no proved minimal face: it is {side.status.replace('_', ' ')}")
+    if not side.is_rational:
+        raise InputError(
+            "the immobile indices are irrational, so the regularized problem has data "
+            "that no file can hold exactly"
+        )
     constraints: list[Constraint] = []
     for number, block in enumerate(side.problem.constraints):
         vertices = side.finding.immobile.get(number, ())

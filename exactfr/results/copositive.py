@@ -7,12 +7,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.sparse import Vector, dot
 from exactfr.check.copositive import program_claims as claims
 from exactfr.check.copositive.certificate import Combination, Member
 from exactfr.check.copositive.program import ProgramFinding, Status
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import CopositiveProgram, Method, as_point
+from exactfr.model.numbers import Algebraic
 from exactfr.results.blocks import extended, fraction, fractions
 from exactfr.results.copositive_parts import ConstraintFace, MethodCone, ProgramPoint, Term
 from exactfr.results.copositive_prose import describe_program
@@ -46,6 +48,11 @@ class ProgramSide:
     def is_classified(self) -> bool:
         """Whether the program is proved infeasible, or its face minimal."""
         return self.status not in ("feasible", "undecided")
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether the immobile indices are. If not, points and terms may have `Algebraic` entries too."""
+        return all(map(are_rational, claims.method_indices(self.problem, self.finding).values()))
 
     @property
     def minimizes(self) -> bool:
@@ -99,8 +106,9 @@ class ProgramSide:
         """The optimal value, if it was asked for."""
         if self.finding.certificate.optimum is None:
             return None
-        lower, upper = claims.user_bounds(self.problem, self.finding)
-        return Value(extended(lower), extended(upper), self.finding.attained)
+        lower, upper, irrational = claims.user_bounds(self.problem, self.finding)
+        algebraic = None if irrational is None else Algebraic(irrational)
+        return Value(extended(lower), extended(upper), self.finding.attained, algebraic)
 
     @property
     def interior_point(self) -> ProgramPoint | None:

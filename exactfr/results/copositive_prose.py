@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactfr.arith.rational import rational
-from exactfr.results.decimals import decimal_text, enclosure_text, short_text
-from exactfr.results.matrix import listed, vector_text
+from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
+from exactfr.results.matrix import entry_text, listed, vector_text
 from exactfr.results.prose import MEANING, indented
 from exactfr.text import counted
 
@@ -36,6 +35,8 @@ def describe_program(side: ProgramSide) -> str:
     if side.finding.is_minimal and (count := sum(len(cone.indices) for cone in side.cones)):
         found = f"{counted(count, 'index', 'indices')} tau in {counted(side.iterations, 'iteration')}"
         lines.append(indented(f"With {found}, {_CONES[side.method]}."))
+    if not side.is_rational:
+        lines.append(indented("The entries marked ~ are irrational. The certificate has them exactly."))
     if side.value is not None:
         lines += _optimum(side, side.value)
     else:
@@ -65,8 +66,7 @@ def _term(side: ProgramSide, term: Term) -> str:
 
 
 def _regularized(side: ProgramSide) -> Iterator[str]:
-    # Python's own fractions refuse to print thousands of digits.
-    sigmas = [str(rational(cone.sigma)) for cone in side.cones if cone.sigma]
+    sigmas = [entry_text(cone.sigma) for cone in side.cones if cone.sigma]
     if side.finding.is_minimal and sigmas:
         yield indented(
             "The regularized problem keeps the rows of A(x) tau as linear constraints, and "
@@ -96,15 +96,19 @@ def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
         yield indented(f"Unbounded: the objective goes to {value.lower} along {path}.")
     elif side.asymptote is not None:
         limit, direction, rest = map(_factor, side.asymptote)
-        yield indented(f"Optimal value: {enclosure_text(value.lower, value.upper)}, not attained.")
+        yield indented(f"Optimal value: {_value_text(value)}, not attained.")
         yield indented(f"The objective tends to it along {limit} + s {direction} + {rest} / (1 + s).")
     elif value.lower > -math.inf or value.upper < math.inf:
         attained = ", attained" if value.attained else ""
-        yield indented(f"Optimal value: {enclosure_text(value.lower, value.upper)}{attained}.")
+        yield indented(f"Optimal value: {_value_text(value)}{attained}.")
         yield from _point("Optimal point" if value.attained else "Best feasible point found", side.point)
     if terms := side.multiplier:
         bound = "lower" if side.minimizes else "upper"
         yield indented(f"A multiplier of {counted(len(terms), 'term')} proves the {bound} bound.")
+
+
+def _value_text(value: Value) -> str:
+    return algebraic_text(value.algebraic) if value.algebraic else enclosure_text(value.lower, value.upper)
 
 
 def _factor(vector: list[Fraction]) -> str:

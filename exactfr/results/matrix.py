@@ -12,6 +12,7 @@ from exactfr.check.copositive.matrix import MatrixFinding
 from exactfr.check.copositive.matrix_claims import NO_WITNESSES, summary
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import SymmetricMatrix
+from exactfr.model.numbers import Algebraic
 from exactfr.results.blocks import fraction, fractions
 from exactfr.results.decimals import decimal_text, short_text
 from exactfr.results.prose import indented
@@ -108,6 +109,11 @@ def remarks(result: Result) -> Sequence[str]:
     return ()
 
 
+def entry_text(value: Fraction | Algebraic) -> str:
+    """A fraction in full, which Python's own refuse to print at thousands of digits."""
+    return f"~{decimal_text(value, 10)}" if isinstance(value, Algebraic) else str(rational(value))
+
+
 def vector_text(vector: Sequence[Fraction]) -> str:
     """A short vector in full, and a long one by the unit vectors e1, e2, ...
 
@@ -115,8 +121,8 @@ def vector_text(vector: Sequence[Fraction]) -> str:
     ('(1/2, 0, 1/2)', '1 e9')
     """
     if len(vector) <= _LONGEST_VECTOR:
-        return f"({', '.join(str(rational(value)) for value in vector)})"
-    return " + ".join(f"{rational(value)} e{k + 1}" for k, value in enumerate(vector) if value)
+        return f"({', '.join(map(entry_text, vector))})"
+    return " + ".join(f"{entry_text(value)} e{k + 1}" for k, value in enumerate(vector) if value)
 
 
 def listed(items: Sequence[str], source: str = "--json") -> Iterator[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 write = write_program
 
+_DIGITS = 50
 _FINEST = fmpq(1, 10**40)
 """The relative width at which a claim on the very edge of its tolerance is left undecided."""
 
@@ -53,13 +55,13 @@ class Regularize:
             drafts = Regularizer(problem, self.method).drafts()
         else:
             width = fmpq(10) ** -self.digits
-            drafts = solution_drafts(problem, self.method, lambda low, high: _is_narrow(low, high, width))
+            drafts = solution_drafts(problem, self.method, partial(_is_narrow, width=width), self.digits + 5)
         return quietly({"primal": draft} for draft in drafts)
 
     def conclude(self, result: Result) -> Result:
         side = result.sides[0]
         if not side.is_classified:
-            hint = "; the immobile indices may be irrational" if side.status == "undecided" else ""
+            hint = "; the immobile indices may have too high a degree" if side.status == "undecided" else ""
             return replace(result, reason=f"{open_status(side)}{hint}")
         if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
             return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
@@ -88,7 +90,7 @@ class Certify:
                 lower - width <= edge <= upper + width for edge in (claimed - reach, claimed + reach)
             )
 
-        return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough))
+        return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough, _DIGITS))
 
     def conclude(self, result: Result) -> Result:
         verdict = judge_answer(result, self.answer, self.tolerance)

@@ -13,6 +13,8 @@ from exactfr.model.copositive import Method
 
 Rule = Literal["zero", "descent", "concave", "kernel"]
 
+DIGITS, MOST_DIGITS = 20, 20_000
+
 
 @dataclass(frozen=True)
 class Leaf:
@@ -73,6 +75,8 @@ class Optimum:
     """These three are points of the programs in `model.copositive_escape`."""
     level: tuple[Combination, ...] = ()
     """Steps that prove that no feasible point reaches the multiplier's bound."""
+    digits: int = DIGITS
+    """To how many digits a claim rounds an irrational bound."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from flint import fmpq
 
 from exactfr.arith.definite import Gram
 from exactfr.check.copositive.certificate import (
+    DIGITS,
+    MOST_DIGITS,
     Combination,
     Function,
     Leaf,
@@ -18,6 +20,7 @@ from exactfr.check.copositive.certificate import (
     ProgramProof,
     Rule,
 )
+from exactfr.check.field_encoding import read_field, write_field
 from exactfr.check.stored import (
     describe,
     each,
@@ -25,9 +28,11 @@ from exactfr.check.stored import (
     present,
     read_integer,
     read_list,
+    read_number,
     read_object,
     read_rational,
     read_vector,
+    write_number,
     write_vector,
 )
 from exactfr.model.copositive import METHODS
@@ -75,16 +80,17 @@ def _read_node(value: Any) -> Node:
 
 
 def write_program_proof(proof: ProgramProof) -> dict[str, Any]:
-    return present(
+    fields = present(
         method=proof.method,
         steps=list(map(_write_combination, proof.steps)),
         point=maybe(_write_member, proof.point),
         optimum=maybe(_write_optimum, proof.optimum),
     )
+    return write_field(fields)
 
 
 def read_program_proof(value: Any) -> ProgramProof:
-    fields = read_object(value, "method", "steps", "point", "optimum")
+    fields = read_object(read_field(value), "method", "steps", "point", "optimum")
     if (method := fields.get("method")) not in METHODS:
         raise ValueError(f"expected one of the methods {', '.join(METHODS)}, found {describe(method)}")
     return ProgramProof(
@@ -99,12 +105,16 @@ def _write_optimum(optimum: Optimum) -> dict[str, Any]:
     members = {key: maybe(_write_member, getattr(optimum, key)) for key in _MEMBERS}
     # A multiplier with no terms is a proof too: that of a constant objective.
     terms = {} if optimum.multiplier is None else {"multiplier": _write_combination(optimum.multiplier)}
-    return present(**members, level=list(map(_write_combination, optimum.level))) | terms
+    digits = None if optimum.digits == DIGITS else optimum.digits
+    return present(**members, digits=digits, level=list(map(_write_combination, optimum.level))) | terms
 
 
 def _read_optimum(value: Any) -> Optimum:
-    fields = read_object(value, *_MEMBERS, "multiplier", "level")
+    fields = read_object(value, *_MEMBERS, "multiplier", "level", "digits")
+    if not DIGITS <= (digits := read_integer(fields.get("digits", DIGITS))) <= MOST_DIGITS:
+        raise ValueError(f"the digits of an optimum must be from {DIGITS} to {MOST_DIGITS}")
     return Optimum(
+        digits=digits,
         multiplier=maybe(_read_combination, fields.get("multiplier")),
         level=each(_read_combination, fields, "level"),
         **{key: maybe(_read_member, fields.get(key)) for key in _MEMBERS},
@@ -113,7 +123,7 @@ def _read_optimum(value: Any) -> Optimum:
 
 def _write_combination(terms: Combination) -> list[dict[str, Any]]:
     return [
-        present(weight=str(weight), block=f.block, index=maybe(write_vector, f.index), row=f.row)
+        present(weight=write_number(weight), block=f.block, index=maybe(write_vector, f.index), row=f.row)
         for weight, f in terms
     ]
 
@@ -125,7 +135,7 @@ def _read_combination(value: Any) -> Combination:
 def _read_term(value: Any) -> tuple[fmpq, Function]:
     fields = read_object(value, "weight", "block", "index", "row")
     index, row = maybe(read_vector, fields.get("index")), maybe(read_integer, fields.get("row"))
-    return read_rational(fields.get("weight")), Function(read_integer(fields.get("block")), index, row)
+    return read_number(fields.get("weight")), Function(read_integer(fields.get("block")), index, row)
 
 
 def _write_member(member: Member) -> dict[str, Any]:

@@ -6,14 +6,15 @@ nonempty set is. A covering tree proves that each critical set is the support of
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from exactfr.arith.definite import Gram
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, dot, is_vector
 from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
@@ -65,6 +66,8 @@ def is_index(vector: Vector, order: int) -> bool:
 
 def is_semidefinite(matrix: SymmetricMatrix) -> bool:
     """The roots of det(sI + A) are real, so none is positive just when no coefficient is negative."""
+    if not are_rational(matrix.rows):
+        return all(column == k and pivot > 0 for k, column, pivot in _pivots(matrix.rows))
     return all(c >= 0 for c in (-_principal(matrix, range(matrix.order))).charpoly().coeffs())
 
 
@@ -82,12 +85,29 @@ def _principal(matrix: SymmetricMatrix, indices: Sequence[int]) -> fmpq_mat:
     return fmpq_mat(len(indices), len(indices), entries)
 
 
+def _pivots(rows: Sequence[Vector]) -> Iterator[tuple[int, int, fmpq]]:
+    """The row, column and value of each pivot of Gaussian elimination, which works over any field."""
+    rest = list(rows)
+    for k, row in enumerate(rest):
+        if row:
+            column = min(row)
+            yield k, column, row[column]
+            for i in range(k + 1, len(rest)):
+                if column in rest[i]:
+                    rest[i] = added(rest[i], -rest[i][column] / row[column], row)
+
+
+def _rank(matrix: SymmetricMatrix, indices: Indices) -> int:
+    rows = [{j: value for j, value in matrix.rows[i].items() if j in indices} for i in indices]
+    return _principal(matrix, list(indices)).rank() if are_rational(rows) else len(list(_pivots(rows)))
+
+
 def _minimal_zero(matrix: SymmetricMatrix, zero: Vector) -> Indices:
     if not is_index(zero, matrix.order):
         raise RejectedError("a zero must be a nonnegative vector that fits the matrix")
     if any(value < 0 or k in zero for k, value in matrix.times(zero).items()):
         raise RejectedError("a listed zero t must have At >= 0 and t'At = 0")
-    if _principal(matrix, list(zero)).rank() != len(zero) - 1:
+    if _rank(matrix, frozenset(zero)) != len(zero) - 1:
         raise RejectedError("a listed zero is not minimal")
     return frozenset(zero)
 

@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from flint import fmpq
+
+from exactfr.arith.bound import finite, rationalised
+from exactfr.arith.number_field import Irrational
+from exactfr.arith.rational import exact_decimal
 from exactfr.arith.sparse import Vector, dense
-from exactfr.check.copositive.certificate import MatrixProof
+from exactfr.check.copositive.certificate import DIGITS, MatrixProof
 from exactfr.check.copositive.encoding import read_matrix_proof, write_matrix_proof
 from exactfr.check.copositive.matrix import MatrixFinding, check_matrix
 from exactfr.model.conic import SideName
@@ -31,5 +36,16 @@ def summary(matrix: SymmetricMatrix, name: SideName, finding: MatrixFinding) -> 
     }
 
 
-def texts(vector: Vector, length: int) -> list[str]:
-    return list(map(str, dense(vector, length)))
+def texts(vector: Vector, length: int) -> list[Any]:
+    return list(map(text, dense(vector, length)))
+
+
+def text(number: fmpq) -> Any:
+    """An irrational number is the only root of its minimal polynomial between two decimals."""
+    if not isinstance(number, Irrational):
+        return str(number)
+    ends = rationalised(finite(number), finite(number), DIGITS)
+    return {
+        "polynomial": list(map(str, number.polynomial.coeffs())),
+        "between": [exact_decimal(end.number) for end in ends],
+    }

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactfr.arith.bound import Bound, shortened
+from exactfr.arith.bound import Bound, rationalised, shortened
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.sparse import Vector
-from exactfr.check.copositive.certificate import ProgramProof
+from exactfr.check.copositive.certificate import Optimum, ProgramProof
 from exactfr.check.copositive.encoding import read_program_proof, write_program_proof
-from exactfr.check.copositive.matrix_claims import texts
+from exactfr.check.copositive.matrix_claims import text, texts
 from exactfr.check.copositive.program import ProgramFinding, check_program
 from exactfr.check.copositive.steps import step_indices
 from exactfr.model.conic import SideName
@@ -23,10 +24,15 @@ def check_side(program: CopositiveProgram, name: SideName, certificate: ProgramP
     return check_program(program, certificate)
 
 
-def user_bounds(program: CopositiveProgram, finding: ProgramFinding) -> tuple[Bound, Bound]:
-    """The lower and upper bound that the user sees."""
+def user_bounds(
+    program: CopositiveProgram, finding: ProgramFinding
+) -> tuple[Bound, Bound, Irrational | None]:
+    """The lower and upper bound that the user sees, and the value itself if it is known and irrational."""
     ends = (finding.lower, finding.upper) if program.sign > 0 else (-finding.upper, -finding.lower)
-    return shortened(*ends)
+    low, high = rationalised(*ends, (finding.certificate.optimum or Optimum()).digits)
+    if isinstance(value := ends[0].number, Irrational) and ends[0] == ends[1]:
+        return low, high, value
+    return *shortened(low, high), None
 
 
 def equal_rows(block: Constraint, index: Vector, finding: ProgramFinding, method: Method) -> list[int]:
@@ -65,8 +71,10 @@ def summary(program: CopositiveProgram, name: SideName, finding: ProgramFinding)
     if proof.point is not None and finding.is_minimal:
         fields["slater_point"] = texts(proof.point.values, len(program.variables))
     if proof.optimum is not None:
-        lower, upper = user_bounds(program, finding)
+        lower, upper, irrational = user_bounds(program, finding)
         fields["value"] = {"lower": str(lower), "upper": str(upper), "attained": finding.attained}
+        if irrational is not None:
+            fields["value"]["polynomial"] = text(irrational)["polynomial"]
     return fields
 
 
@@ -89,5 +97,5 @@ def _cone(block: Constraint, indices: list[Vector], finding: ProgramFinding) -> 
     return {
         "indices": [texts(index, block.size) for index in indices],
         "equal": [equal_rows(block, index, finding, finding.certificate.method) for index in indices],
-        "sigma": str(min(value for index in indices for value in index.values())) if indices else None,
+        "sigma": text(min(value for index in indices for value in index.values())) if indices else None,
     }

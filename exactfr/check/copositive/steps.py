@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, accumulate, added, scaled
 from exactfr.check.copositive.certificate import Combination, Function
@@ -66,7 +67,7 @@ def combined(program: CopositiveProgram, equations: Equations, terms: Combinatio
     total: Form = {}
     for weight, function in terms:
         form = form_of(program, function)
-        if type(weight) is not fmpq or not (weight > 0 or form in equations):
+        if type(weight) not in (fmpq, Irrational) or not (weight > 0 or form in equations):
             raise RejectedError("a term that is not proved to vanish needs a positive weight")
         needs_immobility = function.index is not None and function.row is not None
         if needs_immobility and form_of(program, Function(function.block, function.index)) not in equations:

@@ -18,7 +18,8 @@ from exactfr.arith.sparse import Vector, added, scaled
 from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
 from exactfr.check.copositive.matrix import rivals
 from exactfr.model.copositive import SymmetricMatrix
-from exactfr.search.copositive.integers import Integers, primitive
+from exactfr.search.copositive.field_matrix import entries_of
+from exactfr.search.copositive.integers import primitive
 from exactfr.search.copositive.scaling import Scaling
 from exactfr.search.progress import report
 
@@ -34,7 +35,7 @@ class Covering:
     def __init__(self, given: SymmetricMatrix) -> None:
         self.scaling = Scaling.of(given)
         self.matrix = self.scaling.matrix
-        self.integers = Integers.of(self.matrix)
+        self.integers = entries_of(self.matrix)
         self.semidefinite = False
         self.tree: list[Node] = []
         self.zeros: dict[frozenset[int], Vector] = {}
@@ -99,7 +100,7 @@ class Covering:
         allowed = set(indices)
         if any(support <= allowed for support in reversed(self.zeros)):
             return None
-        gram = find_split(self.integers.table(indices, indices), self.integers.unit)
+        gram = find_split(self.integers.below.table(indices, indices), self.integers.below.unit)
         return gram and self.scaling.split(gram, indices)
 
     def _indefinite(self, held: list[int]) -> Iterator[Vector | None]:
@@ -132,7 +133,7 @@ class Covering:
             k = held[-1]
             if all(self.integers.rows[k][j] >= 0 for j in held):
                 return Leaf("descent", {k: ONE}), []
-        vectors = fmpq_mat(square).solve(_unit_vectors_and_sum(size)).transpose().numer_denom()[0]
+        vectors = self.integers.preimages(square, _unit_vectors_and_sum(size))
         images = (vectors * self.integers.part(held, free)).tolist()
         best = min(range(size + 1), key=lambda k: sum(value < 0 for value in images[k]))
         vector = _vector(held, (vectors[best, k] for k in range(size)))
@@ -155,7 +156,7 @@ def _unit_vectors_and_sum(size: int) -> fmpq_mat:
 
 
 def _vector(indices: Sequence[int], values: Iterable[fmpz]) -> Vector:
-    return primitive({k: fmpq(value) for k, value in zip(indices, values, strict=True) if value})
+    return primitive({k: ONE * value for k, value in zip(indices, values, strict=True) if value})
 
 
 def _negatives(indices: Sequence[int], values: Sequence[fmpz | fmpq]) -> list[int]:

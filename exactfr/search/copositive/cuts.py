@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from flint import fmpq
 
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, dot
 from exactfr.check.copositive.certificate import Combination, Function, MatrixProof
 from exactfr.check.copositive.steps import Equations, form_of
 from exactfr.model.copositive import CopositiveProgram, Form, as_point, normalized
 from exactfr.search.copositive.decide import separate
-from exactfr.search.copositive.indices import limits, reduced, shortened
+from exactfr.search.copositive.indices import Weighted, limits, nearest, reduced, shortened
 
 Immobile = Mapping[int, Sequence[Vector]]
 """The known immobile indices of each copositive block."""
@@ -54,6 +55,11 @@ def as_combination(weights: Iterable[tuple[Row, fmpq]]) -> Combination:
     return tuple((weight, row.function) for row, weight in totals.items() if weight and row.function)
 
 
+def _key(value: fmpq) -> str:
+    """Text that is quicker to hash than the number."""
+    return f"{value.field.degree}: {value.terms}" if isinstance(value, Irrational) else str(value)
+
+
 class Cuts:
     """Makes the rows t'A(x)t, once for each index whose support holds that of no immobile one."""
 
@@ -66,7 +72,7 @@ class Cuts:
         for block, given in indices:
             if not (index := normalized(reduced(given, self.immobile[block]))):
                 continue
-            if (key := (block, frozenset((k, str(value)) for k, value in index.items()))) not in self._seen:
+            if (key := (block, frozenset((k, _key(value)) for k, value in index.items()))) not in self._seen:
                 self._seen.add(key)
                 rows.append(Row(Function(block, index), self.program.constraints[block].square(index)))
         return rows
@@ -80,13 +86,15 @@ class Cuts:
             for support in combinations(range(block.size), size)
         )
 
-    def limits(self, weights: Iterable[tuple[Row, fmpq]]) -> list[Row]:
+    def limits(
+        self, weights: Iterable[tuple[Row, fmpq]], guess: Callable[[Weighted], Iterable[Vector]] = limits
+    ) -> list[Row]:
         """The rows at the simple indices that the cuts of a multiplier may be converging to."""
         by_block: dict[int, list[tuple[fmpq, Vector]]] = {}
         for weight, function in as_combination(weights):
             if function.index is not None and function.row is None:
                 by_block.setdefault(function.block, []).append((weight, function.index))
-        return self.new((block, index) for block, cuts in by_block.items() for index in limits(cuts))
+        return self.new((block, index) for block, cuts in by_block.items() for index in guess(cuts))
 
     def separate(
         self, point: Vector, margin: fmpq = ZERO
@@ -111,7 +119,7 @@ def rounded(values: Vector, equations: Equations, unit: fmpq) -> Vector:
     """The point with its free variables at multiples of `unit`, and the others set by the equations."""
     pivots = {pivot for pivot, _ in equations.basis}
     near = {
-        j: whole for j, value in values.items() if j not in pivots and (whole := unit * round(value / unit))
+        j: whole for j, value in values.items() if j not in pivots and (whole := unit * nearest(value / unit))
     }
     for pivot, equation in reversed(equations.basis):
         if value := -dot(equation, as_point(near)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain
 
+from exactfr.arith.number_field import are_rational
 from exactfr.arith.sparse import Vector
 from exactfr.check.copositive.certificate import MatrixProof
 from exactfr.check.copositive.matrix import is_semidefinite
@@ -23,7 +24,7 @@ def _guesses(integers: Integers, count: int) -> Iterator[Vector]:
     """Negative vectors that descent in doubles leads to."""
     from exactfr.search.copositive.split import low_supports
 
-    for support in low_supports(integers.rows, count):
+    for support in low_supports(integers.below.rows, count):
         start = integers.stationary(support)
         if start and integers.matrix.square(point := integers.descend(start)) < 0:
             yield point
@@ -70,7 +71,7 @@ def separate(matrix: SymmetricMatrix, count: int) -> MatrixProof | list[Vector]:
         return list(map(unscaled, found))
     if proof := _at_once(search):
         return proof
-    search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
+    search.semidefinite = matrix.order > _SMALL and are_rational(matrix.rows) and is_semidefinite(matrix)
     points: dict[frozenset[int], Vector] = {}
     negatives = 0
     for negative in search.walk():

@@ -14,6 +14,7 @@ from exactfr.check.copositive.certificate import Member, Optimum
 from exactfr.model.copositive import Constraint, CopositiveProgram
 from exactfr.model.copositive_escape import asymptotes, curves, rays, sublevel
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.search.conic.tower import Tower
 from exactfr.search.copositive.immobile import Regularizer
 
 _ROUNDS = 60
@@ -21,37 +22,37 @@ _CURVE_ORDER = 6
 """A curve doubles the order, and has a variable for each pair of indices."""
 
 
-def unbounded(program: CopositiveProgram, optimum: Optimum) -> Optimum | None:
+def unbounded(program: CopositiveProgram, optimum: Optimum, tower: Tower) -> Optimum | None:
     """Add a ray, or else a parabola, along which the objective falls without end."""
-    if ray := _searched(rays(program), 4 * _ROUNDS).proof.point:
+    if ray := _searched(rays(program), 4 * _ROUNDS, tower).proof.point:
         return replace(optimum, ray=ray)
-    if _is_small(program) and (curve := _searched(curves(program), _ROUNDS).proof.point):
+    if _is_small(program) and (curve := _searched(curves(program), _ROUNDS, tower).proof.point):
         return replace(optimum, curve=curve)
     return None
 
 
-def at_bound(program: CopositiveProgram, optimum: Optimum, bound: fmpq) -> Iterator[Optimum]:
+def at_bound(program: CopositiveProgram, optimum: Optimum, bound: fmpq, tower: Tower) -> Iterator[Optimum]:
     """Add a point at the multiplier's bound, or else the proof that the bound is only approached."""
-    search = _searched(sublevel(program, bound), _ROUNDS)
+    search = _searched(sublevel(program, bound), _ROUNDS, tower)
     if search.proof.point is not None:
         yield replace(optimum, point=search.proof.point)
-    elif search.is_infeasible and (asymptote := _asymptote(program, bound)):
+    elif search.is_infeasible and (asymptote := _asymptote(program, bound, tower)):
         yield replace(optimum, asymptote=asymptote, level=search.proof.steps)
 
 
-def _asymptote(program: CopositiveProgram, bound: fmpq) -> Member | None:
+def _asymptote(program: CopositiveProgram, bound: fmpq, tower: Tower) -> Member | None:
     if not _is_small(program):
         return None
     paths = asymptotes(program)
     limit = Constraint("zero", 1, {0: added(program.objective, -bound, {CONSTANT: ONE})})
-    return _searched(replace(paths, constraints=(*paths.constraints, limit)), _ROUNDS).proof.point
+    return _searched(replace(paths, constraints=(*paths.constraints, limit)), _ROUNDS, tower).proof.point
 
 
 def _is_small(program: CopositiveProgram) -> bool:
     return all(block.size <= _CURVE_ORDER for block in program.matrices.values())
 
 
-def _searched(program: CopositiveProgram, rounds: int) -> Regularizer:
-    search = Regularizer(program, "rlcop3", rounds)
+def _searched(program: CopositiveProgram, rounds: int, tower: Tower) -> Regularizer:
+    search = Regularizer(program, "rlcop3", rounds, tower)
     deque(search.drafts(), maxlen=0)
     return search

@@ -7,64 +7,43 @@ A positive mu gives the Slater-type point. The multipliers of mu = 0 give new in
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
 from flint import fmpq
 
-from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.rational import ONE, magnitude
 from exactfr.arith.sparse import Vector, added, content, dot, scaled
 from exactfr.check.copositive.certificate import Function, Member, ProgramProof
 from exactfr.check.copositive.steps import Equations, after_step, stated_equations, step_indices
 from exactfr.model.copositive import CopositiveProgram, Form, Method, as_point
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.search.conic.tower import Tower
 from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
-from exactfr.search.copositive.simplex import Simplex
+from exactfr.search.copositive.margin import Margin, Weights, irrational_limits
 from exactfr.search.progress import report
 
 DEPTH = 400
-"""How many bits mu may fall before the indices are taken to be irrational."""
-
-Weights = list[tuple[Row, fmpq]]
-
-
-class _Margin:
-    """Maximise mu over a box of (y, y0), where the marked rows are at least mu and the others at least 0."""
-
-    def __init__(self, size: int, rows: Iterable[Row], marked: Iterable[Row]) -> None:
-        self._size = size
-        self._lp = Simplex(size + 2, {size + 1: -ONE}, ONE)
-        self._added: Weights = []
-        for row in rows:
-            for sign in row.signs:
-                self._add(row, sign, {})
-        self.mark(marked)
-
-    def mark(self, rows: Iterable[Row]) -> None:
-        for row in rows:
-            self._add(row, ONE, {self._size + 1: -ONE})
-
-    def _add(self, row: Row, sign: fmpq, margin: Form) -> None:
-        self._added.append((row, sign))
-        self._lp.add({self._size if j == CONSTANT else j: sign * v for j, v in row.form.items()} | margin)
-
-    def solve(self) -> tuple[Vector, fmpq]:
-        """The best (y, y0), with y0 at CONSTANT, and its mu."""
-        point = self._lp.solve()
-        mu = point.pop(self._size + 1, ZERO)
-        return {CONSTANT if j == self._size else j: value for j, value in point.items()}, mu
-
-    def weights(self) -> Weights:
-        return [(self._added[k][0], self._added[k][1] * w) for k, w in self._lp.multipliers().items()]
+"""How many bits mu may fall before the search for the indices is given up."""
+_FIRST_FIELD = 56
+"""How many it must fall before they are first sought in a number field."""
 
 
 class Regularizer:
     """One run of a method. With `rounds`, it gives up after that many rounds of cuts in all."""
 
-    def __init__(self, program: CopositiveProgram, method: Method, rounds: int | None = None) -> None:
+    def __init__(
+        self,
+        program: CopositiveProgram,
+        method: Method,
+        rounds: int | None = None,
+        tower: Tower | None = None,
+    ) -> None:
         self.program, self.proof = program, ProgramProof(method)
         self.equations = stated_equations(program)
+        self.tower = tower or Tower()
+        """Searches whose witnesses go into one certificate must share it."""
         self.is_infeasible = False
         self.indices: list[tuple[int, Vector]] = []
         """Those of the cuts so far, which the next program starts from."""
@@ -106,8 +85,8 @@ class Regularizer:
     def _iterate(self, cuts: Cuts) -> Vector | None:
         """A point with a positive mu. Without one, a step has been taken or the search is given up."""
         rows, marked = self._rows(), cuts.first() + cuts.new(self.indices)
-        margin = _Margin(self._size, [*rows, self._weight], marked)
-        first, due = None, 1
+        margin = Margin(self._size, [*rows, self._weight], marked, self.tower)
+        first, due, deep = None, 1, _FIRST_FIELD
         for number, _ in enumerate(self._rounds):
             point, mu = margin.solve()
             if not mu:
@@ -115,6 +94,13 @@ class Regularizer:
                 return None
             first = first or mu
             report(depth=(depth := magnitude(first) - magnitude(mu)))
+            if depth > deep:
+                deep = min(DEPTH, depth + depth // 4)
+                if exact := irrational_limits(
+                    cuts, [*rows, self._weight], margin.weights(), depth, self.tower
+                ):
+                    self._take(self._vanishing(rows, [*exact, self._weight], None)[0])
+                    return None
             if depth > DEPTH:
                 return None
             if not (failures := cuts.separate(point, mu)[1]):
@@ -137,7 +123,7 @@ class Regularizer:
         """
         weights: Weights = []
         while True:
-            margin = _Margin(self._size, rows, open_rows)
+            margin = Margin(self._size, rows, open_rows, self.tower)
             point, mu = margin.solve()
             if mu:
                 return weights, point

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, content, scaled
@@ -26,6 +26,19 @@ class Integers:
         rows = [[(row.get(j, ZERO) / unit).p for j in range(matrix.order)] for row in matrix.rows]
         return Integers(matrix, rows, unit)
 
+    @staticmethod
+    def dense(rows: Sequence[Sequence[fmpz | int]]) -> fmpz_mat:
+        return fmpz_mat([list(row) for row in rows])
+
+    @property
+    def below(self) -> Integers:
+        """Integers for the guesses in doubles. No entry is too large, so their splits hold for the matrix."""
+        return self
+
+    def preimages(self, square: fmpz_mat, targets: fmpq_mat) -> fmpz_mat:
+        """Rows that the matrix maps to positive multiples of the columns of `targets`."""
+        return fmpq_mat(square).solve(targets).transpose().numer_denom()[0]
+
     def table(self, rows: Sequence[int], columns: Sequence[int]) -> list[list[fmpz]]:
         return [[row[j] for j in columns] for row in map(self.rows.__getitem__, rows)]
 
@@ -40,7 +53,7 @@ class Integers:
             bordered: list[list[fmpz | int]] = [[*row, 1] for row in self.table(support, support)]
             bordered.append([*[1] * size, 0])
             try:
-                solution = fmpz_mat(bordered).solve(fmpz_mat(size + 1, 1, [0] * size + [1])).entries()
+                solution = self.dense(bordered).solve(self.dense([[0]] * size + [[1]])).entries()
             except ZeroDivisionError:
                 support = support[:-1]
                 continue

@@ -59,6 +59,6 @@ class Scaling:
 
 def _root(ratio: fmpq) -> fmpq:
     """The square root if it is rational, which undoes a scaling exactly, and otherwise a power of 2."""
-    if (root := fmpq(ratio.p.isqrt(), ratio.q.isqrt())) ** 2 == ratio:
+    if type(ratio) is fmpq and (root := fmpq(ratio.p.isqrt(), ratio.q.isqrt())) ** 2 == ratio:
         return root
     return ONE if 1 <= _EVEN * ratio <= _EVEN**2 else fmpq(2) ** (magnitude(ratio) // 2)

@@ -15,6 +15,13 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, content
 from exactfr.model.copositive import Form
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.search.conic.tower import Tower
+from exactfr.search.copositive.field_simplex import FieldSimplex
+
+
+def linear_program(size: int, cost: Vector, reach: fmpq, tower: Tower) -> Simplex | FieldSimplex:
+    """One that takes rows over the tower's field."""
+    return (Simplex if tower.field is None else FieldSimplex)(size, cost, reach)
 
 
 class Simplex:

@@ -12,15 +12,16 @@ from itertools import count
 
 from flint import fmpq
 
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ONE, ZERO, magnitude
-from exactfr.arith.sparse import Vector, added, dot, scaled
-from exactfr.check.copositive.certificate import Member, Optimum, ProgramProof
+from exactfr.arith.sparse import Vector, added, common_denominator, dot, scaled
+from exactfr.check.copositive.certificate import DIGITS, MOST_DIGITS, Member, Optimum, ProgramProof
 from exactfr.model.copositive import CopositiveProgram, Method, as_point
 from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
 from exactfr.search.copositive.ends import at_bound, unbounded
 from exactfr.search.copositive.immobile import Regularizer
 from exactfr.search.copositive.indices import height
-from exactfr.search.copositive.simplex import Simplex
+from exactfr.search.copositive.simplex import linear_program
 from exactfr.search.progress import report
 
 Enough = Callable[[fmpq, fmpq], bool]
@@ -33,27 +34,33 @@ _PATIENCE = 40
 """For each variable, the rounds in which the gap must halve."""
 
 
-def solution_drafts(program: CopositiveProgram, method: Method, enough: Enough) -> Iterator[ProgramProof]:
-    """Witnesses for the status and the value, each set proving more than the last."""
+def solution_drafts(
+    program: CopositiveProgram, method: Method, enough: Enough, digits: int = DIGITS
+) -> Iterator[ProgramProof]:
+    """Witnesses for the status and the value, each set proving more than the last.
+
+    An irrational bound is shown to `digits`.
+    """
     search = Regularizer(program, method)
     for draft in search.drafts():
         yield replace(draft, optimum=Optimum())
     if (point := search.proof.point) is not None:
         report("solving")
         for optimum in _Planes(search, point).drafts(enough):
-            yield replace(search.proof, optimum=optimum)
+            shown = DIGITS if search.tower.field is None else min(max(DIGITS, digits), MOST_DIGITS)
+            yield replace(search.proof, optimum=replace(optimum, digits=shown))
 
 
 class _Planes:
     def __init__(self, search: Regularizer, start: Member) -> None:
-        self.program, self.equations = search.program, search.equations
+        self.program, self.equations, self.tower = search.program, search.equations, search.tower
         immobile = {k: proof.zeros for k, proof in zip(self.program.matrices, start.proofs, strict=True)}
         self.cuts = Cuts(self.program, immobile)
         self.optimum, self.inner = Optimum(), start.values
         self.lower: fmpq | None = None
         self.upper = self._value(start.values)
         self.reach = fmpq(16) * max([ONE, *map(abs, start.values.values())])
-        self.lp = Simplex(len(self.program.variables), self.program.objective, self.reach)
+        self.lp = linear_program(len(self.program.variables), self.program.objective, self.reach, self.tower)
         self.added: list[tuple[Row, fmpq]] = []
         self.share, self.spare_bits = fmpq(1, 2), 8
         functions = linear_functions(self.program, immobile)
@@ -93,7 +100,7 @@ class _Planes:
             self._probe(vertex)
         yield self.optimum
         if self.lower is not None and self._may_be_exact(self.lower):
-            yield from at_bound(self.program, self.optimum, self.lower)
+            yield from at_bound(self.program, self.optimum, self.lower, self.tower)
 
     def _value(self, values: Vector) -> fmpq:
         return dot(self.program.objective, as_point(values))
@@ -163,11 +170,15 @@ class _Planes:
         return not failures
 
     def _escapes(self) -> bool:
-        found = unbounded(self.program, self.optimum)
+        found = unbounded(self.program, self.optimum, self.tower)
         self.optimum = found or self.optimum
         return found is not None
 
     def _may_be_exact(self, lower: fmpq) -> bool:
         """Whether the lower bound is too short to be so near the value by chance."""
         gap = self.upper - lower
-        return gap > 0 and 2 * lower.q.bit_length() <= 8 - magnitude(gap) + _SHORT // 2
+        terms = lower.terms.coeffs() if isinstance(lower, Irrational) else [lower]
+        return (
+            gap > 0
+            and (len(terms) + 1) * common_denominator(terms).bit_length() <= 8 - magnitude(gap) + _SHORT // 2
+        )

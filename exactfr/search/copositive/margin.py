@@ -1,0 +1,69 @@
+"""The linear program of an iteration, and the irrational indices that make its optimum 0."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import partial
+
+from flint import fmpq
+
+from exactfr.arith.number_field import are_rational
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.sparse import Vector
+from exactfr.model.copositive import Form
+from exactfr.model.expression_conic import CONSTANT
+from exactfr.search.conic.tower import Tower
+from exactfr.search.copositive.cuts import Cuts, Row
+from exactfr.search.copositive.indices import algebraic_limits
+from exactfr.search.copositive.simplex import linear_program
+
+Weights = list[tuple[Row, fmpq]]
+
+
+class Margin:
+    """Maximise mu over a box of (y, y0), where the marked rows are at least mu and the others at least 0."""
+
+    def __init__(self, size: int, rows: Iterable[Row], marked: Iterable[Row], tower: Tower) -> None:
+        self._size = size
+        self._lp = linear_program(size + 2, {size + 1: -ONE}, ONE, tower)
+        self._added: Weights = []
+        for row in rows:
+            for sign in row.signs:
+                self._add(row, sign, {})
+        self.mark(marked)
+
+    def mark(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            self._add(row, ONE, {self._size + 1: -ONE})
+
+    def _add(self, row: Row, sign: fmpq, margin: Form) -> None:
+        self._added.append((row, sign))
+        self._lp.add({self._size if j == CONSTANT else j: sign * v for j, v in row.form.items()} | margin)
+
+    def solve(self) -> tuple[Vector, fmpq]:
+        """The best (y, y0), with y0 at CONSTANT, and its mu."""
+        point = self._lp.solve()
+        mu = point.pop(self._size + 1, ZERO)
+        return {CONSTANT if j == self._size else j: value for j, value in point.items()}, mu
+
+    def weights(self) -> Weights:
+        return [(self._added[k][0], self._added[k][1] * w) for k, w in self._lp.multipliers().items()]
+
+
+def irrational_limits(
+    cuts: Cuts, rows: Sequence[Row], weights: Weights, depth: int, tower: Tower
+) -> list[Row]:
+    """Cuts that bring mu to 0, after it has fallen by `depth` bits. Only they extend the tower.
+
+    An index is off by about the square root of mu, or by a higher root where the contact is flatter.
+    """
+    for bits in (depth // 2 - 4, depth // 3, depth // 4 - 2):
+        trial, fresh = copy(tower), Cuts(cuts.program, cuts.immobile)
+        found = fresh.limits(weights, partial(algebraic_limits, bits=bits, tower=trial))
+        if not are_rational([row.function.index or {} for row in found if row.function]):
+            found += fresh.first()
+            if not Margin(len(cuts.program.variables), rows, found, trial).solve()[1]:
+                tower.field = trial.field
+                return found
+    return []
