@@ -15,12 +15,14 @@ from flint import fmpq, fmpz
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import content
 
-MAX_PRODUCTS = 2_000_000
+MAX_PRODUCTS = 50_000
+MAX_SIZE = 50_000
 MAX_BITS = 1 << 22
 """A few characters of input must not cost gigabytes."""
 
 _SMOOTH_BITS = 12
 _FACTORED_BITS = 256
+_CLEARED_ROOTS = 6
 
 
 class UnprovedError(ArithmeticError):
@@ -45,11 +47,19 @@ UNIT: Monomial = frozenset()
 class Symbolic:
     """A quantity that is not written as a rational. `==` compares the writing."""
 
-    __slots__ = ("_hash", "terms")
+    __slots__ = ("_hash", "_size", "terms")
 
     def __init__(self, terms: dict[Monomial, fmpq]) -> None:
         self.terms = terms
         self._hash: int | None = None
+        self._size: int | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of factors in its text, at every depth."""
+        if self._size is None:
+            self._size = sum(map(_size, self.terms))
+        return self._size
 
     def __reduce__(self) -> tuple[type[Symbolic], tuple[dict[Monomial, fmpq]]]:
         # The hash of text differs from process to process.
@@ -83,7 +93,10 @@ class Symbolic:
     def __mul__(self, other: Real | int) -> Real:
         if not isinstance(other, Symbolic):
             return _of({monomial: value * other for monomial, value in self.terms.items()})
-        if len(self.terms) * len(other.terms) > MAX_PRODUCTS:
+        products = len(self.terms) * len(other.terms)
+        bits = sum(max(value.height_bits() for value in part.terms.values()) for part in (self, other))
+        is_growing = products > max(len(self.terms), len(other.terms))
+        if bits > MAX_BITS or (is_growing and (products > MAX_PRODUCTS or products * bits > 16 * MAX_BITS)):
             raise UnprovedError("an expression is too long to expand")
         return total(
             _term(a * b, [*first, *second])
@@ -95,6 +108,18 @@ class Symbolic:
 
 
 Real: TypeAlias = fmpq | Symbolic
+
+
+def _size(monomial: Monomial) -> int:
+    inner = (_size(of) if kind == "exp" else getattr(of, "size", 0) for (kind, of), _ in monomial)
+    return 1 + len(monomial) + sum(inner)
+
+
+def _nested(value: Real) -> Real:
+    """For the argument of a generator. Each expansion copies it, so nesting could double the work."""
+    if isinstance(value, Symbolic) and value.size > MAX_SIZE:
+        raise UnprovedError("an expression is too long to expand")
+    return value
 
 
 def terms_of(value: Real | int) -> Mapping[Monomial, fmpq]:
@@ -165,18 +190,21 @@ def whole_power(base: Real, exponent: int) -> Real:
 def _reciprocal(value: Symbolic) -> Real:
     """A sum of square roots is cleared with its conjugates, one root at a time."""
     powers = set().union(*value.terms)
-    if all(generator.kind == "root" and 2 * exponent == 1 for generator, exponent in powers):
+    is_quadratic = all(generator.kind == "root" and 2 * exponent == 1 for generator, exponent in powers)
+    if is_quadratic and len(powers) <= _CLEARED_ROOTS:
         root = max(powers)
         conjugate = _of({monomial: -c if root in monomial else c for monomial, c in value.terms.items()})
         # Roots of integers that were not factored may be dependent, and the conjugate zero.
-        if all(fmpz(generator.of).is_prime() for generator, _ in powers):
+        if all(of.bit_length() <= _FACTORED_BITS and fmpz(of).is_prime() for (_, of), _ in powers):
             return conjugate * whole_power(value * conjugate, -1)
     return _base_power(value, -1)
 
 
 def _base_power(value: Symbolic, exponent: Exponent) -> Real:
     scale = content(value.terms.values())
-    return _term(ONE, [(Generator("base", value * (1 / scale)), exponent)]) * power(scale, fmpq(exponent))
+    return _term(ONE, [(Generator("base", _nested(value * (1 / scale))), exponent)]) * power(
+        scale, fmpq(exponent)
+    )
 
 
 def _factors(value: fmpq) -> list[tuple[int, int]]:
@@ -220,7 +248,7 @@ def exp(value: Real) -> Real:
     9*exp(1)
     """
     result: Real = ONE
-    for monomial, coefficient in terms_of(value).items():
+    for monomial, coefficient in terms_of(_nested(value)).items():
         match list(monomial):
             case [(Generator("log", argument), 1)]:
                 result = result * power(argument, coefficient)
@@ -243,7 +271,7 @@ def log(value: Real) -> Real:
 
 
 def _log_of(value: Real) -> Real:
-    return _term(ONE, [(Generator("log", value), 1)])
+    return _term(ONE, [(Generator("log", _nested(value)), 1)])
 
 
 def numerator(value: Real) -> Real:

@@ -15,6 +15,7 @@ from exactfr.check.extended.point import Verdict, examine, needs_qualification
 from exactfr.check.extended.site import require_multiplier
 from exactfr.check.quadratic import finding as quadratic
 from exactfr.check.smooth import rules as smooth
+from exactfr.check.smooth.feasibility import is_robust
 from exactfr.errors import RejectedError
 from exactfr.model.conic import SideName
 from exactfr.model.extended.conversion import Conversion, convert, on_equations
@@ -52,7 +53,7 @@ class Finding:
         if self.quadratic is not None and (self.name == "primal" or self.quadratic.convex):
             found = self.quadratic.status
         elif self.smooth is not None:
-            found = self.smooth.status
+            found = _converted_status(self.smooth)
         return (
             "feasible" if found == "undecided" and any(point.is_feasible for point in self.points) else found
         )
@@ -60,6 +61,15 @@ class Finding:
     @property
     def points(self) -> list[Verdict]:
         return [point for point in (self.query, self.best) if point is not None]
+
+
+def _converted_status(found: smooth.Finding) -> Status:
+    """A claim lists no region of convexity, so strong infeasibility must survive relaxing their rows too."""
+    if found.status != "strongly_infeasible" or found.start is None or found.chain is None:
+        return found.status
+    domains = {key for key, block in found.start.program.blocks.items() if block.domain}
+    has_region = any(atom.region for floor in found.chain.floors for atom in floor.lagrangian.atoms())
+    return found.status if is_robust(found.chain, domains) and not has_region else "infeasible"
 
 
 def check_side(problem: ExtendedProgram, name: SideName, witnesses: Witnesses) -> Finding:

@@ -17,7 +17,7 @@ from exactfr.check.smooth.recession import Relaxation
 from exactfr.errors import RejectedError
 from exactfr.model.smooth.calculus import BALLS, value_at
 from exactfr.model.smooth.function import Function, of_atom
-from exactfr.model.smooth.structure import is_strict
+from exactfr.model.smooth.structure import is_convex, is_strict
 
 
 def is_coercive(limit: Program, floor: Floor) -> bool:
@@ -33,7 +33,7 @@ def is_coercive(limit: Program, floor: Floor) -> bool:
 def delicate_blocks(limit: Program, relaxations: Sequence[Relaxation]) -> list[int]:
     """Those that a minimiser must satisfy strictly: limits of other blocks, and some domains."""
     rows = [block.entry(0, 0) for block in limit.blocks.values() if block.size == 1]
-    poles = {pole for function in (limit.objective, *rows) for pole in _poles(function)}
+    poles = {pole for function in filter(is_convex, (limit.objective, *rows)) for pole in _poles(function)}
     return [
         key
         for key, block in limit.blocks.items()

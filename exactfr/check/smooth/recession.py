@@ -19,7 +19,7 @@ from exactfr.errors import RejectedError
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
 from exactfr.model.smooth.problem import Block
-from exactfr.model.smooth.structure import HALF, bend, factors, is_norm, is_strict
+from exactfr.model.smooth.structure import HALF, bend, factors, is_convex, is_norm, is_strict
 
 Course = Literal["constant", "asymptotic", "unbounded", "nonincreasing"]
 """An `asymptotic` function falls strictly to a finite limit. Of a `nonincreasing` one, less is shown."""
@@ -96,6 +96,8 @@ def _monomial_trend(scale: Real, powers: list[tuple[Function, fmpq]], ray: Form)
     if not all(sign(rate) >= 0 and exponent > 0 for rate, exponent in rates):
         raise RejectedError(_RISES)
     # A factor that stays fixed must be positive, so this holds only inside the domain.
+    if not all(any(map(sign, base.linear.values())) for base, _ in powers):
+        raise RejectedError("a factor of a product may be 0 everywhere")
     if sum(exponent for rate, exponent in rates if sign(rate)) < 1:
         return ZERO, sign(scale)
     return prod((reals.power(rate, exponent) for rate, exponent in rates), start=scale), 0
@@ -116,9 +118,9 @@ def recede(function: Function, ray: Form) -> tuple[Course, Function | None]:
     end = _end(trend(function, ray))
     if isinstance(end, Function):
         moving = [atom for _, atom in function.terms if moves(atom, ray)]
-        return "constant" if not moving else "asymptotic" if any(
-            map(is_strict, moving)
-        ) else "nonincreasing", end
+        # Terms that are not each convex may cancel, as in what is left of a matrix with an assumption.
+        is_falling = any(map(is_strict, moving)) and is_convex(function)
+        return "constant" if not moving else "asymptotic" if is_falling else "nonincreasing", end
     if end < 0:
         return "unbounded", None
     raise RejectedError(_RISES)

@@ -65,6 +65,8 @@ class Enclosure:
     point: Form | None = None
     """The best feasible point."""
     relaxations: tuple[Relaxation, ...] = ()
+    is_optimal: bool = False
+    """Whether `point` is proved to reach the value, which may be exact and attained without that."""
 
 
 def check_value(program: Program, optimum: Optimum, points: Sequence[Form]) -> Enclosure:
@@ -94,7 +96,7 @@ def check_value(program: Program, optimum: Optimum, points: Sequence[Form]) -> E
             found = replace(found, upper=enclosure_of(level)[1], exact=level)
             is_missed = is_missed or bool(optimum.level)
         if optimal is not None:
-            return replace(found, attained=True, point=optimal)
+            return replace(found, attained=True, point=optimal, is_optimal=True)
     if is_missed:
         return replace(found, attained=False)
     return replace(found, attained=True) if _is_attained(limit, floors, optimum.cage, found.upper) else found

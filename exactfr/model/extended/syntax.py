@@ -75,8 +75,11 @@ class Reader:
     def with_terms(self, expression: Expression | Comparison) -> tuple[Function, list[Applied]]:
         """The smooth part of a sum, and its terms, whose coefficients must be positive."""
         first = self._width + len(self._calls)
+        known = len(self.smooth.domains)
         function = self.smooth.function(self._rewritten(expression))
-        if any(j >= self._width for leaf in function.leaves() for j in leaf.linear):
+        # An atom that cancels still leaves its domain.
+        inside = (*function.leaves(), *(argument for argument, _, _ in self.smooth.domains[known:]))
+        if any(j >= self._width for part in inside for j in part.variables):
             raise InputError(
                 "abs, max and the like can be added and scaled, but not be part of another function"
             )
@@ -114,6 +117,8 @@ class Reader:
 
     def _argument(self, expression: Expression) -> tuple[Function, list[Applied]]:
         """Most are affine, and the conic translator reads those several times as fast."""
+        if _has_comparison(expression):
+            raise InputError("expected an expression, found a comparison")
         try:
             form = self._linear.affine(expression)
         except InputError:
@@ -200,6 +205,22 @@ _USAGE = {
     "dist2": "dist2([u1, u2], [[1, 0], [1, 1]]), with the vectors that generate the cone",
     "theta": "theta([u1, u2], [y1, y2], k, conditions on y...), with a new name for each argument",
 }
+
+
+def _has_comparison(expression: Expression | Comparison) -> bool:
+    """In a place that the conic translator reads."""
+    match expression:
+        case tree.Negation(operand):
+            return _has_comparison(operand)
+        case tree.Sum(items):
+            return any(map(_has_comparison, items))
+        case tree.Term(factors, divisors):
+            return any(map(_has_comparison, (*factors, *divisors)))
+        case Power(base, exponent):
+            return _has_comparison(base) or _has_comparison(exponent)
+        case Call("abs" | "norm", items) | List(items):
+            return any(map(_has_comparison, items))
+    return isinstance(expression, Comparison)
 
 
 def _flat(arguments: Sequence[Expression]) -> Sequence[Expression]:

@@ -114,8 +114,11 @@ class Theta:
 
     @cached_property
     def parts(self) -> Parts:
-        """Q, and the rest of k."""
-        return parts_of(self.k)
+        """Q, and the rest of k. Each term is split alone, so leaving one out changes no other."""
+        placed = zip(self.starts, self.terms, strict=False)
+        pieces = [parts_of(moved(term.k, start)) for start, term in placed if term.k != Function()]
+        hessian = {i: row for piece in pieces for i, row in piece.hessian.items()}
+        return Parts(hessian, combine((ONE, piece.rest) for piece in pieces))
 
     @cached_property
     def is_strict(self) -> bool:

@@ -93,6 +93,13 @@ class Function:
     def variables(self) -> frozenset[int]:
         return frozenset(self.linear).union(*(leaf.linear for leaf in self.leaves()))
 
+    @cached_property
+    def extent(self) -> tuple[int, int]:
+        """The number of its atoms at every depth, and the greatest depth."""
+        inner = [part.extent for _, atom in self.terms for part in atom.arguments]
+        count = len(self.terms) + sum(atoms for atoms, _ in inner)
+        return count, max((depth + 1 for _, depth in inner), default=0)
+
     def atoms(self) -> Iterator[Atom]:
         """At every depth, inner ones first."""
         for _, atom in self.terms:

@@ -39,6 +39,10 @@ FUNCTIONS = ("exp", "log", "sqrt", "cosh", "logsumexp")
 NORMS = ("norm", "abs")
 MAX_EXPONENT = 1000
 """The largest power of something that varies."""
+MAX_DEPTH = 150
+"""Of atoms within atoms. Each factor of a product is one more."""
+_SPARE_ATOMS = 2000
+_ATOMS_PER_NODE = 8
 
 
 class Translator:
@@ -49,6 +53,7 @@ class Translator:
 
     def __init__(self, variables: Mapping[str, int], reading: Reading = LITERALLY) -> None:
         self._variables, self._reading = variables, reading
+        self._nodes = 0
         self.norms: list[list[Function]] = []
         self.domains: list[tuple[Function, Kind, bool]] = []
         """Arguments that must be positive or not negative, even if their atom cancels later, and whether
@@ -66,12 +71,23 @@ class Translator:
         return found
 
     def expand(self, expression: Expression) -> Function:
-        found = self._expand(expression)
+        self._nodes += 1
+        found = self._modest(self._expand(expression))
         for value in (found.constant, *found.linear.values(), *(c for c, _ in found.terms)):
             for factor in terms_of(value).values() if not isinstance(value, fmpq) else (value,):
                 if (bits := factor.height_bits()) > 256:
                     self._reading.check_digits(bits * 3 // 10)
         return found
+
+    def _modest(self, function: Function) -> Function:
+        """Rewriting copies arguments, so a short text could stand for a huge function."""
+        if function.terms:
+            count, depth = function.extent
+            if depth > MAX_DEPTH:
+                raise InputError(f"functions and products are nested more than {MAX_DEPTH} deep")
+            if count > _SPARE_ATOMS + _ATOMS_PER_NODE * self._nodes:
+                raise InputError("the expression is too long to expand; name a part of it with a variable")
+        return function
 
     def _expand(self, expression: Expression) -> Function:
         match expression:
@@ -89,7 +105,8 @@ class Translator:
                 return combine((ONE, self.expand(term)) for term in terms)
             case Term(factors, divisors):
                 parts = [*map(self.expand, factors), *map(self._reciprocal, divisors)]
-                return reduce(self._product, sorted(parts, key=lambda part: part.is_constant))
+                parts.sort(key=lambda part: part.is_constant)
+                return reduce(lambda a, b: self._modest(self._product(a, b)), parts)
             case Power(Call("norm" | "abs") as norm, Number(value)) if value > 1:
                 self._expand(norm)
                 squares = combine((ONE, make.power(entry, fmpq(2))) for entry in self.norms.pop())

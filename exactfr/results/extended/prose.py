@@ -69,7 +69,7 @@ def _optimum(side: ExtendedSide) -> Iterator[str]:
         yield f"Optimal value: {enclosure_text(value.lower, value.upper)}."
     if value.attained is False:
         yield "No point attains it."
-    is_optimal = exact is not None and value.attained
+    is_optimal = side.is_point_optimal
     if side.point is not None and 0 < len(side.point.x) <= _MOST_SHOWN:
         noun = "point" if side.name == "primal" else "multipliers"
         yield f"{'Optimal' if is_optimal else 'Feasible'} {noun}: {shown(side.point)}."

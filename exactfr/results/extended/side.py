@@ -9,13 +9,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from exactfr.arith.bound import INFINITY, finite
+from exactfr.arith.bound import INFINITY, Bound, finite
 from exactfr.arith.echelon import Form, times
 from exactfr.arith.quotient import Quotient
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.symbolic import Real
 from exactfr.check.extended.claims import summary, user_bounds
 from exactfr.check.extended.finding import Finding
+from exactfr.check.extended.levels import are_equal
 from exactfr.check.extended.site import Site
 from exactfr.model.conic import SideName
 from exactfr.model.extended.duality import multiplier_names
@@ -181,22 +182,38 @@ class ExtendedSide:
         return times(-ONE, rows.part(first, first + self.problem.theta.size).vector())
 
     @property
-    def _x(self) -> Values | None:
-        found, names = self.finding, self.problem.variables
-        points = [
-            (point.objective.upper, not point.is_saddle, point.witness.x)
-            for point in found.points
-            if point.is_feasible
-        ]
+    def is_point_optimal(self) -> bool:
+        """Whether `point` is proved to reach the value, which may be exact and attained without that."""
+        if self.name == "dual":
+            return self.exact_value is not None and bool(self.finding.attained)
+        return any(is_optimal for is_optimal, *_ in self._feasible_points())
+
+    def _feasible_points(self) -> Iterator[tuple[bool, Bound, bool, Form]]:
+        """Whether each is optimal, a bound on its objective, whether it is a saddle point, and its x."""
+        found = self.finding
+        for point in found.points:
+            if point.is_feasible:
+                is_optimal = are_equal(point.objective.most, found.value.least)
+                yield is_optimal, point.objective.upper, point.is_saddle, point.witness.x
         if found.quadratic is not None and (best := found.quadratic.best.get("primal")) is not None:
-            points.append((finite(best.objective), True, dict(best.point.part(0, len(names)).vector())))
+            upper, x = finite(best.objective), best.point.part(0, len(self.problem.variables))
+            yield upper == found.value.lower, upper, False, dict(x.vector())
         if found.smooth is not None and found.smooth.chain is not None:
             enclosure, program = found.smooth.enclosure, found.smooth.chain.program
             is_best = enclosure.point is not None and found.certificate.smooth is not None
-            if (point := enclosure.point if is_best else found.smooth.certificate.point) is not None:
+            if (free := enclosure.point if is_best else found.smooth.certificate.point) is not None:
                 upper = enclosure.upper if is_best else INFINITY
-                points.append((upper, True, dict(enumerate(program.full_point(point)))))
-        return Values.of(names, min(points, key=lambda entry: entry[:2])[2]) if points else None
+                yield (
+                    is_best and enclosure.is_optimal,
+                    upper,
+                    False,
+                    dict(enumerate(program.full_point(free))),
+                )
+
+    @property
+    def _x(self) -> Values | None:
+        best = min(self._feasible_points(), key=lambda p: (not p[0], p[1], not p[2]), default=None)
+        return None if best is None else Values.of(self.problem.variables, best[3])
 
     @property
     def _y(self) -> Values | None:

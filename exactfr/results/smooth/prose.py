@@ -42,7 +42,8 @@ def describe(side: SmoothSide) -> str:
         *(f"Assumed, not proved: {_short(text, 300)}." for text in side.assumptions),
     ]
     if side.domain:
-        lines.append(f"Domain: {_listed(side.domain)}.")
+        title = "Domain, which is not relaxed" if side.status == "strongly_infeasible" else "Domain"
+        lines.append(f"{title}: {_listed(side.domain)}.")
     if not side.status.endswith("infeasible"):
         lines += _face(side)
         lines += (
@@ -104,7 +105,7 @@ def _optimum(side: SmoothSide, value: Value) -> Iterator[str]:
             where += f" (about {decimal_text(exact.near)})"
         yield f"Optimal value: {where}{attained}."
         if value.attained is not False:
-            is_optimal = value.attained and exact is not None
+            is_optimal = side.finding.enclosure.is_optimal
             yield from _point("Optimal point" if is_optimal else "Best feasible point found", side.point)
         yield from _multipliers(side)
     for number, direction in enumerate(side.directions[:4]):
