@@ -16,7 +16,7 @@ from typing import Any
 
 from flint import ctx, fmpq
 
-from exactfr.api import Source, _problem
+from exactfr.api import Source
 from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.check.extended.certificate import Witnesses
@@ -25,7 +25,7 @@ from exactfr.check.extended.finding import Finding, check_side
 from exactfr.check.extended.site import Site
 from exactfr.errors import InputError
 from exactfr.formats.extended import converted, in_sense, with_constraints_only
-from exactfr.model.build import _vector
+from exactfr.model.arrays import exact_vector
 from exactfr.model.extended.build import (
     absolute,
     checked,
@@ -99,7 +99,7 @@ def evaluate(theta: Theta, u: Any, *, digits: int = 20) -> Evaluation:
     >>> evaluate(maximum(3), [1, 0, 1]).subdifferential
     ['y1 >= 0', 'y2 >= 0', 'y3 >= 0', 'y1 + y2 + y3 == 1', 'y1 + y3 == 1']
     """
-    values = _vector(u, checked(theta).size, "u")
+    values = exact_vector(u, checked(theta).size, "u")
     return _evaluated(theta, [constant(values.get(i, ZERO)) for i in range(theta.size)], digits)
 
 
@@ -172,7 +172,9 @@ def domain(theta: Theta) -> Domain:
 
 
 def _extended(problem: Source) -> ExtendedProgram:
-    if not isinstance(found := _problem(problem, None), ExtendedProgram):
+    if not isinstance(
+        found := arguments.problem_of(arguments.problem_or_path(problem), None), ExtendedProgram
+    ):
         raise InputError(f"expected an extended program, found a {found.kind} one")
     return found
 

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from flint import fmpz
-
 from exactfr.arith.definite import Factor, Gram
-from exactfr.arith.sparse import are_integers
 from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import DIGITS, Approach, Level, Optimum, Query, SideCertificate, Witness
 from exactfr.check.field_encoding import read_field, write_field
@@ -17,17 +14,15 @@ from exactfr.check.stored import (
     maybe,
     present,
     read_integer,
-    read_list,
     read_number,
     read_object,
     read_rational,
+    read_row,
     read_vector,
     write_number,
+    write_rows,
     write_vector,
 )
-
-# Longer integers are written as text, since JSON readers limit or round them.
-_NATIVE = 1 << 53
 
 T = TypeVar("T")
 
@@ -66,11 +61,11 @@ def _write_witness(witness: Witness) -> dict[str, Any]:
         values=write_vector(witness.values),
         face=list(map(_write_subspace, witness.face)),
         factors=[
-            {"block": block, "shifts": factor.shifts, "rows": _write_rows(factor.rows)}
+            {"block": block, "shifts": factor.shifts, "rows": write_rows(factor.rows)}
             for block, factor in witness.factors.items()
         ],
         grams=[
-            {"block": block, "scales": list(map(str, gram.scales)), "rows": _write_rows(gram.rows)}
+            {"block": block, "scales": list(map(str, gram.scales)), "rows": write_rows(gram.rows)}
             for block, gram in witness.grams.items()
         ],
     )
@@ -79,26 +74,6 @@ def _write_witness(witness: Witness) -> dict[str, Any]:
 def _write_subspace(space: Subspace) -> dict[str, Any]:
     tails = [write_vector(space.tails.get(pivot, {})) for pivot in space.pivots] if space.tails else None
     return present(size=space.size, pivots=list(space.pivots), tails=tails)
-
-
-def _write_rows(rows: Sequence[Sequence[int]]) -> list[Sequence[int | str]]:
-    return [
-        row if not row or max(max(row), -min(row)) <= _NATIVE else [str(fmpz(entry)) for entry in row]
-        for row in rows
-    ]
-
-
-def _read_row(value: Any) -> Sequence[int]:
-    if are_integers(read_list(value)):
-        return read_list(value)
-    return [
-        int(fmpz(entry)) if isinstance(entry, str) and _is_integer(entry) else read_integer(entry)
-        for entry in value
-    ]
-
-
-def _is_integer(text: str) -> bool:
-    return text.isascii() and text.removeprefix("-").isdigit()
 
 
 def _read_subspace(value: Any) -> Subspace:
@@ -112,13 +87,13 @@ def _read_subspace(value: Any) -> Subspace:
 
 def _read_factor(value: Any) -> tuple[int, Factor]:
     fields = read_object(value, "block", "shifts", "rows")
-    factor = Factor(each(read_integer, fields, "shifts"), each(_read_row, fields, "rows"))
+    factor = Factor(each(read_integer, fields, "shifts"), each(read_row, fields, "rows"))
     return read_integer(fields.get("block")), factor
 
 
 def _read_gram(value: Any) -> tuple[int, Gram]:
     fields = read_object(value, "block", "scales", "rows")
-    gram = Gram(each(read_rational, fields, "scales"), each(_read_row, fields, "rows"))
+    gram = Gram(each(read_rational, fields, "scales"), each(read_row, fields, "rows"))
     return read_integer(fields.get("block")), gram
 
 

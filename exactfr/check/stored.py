@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from flint import fmpq, fmpz
 
 from exactfr.arith.number_field import Irrational
-from exactfr.arith.sparse import Vector
+from exactfr.arith.sparse import Vector, are_integers
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+
+# Longer integers are written as text, since JSON readers limit or round them.
+_NATIVE = 1 << 53
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -80,3 +83,23 @@ def read_vector(value: Any) -> Vector:
     if not len(set(indices)) == len(indices) == len(numbers) or not all(numbers):
         raise ValueError("a vector needs distinct indices and one nonzero number for each")
     return dict(zip(indices, numbers, strict=True))
+
+
+def write_rows(rows: Sequence[Sequence[int]]) -> list[Sequence[int | str]]:
+    return [
+        row if not row or max(max(row), -min(row)) <= _NATIVE else [str(fmpz(entry)) for entry in row]
+        for row in rows
+    ]
+
+
+def read_row(value: Any) -> Sequence[int]:
+    if are_integers(read_list(value)):
+        return read_list(value)
+    return [
+        int(fmpz(entry)) if isinstance(entry, str) and _is_integer(entry) else read_integer(entry)
+        for entry in value
+    ]
+
+
+def _is_integer(text: str) -> bool:
+    return text.isascii() and text.removeprefix("-").isdigit()

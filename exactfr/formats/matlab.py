@@ -18,7 +18,7 @@ from typing import Any
 
 from exactfr.errors import InputError
 from exactfr.formats import limits
-from exactfr.model.build import Table
+from exactfr.model.arrays import Table
 
 Element = tuple[int, memoryview]
 

@@ -1,25 +1,28 @@
-"""Problems from Python data: lists, NumPy and SciPy arrays, SymPy matrices and text.
-
-A number is anything that `exactfr.arith.rational.rational` takes: text means what it says, and
-a float means its exact binary value.
-"""
+"""Conic problems from Python data, which `model.arrays` reads."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith import rational as rationals
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
+from exactfr.model.arrays import (
+    Array,
+    Table,
+    exact_array,
+    exact_number,
+    exact_symmetric,
+    exact_vector,
+    is_list,
+    items_of,
+)
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import LITERALLY
@@ -31,146 +34,19 @@ from exactfr.model.sympy_text import as_text
 Blocks = list[list[Fraction] | list[list[Fraction]]]
 
 
-@dataclass(frozen=True)
-class Table:
-    """An array from a file: its shape, and its nonzero integers or doubles with their row-major places."""
-
-    shape: tuple[int, ...]
-    cells: Sequence[tuple[int, Any]]
-
-    def transposed(self) -> Table:
-        height, width = self.shape
-        return Table((width, height), [(k % width * height + k // width, value) for k, value in self.cells])
-
-
-@dataclass(frozen=True)
-class _Array:
-    """An array of any library: its shape, and its nonzero entries by their place in row-major order."""
-
-    shape: tuple[int, ...]
-    entries: Vector
-
-    @property
-    def size(self) -> int:
-        return math.prod(self.shape)
-
-    @property
-    def is_vector(self) -> bool:
-        return sum(length != 1 for length in self.shape) <= 1 or not self.size
-
-    def __str__(self) -> str:
-        if len(self.shape) == 1:
-            return f"a vector of length {self.size}"
-        return f"an array of shape {' x '.join(map(str, self.shape))}" if self.shape else "a single number"
-
-
-def _number(value: Any, what: str) -> fmpq:
-    try:
-        return rationals.rational(value)
-    except (TypeError, ValueError) as error:
-        cause = "complex data are not supported" if isinstance(value, complex) else error
-        raise InputError(f"{what}: {cause}") from None
-
-
-def _array(data: Any, what: str, snap: fmpq | None = None) -> _Array:
-    @cache
-    def from_double(value: float) -> fmpq:
-        return convert(value)
-
-    def convert(value: Any) -> fmpq:
-        number = _number(value, what)
-        return number if snap is None else rationals.snap(number, snap)
-
-    shape, pairs = _cells(data, what)
-    entries: Vector = {}
-    for place, value in pairs:
-        number = from_double(value) if type(value) is float else convert(value)
-        # A sparse matrix may list a place twice, and then means the sum.
-        entries[place] = entries[place] + number if place in entries else number
-    return _Array(shape, {place: value for place, value in entries.items() if value})
-
-
-def _cells(data: Any, what: str) -> tuple[tuple[int, ...], Iterable[tuple[int, Any]]]:
-    """The shape of an array, and the place and value of at least its nonzero entries."""
-    if isinstance(data, Table):
-        return data.shape, data.cells
-    if hasattr(data, "tocoo"):
-        table = data.tocoo()
-        width = int(table.shape[-1])
-        places = (i * width + j for i, j in zip(table.row.tolist(), table.col.tolist(), strict=True))
-        return tuple(map(int, table.shape)), zip(places, table.data.tolist(), strict=True)
-    if getattr(getattr(data, "dtype", None), "kind", None) in tuple("biuf") and hasattr(data, "__array__"):
-        array = data.__array__()
-        flat = array.ravel()
-        (nonzero,) = flat.nonzero()
-        return array.shape, zip(nonzero.tolist(), flat[nonzero].tolist(), strict=True)
-    shape: list[int] = []
-    level = [data]
-    while True:
-        level = [item.tolist() if hasattr(item, "tolist") else item for item in level]
-        lengths = {len(item) if _is_list(item) else None for item in level}
-        if len(lengths) > 1:
-            raise InputError(f"{what}: the rows differ in length")
-        if not lengths or (length := lengths.pop()) is None:
-            return tuple(shape), enumerate(level)
-        shape.append(length)
-        if len(shape) > 2:
-            raise InputError(f"{what}: expected a vector or a matrix, found deeper lists")
-        level = [entry for item in level for entry in item]
-
-
-def _is_list(data: Any) -> bool:
-    return isinstance(data, Sequence) and not isinstance(data, str | bytes)
-
-
-def _items(data: Any, what: str) -> list[Any]:
-    if not isinstance(data, str | bytes | Mapping):
-        try:
-            return list(data)
-        except TypeError:
-            pass
-    raise InputError(f"{what} must be a list")
-
-
-def _vector(data: Any, length: int, what: str) -> Vector:
-    array = _array(data, what)
-    if not array.is_vector or array.size != length:
-        raise InputError(f"{what}: expected a vector of length {length}, found {array}")
-    return array.entries
-
-
-def _symmetric(data: Any, order: int, what: str) -> Vector:
-    array = _array(data, what)
-    if array.shape != (order, order) and not (order <= 1 and array.size == order):
-        raise InputError(f"{what}: expected a {order} x {order} matrix, found {array}")
-    for place, value in array.entries.items():
-        i, j = divmod(place, order)
-        if array.entries.get(j * order + i) != value:
-            raise InputError(f"{what} is not symmetric: entries [{i}, {j}] and [{j}, {i}] differ")
-    return {place: value for place, value in array.entries.items() if place // order <= place % order}
-
-
-def square_entries(data: Any, what: str, snap: fmpq | None = None) -> tuple[int, Vector]:
-    """The order of a square matrix, and its nonzero entries by their place in row-major order."""
-    array = _array(data, what, snap)
-    if len(array.shape) != 2 or array.shape[0] != array.shape[1] or not array.size:
-        raise InputError(f"{what}: expected a square matrix, found {array}")
-    return array.shape[0], array.entries
-
-
 def cone_vector(cone: Product, blocks: Any, what: str = "the point") -> Vector:
     """The vector with these blocks: a symmetric matrix for a PSD cone, else a vector; None for zeros.
 
     >>> cone_vector(Product((Nonnegative(1), PSD(2))), [["1/3"], [[0, 0.5], [0.5, 2]]])
     {0: 1/3, 2: 1/2, 4: 2}
     """
-    given = _items(blocks, what)
+    given = items_of(blocks, what)
     if len(given) != len(cone):
         raise InputError(f"{what}: expected one block for each of the {len(cone)} cones, found {len(given)}")
     parts = {}
     for number, (block, data) in enumerate(zip(cone, given, strict=True)):
         if data is not None:
-            read = _symmetric if isinstance(block, PSD) else _vector
+            read = exact_symmetric if isinstance(block, PSD) else exact_vector
             parts[number] = read(data, block.size, f"block {number} of {what}")
     return cone.join(parts)
 
@@ -194,7 +70,7 @@ def cone_blocks(cone: Product, vector: Vector) -> Blocks:
 
 
 def _product(cones: Iterable[Cone]) -> Product:
-    blocks = tuple(_items(cones, "cones"))
+    blocks = tuple(items_of(cones, "cones"))
     if not all(isinstance(block, Cone) for block in blocks):
         raise InputError("cones must be a list of cones, such as [Nonnegative(2), PSD(3)]")
     return Product(blocks)
@@ -214,13 +90,13 @@ def inequality_problem(
     <ConicProblem in inequality form: 1 columns; exponential 3, power 3>
     """
     cone, sign = _product(cones), -ONE if maximize else ONE
-    vectors = [cone_vector(cone, data, f"column {j}") for j, data in enumerate(_items(columns, "columns"))]
+    vectors = [cone_vector(cone, data, f"column {j}") for j, data in enumerate(items_of(columns, "columns"))]
     return ConicProblem(
         cone,
         tuple(vectors),
         cone_vector(cone, constant, "the constant"),
-        scaled(_vector(cost, len(vectors), "the cost"), sign),
-        sign * _number(offset, "the offset"),
+        scaled(exact_vector(cost, len(vectors), "the cost"), sign),
+        sign * exact_number(offset, "the offset"),
         sign=-1 if maximize else 1,
     )
 
@@ -236,14 +112,14 @@ def equation_problem(
     <ConicProblem in equation form: 1 columns; psd 2>
     """
     cone, sign = _product(cones).dual(), -ONE if maximize else ONE
-    vectors = [cone_vector(cone, data, f"row {j}") for j, data in enumerate(_items(rows, "rows"))]
+    vectors = [cone_vector(cone, data, f"row {j}") for j, data in enumerate(items_of(rows, "rows"))]
     problem = _standard_form(
         cone,
         vectors,
-        _vector(rhs, len(vectors), "the right-hand side"),
+        exact_vector(rhs, len(vectors), "the right-hand side"),
         scaled(cone_vector(cone, cost, "the cost"), sign),
     )
-    return replace(problem, offset=-sign * _number(offset, "the offset"), sign=1 if maximize else -1)
+    return replace(problem, offset=-sign * exact_number(offset, "the offset"), sign=1 if maximize else -1)
 
 
 def _standard_form(dual_cone: Product, rows: Iterable[Vector], rhs: Vector, cost: Vector) -> ConicProblem:
@@ -263,7 +139,7 @@ def from_sedumi(A: Any, b: Any, c: Any, K: Mapping[str, Any], *, snap: fmpq | No
     """
     cone = sedumi_cone(K)
     matrix, rhs, cost = (
-        _array([] if data is None else data, name, snap) for name, data in (("A", A), ("b", b), ("c", c))
+        exact_array([] if data is None else data, name, snap) for name, data in (("A", A), ("b", b), ("c", c))
     )
     rows = _sedumi_rows(matrix, cone.width, rhs.size)
     if not rhs.is_vector or (rhs.size != len(rows) and (rhs.entries or rhs.size > 1)):
@@ -278,7 +154,7 @@ def from_sedumi(A: Any, b: Any, c: Any, K: Mapping[str, Any], *, snap: fmpq | No
     return problem if snap is None else replace(problem, snapped=snap)
 
 
-def _sedumi_rows(matrix: _Array, width: int, equations: int) -> list[Vector]:
+def _sedumi_rows(matrix: Array, width: int, equations: int) -> list[Vector]:
     if matrix.shape in ((0,), (0, 0)):
         return []
     shape = matrix.shape if len(matrix.shape) == 2 else (matrix.size, 1)
@@ -331,7 +207,7 @@ def sedumi_cone(K: Mapping[str, Any]) -> Product:
         raise InputError("K must be a structure or a dict with some of the fields f, l, q, r and s")
 
     def sizes(field: str) -> list[int]:
-        array = _array([] if K.get(field) is None else K[field], f"K.{field}")
+        array = exact_array([] if K.get(field) is None else K[field], f"K.{field}")
         values = [array.entries[place] for place in sorted(array.entries)]
         if not array.is_vector or any(v < 0 or v.q != 1 or v.p.bit_length() > 63 for v in values):
             raise InputError(f"K.{field} must be a list of sizes: whole numbers that are not negative")
@@ -365,7 +241,7 @@ def _is_blank(data: Any) -> bool:
     if isinstance(data, Table):
         return not any(value for _, value in data.cells)
     data = data.tolist() if hasattr(data, "tolist") else data
-    if isinstance(data, Mapping) or _is_list(data):
+    if isinstance(data, Mapping) or is_list(data):
         return all(map(_is_blank, data.values() if isinstance(data, Mapping) else data))
     return not (data.nnz if hasattr(data, "nnz") else data)
 

@@ -11,7 +11,8 @@ from flint import fmpq
 from exactfr.arith.sparse import Vector, transposed
 from exactfr.errors import InputError
 from exactfr.model import expression_program
-from exactfr.model.build import inequality_problem, square_entries
+from exactfr.model.arrays import square_entries
+from exactfr.model.build import inequality_problem
 from exactfr.model.cones import PSD, Cone, Nonnegative, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.copositive import Constraint, CopositiveProgram, Form, SymmetricMatrix

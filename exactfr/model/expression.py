@@ -136,7 +136,7 @@ def parse(text: str, reading: Reading = LITERALLY) -> Expression | Comparison:
     exactfr.errors.InputError: expected an operator at character 2, found 'x'; write * for a product
     """
     try:
-        return _Parser(text, reading).whole()
+        return Parser(text, reading).whole()
     except ValueError as error:
         raise InputError(str(error)) from None
 
@@ -152,7 +152,7 @@ def respelled(text: str, reading: Reading) -> str:
     return _TOKEN.sub(spelling, text)
 
 
-class _Parser:
+class Parser:
     """Recursive descent, with one method for each rule of the grammar and one token of lookahead."""
 
     def __init__(self, text: str, reading: Reading) -> None:

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactfr.arith.sparse import Vector, accumulate, dense, scaled
 from exactfr.errors import InputError
-from exactfr.model.build import _array, _items, _number, _vector
+from exactfr.model.arrays import exact_array, exact_number, exact_vector, items_of
 from exactfr.model.polyhedron import LOWER, UPPER, Limit, Polyhedron
 from exactfr.model.quadratic import QuadraticProgram, Symmetric
 
@@ -41,7 +41,7 @@ def quadratic_program(
     >>> quadratic_program([1, "1/3"], A_ub=[[-1, -2]], b_ub=[-4], Q=[[2, 0], [0, 0]])
     <QuadraticProgram: minimise a quadratic function; 2 variables, 1 row>
     """
-    cost = _array(c, "c")
+    cost = exact_array(c, "c")
     if not cost.is_vector:
         raise InputError(f"c: expected a vector, found {cost}")
     if not isinstance(maximize, bool):
@@ -53,8 +53,12 @@ def quadratic_program(
         raise InputError("A must be given together with lower, upper or both")
 
     width, sign = cost.size, fmpq(-1 if maximize else 1)
-    below, equal, ranged = _rows(A_ub, width, "A_ub"), _rows(A_eq, width, "A_eq"), _rows(A, width, "A")
-    targets = dense(_vector([] if b_eq is None else b_eq, len(equal), "b_eq"), len(equal))
+    below, equal, ranged = (
+        exact_rows(A_ub, width, "A_ub"),
+        exact_rows(A_eq, width, "A_eq"),
+        exact_rows(A, width, "A"),
+    )
+    targets = dense(exact_vector([] if b_eq is None else b_eq, len(equal), "b_eq"), len(equal))
     lows, highs = _bounds(bounds, width)
     lows += [*[None] * len(below), *targets, *_limits(lower, len(ranged), LOWER, "lower")]
     highs += [
@@ -67,15 +71,15 @@ def quadratic_program(
         region,
         scaled(cost.entries, sign),
         _hessian(Q, width, sign),
-        sign * _number(constant, "constant"),
+        sign * exact_number(constant, "constant"),
         -1 if maximize else 1,
         _names(variables, width, "variables"),
         _names(rows, len(region.rows), "rows"),
     )
 
 
-def _rows(data: Any, width: int, what: str) -> list[Vector]:
-    if data is None or (array := _array(data, what)).shape == (0,):
+def exact_rows(data: Any, width: int, what: str) -> list[Vector]:
+    if data is None or (array := exact_array(data, what)).shape == (0,):
         return []
     if len(array.shape) != 2 or array.shape[1] != width:
         raise InputError(
@@ -88,7 +92,7 @@ def _rows(data: Any, width: int, what: str) -> list[Vector]:
 
 
 def _hessian(data: Any, width: int, sign: fmpq) -> Symmetric:
-    rows = _rows(data, width, "Q")
+    rows = exact_rows(data, width, "Q")
     if data is not None and len(rows) != width:
         raise InputError(f"Q: expected a {width} x {width} matrix, found {len(rows)} x {width}")
     symmetric = [scaled(row, sign / 2) for row in rows]
@@ -106,11 +110,11 @@ def _limit(value: Any, side: int, what: str) -> Limit:
     value = value.item() if hasattr(value, "item") and getattr(value, "size", 0) == 1 else value
     if value is None or (_is_single(value) and value == -side * math.inf):
         return None
-    return _number(value, what)
+    return exact_number(value, what)
 
 
 def _limits(data: Any, count: int, side: int, what: str) -> list[Limit]:
-    values = [data] * count if _is_single(data) else _items(data, what)
+    values = [data] * count if _is_single(data) else items_of(data, what)
     if len(values) != count:
         raise InputError(f"{what}: expected a vector of length {count}, found {len(values)} entries")
     return [_limit(value, side, what) for value in values]
@@ -119,12 +123,12 @@ def _limits(data: Any, count: int, side: int, what: str) -> list[Limit]:
 def _bounds(data: Any, width: int) -> tuple[list[Limit], list[Limit]]:
     if hasattr(data, "lb") and hasattr(data, "ub"):
         lows, highs = (ends[0] if len(ends) == 1 else ends for ends in (data.lb, data.ub))
-    elif len(pairs := _items((0, None) if data is None else data, "bounds")) == 2 and all(
+    elif len(pairs := items_of((0, None) if data is None else data, "bounds")) == 2 and all(
         map(_is_single, pairs)
     ):
         lows, highs = pairs
     else:
-        pairs = [_items(pair, "each of the bounds") for pair in pairs]
+        pairs = [items_of(pair, "each of the bounds") for pair in pairs]
         if any(len(pair) != 2 for pair in pairs):
             raise InputError("bounds: expected a pair (lower, upper), or one for each variable")
         lows, highs = pairs[0] if len(pairs) == 1 else ([pair[end] for pair in pairs] for end in (0, 1))
@@ -134,7 +138,7 @@ def _bounds(data: Any, width: int) -> tuple[list[Limit], list[Limit]]:
 def _names(data: Any, count: int, what: str) -> tuple[str, ...]:
     if data is None:
         return ()
-    names = _items(data, what)
+    names = items_of(data, what)
     if (
         not all(isinstance(name, str) and name for name in names)
         or not len(set(names)) == len(names) == count

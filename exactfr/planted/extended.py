@@ -22,7 +22,7 @@ from exactfr.model.extended.theta import Term, Theta, term_of
 from exactfr.model.polyhedron import Polyhedron
 from exactfr.model.quadratic import Symmetric
 from exactfr.model.smooth.function import Function
-from exactfr.planted.quadratic import Fate, _Draw, _gram
+from exactfr.planted.quadratic import Draw, Fate, gram_matrix
 
 KINDS = ("inequality", "equation", "penalty", "abs", "square", "huber", "max", "dist2", "theta")
 
@@ -58,10 +58,10 @@ def planted_extended(
     >>> planted_extended(1).problem
     <ExtendedProgram: linear-quadratic; 4 variables, 5 terms>
     """
-    draw = _Draw(seed, variables)
+    draw = Draw(seed, variables)
     x = draw.vector(variables)
     conditions = _conditions(draw, x, rows)
-    hessian = _gram([draw.vector() for _ in range(rank)])
+    hessian = gram_matrix([draw.vector() for _ in range(rank)])
     cost = scaled(_normal(draw, polyhedron_of(conditions, variables), x), -ONE)
     accumulate(cost, -ONE, _times(hessian, x))
 
@@ -119,7 +119,7 @@ _SCALARS = {
 }
 
 
-def _term(draw: _Draw, kind: str) -> tuple[Term, Vector]:
+def _term(draw: Draw, kind: str) -> tuple[Term, Vector]:
     """A term, and a point of its set."""
     source = draw.source
     if kind in _SCALARS:
@@ -133,7 +133,7 @@ def _term(draw: _Draw, kind: str) -> tuple[Term, Vector]:
         for _ in range(4):
             accumulate(shares, ONE / 4, {source.randrange(size): ONE})
         return terms.maximum(size), shares
-    small = _Draw(source, size)
+    small = Draw(source, size)
     point = small.vector()
     if kind == "dist2":
         generators = [small.vector() for _ in range(source.randint(0, 3))]
@@ -141,11 +141,11 @@ def _term(draw: _Draw, kind: str) -> tuple[Term, Vector]:
             size, [g if dot(g, point) <= 0 else scaled(g, -ONE) for g in generators]
         ), point
     region = polyhedron_of(_conditions(small, point, source.randint(0, 3)), size)
-    hessian = _gram([small.vector() for _ in range(source.randint(0, size))])
+    hessian = gram_matrix([small.vector() for _ in range(source.randint(0, size))])
     return term_of("theta", region, half_form(hessian)), point
 
 
-def _conditions(draw: _Draw, point: Vector, count: int) -> list[Row]:
+def _conditions(draw: Draw, point: Vector, count: int) -> list[Row]:
     """Rows and bounds that the point meets, most of them with equality."""
     rows = []
     for _ in range(count):
@@ -157,7 +157,7 @@ def _conditions(draw: _Draw, point: Vector, count: int) -> list[Row]:
     return rows
 
 
-def _normal(draw: _Draw, region: Polyhedron, point: Vector) -> Vector:
+def _normal(draw: Draw, region: Polyhedron, point: Vector) -> Vector:
     found: Vector = {}
     for function, is_equation, _ in rows_of(region):
         if not dot(normal := rationals(function.linear), point) + rational_constant(function):

@@ -47,7 +47,7 @@ def planted_program(
     >>> planted.problem, len(planted.implicit)
     (<QuadraticProgram: minimise a quadratic function; 5 variables, 8 rows>, 3)
     """
-    draw = _Draw(seed, variables)
+    draw = Draw(seed, variables)
     best, step = draw.vector(variables), draw.vector(variables) | {0: ONE}
     normals = [{j: ONE} for j in range(variables)] + [draw.vector() for _ in range(rows)]
     normals = [
@@ -66,7 +66,7 @@ def planted_program(
         normals.append(normal)
         limits.append((dot(normal, best) + miss, None))
 
-    hessian = _gram([draw.vector() for _ in range(rank)])
+    hessian = gram_matrix([draw.vector() for _ in range(rank)])
     gradient: Vector = {}
     for normal, ends in zip(normals, limits, strict=True):
         for side, limit in zip((LOWER, UPPER), ends, strict=True):
@@ -102,7 +102,7 @@ def planted_program(
     return PlantedProgram(problem, fate, problem.sign * value if fate == "optimal" else None, forced)
 
 
-class _Draw:
+class Draw:
     def __init__(self, seed: int | random.Random, width: int) -> None:
         self.source = seed if isinstance(seed, random.Random) else random.Random(seed)
         self._width = width
@@ -130,7 +130,7 @@ class _Draw:
         return None if self.one_in(3) else lower, None if self.one_in(3) else upper
 
 
-def _gram(vectors: list[Vector]) -> Symmetric:
+def gram_matrix(vectors: list[Vector]) -> Symmetric:
     rows: Symmetric = {}
     for vector in vectors:
         for i, value in vector.items():

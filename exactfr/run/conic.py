@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import json
-import math
 from typing import TYPE_CHECKING, Any
 
-from exactfr.arith.rational import rational
 from exactfr.errors import InputError
 from exactfr.formats import json_answer, read_answer, write_problem
 from exactfr.model.answer import Answer
 from exactfr.model.conic import ConicProblem
 from exactfr.results import BlockFace, BlockMultiplier, Point, Result, SideResult
 from exactfr.run.family import Certifying, Reducing, Solving, Task
+from exactfr.run.judging import answer_from_table
 from exactfr.run.points import KEYS, point_of
 from exactfr.run.tasks import Certify, Reduce, Solve
 
@@ -42,7 +40,7 @@ def answer_of(given: Answer | str | dict[str, Any], problem: ConicProblem) -> An
     if isinstance(given, str):
         return read_answer(given, problem)
     if isinstance(given, dict):
-        return _answer(given, problem)
+        return answer_from_table(given, lambda text: json_answer.read(text, problem))
     if given.x is not None and len(given.x) != len(problem.columns):
         raise InputError(f"the solution: expected {len(problem.columns)} variables, found {len(given.x)}")
     for entries in filter(None, (given.y, given.slack)):
@@ -51,16 +49,6 @@ def answer_of(given: Answer | str | dict[str, Any], problem: ConicProblem) -> An
         ):
             raise InputError("the solution: a point does not fit the problem's blocks")
     return given
-
-
-def _answer(table: dict[str, Any], problem: ConicProblem) -> Answer:
-    # JSON would turn a float into its shortest decimal, and the objective is read exactly.
-    if isinstance(objective := table.get("objective"), float) and math.isfinite(objective):
-        table = table | {"objective": rational(objective)}
-    try:
-        return json_answer.read(json.dumps(table, default=str), problem)
-    except InputError as error:
-        raise InputError(f"the solution: {error.cause}") from None
 
 
 def regularize(side: SideResult) -> Regularized:

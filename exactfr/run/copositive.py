@@ -20,15 +20,13 @@ from exactfr.results.copositive import ProgramSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.judging import FINEST, with_verdict
 from exactfr.run.tasks import open_status, quietly
 
 if TYPE_CHECKING:
     from exactfr.regularized.copositive import RegularizedProgram
 
 write = write_program
-
-_FINEST = fmpq(1, 10**40)
-"""The relative width at which a claim on the very edge of its tolerance is left undecided."""
 
 
 def _is_narrow(lower: fmpq, upper: fmpq, width: fmpq) -> bool:
@@ -78,9 +76,9 @@ class Certify:
         from exactfr.search.copositive.value import solution_drafts
 
         def enough(lower: fmpq, upper: fmpq) -> bool:
-            if not _is_narrow(lower, upper, max(self.tolerance, _FINEST)):
+            if not _is_narrow(lower, upper, max(self.tolerance, FINEST)):
                 return False
-            if self.answer.objective is None or _is_narrow(lower, upper, _FINEST):
+            if self.answer.objective is None or _is_narrow(lower, upper, FINEST):
                 return True
             claimed, width = problem.sign * self.answer.objective, upper - lower
             reach = self.tolerance * max(ONE, abs(claimed))
@@ -91,10 +89,7 @@ class Certify:
         return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough))
 
     def conclude(self, result: Result) -> Result:
-        verdict = judge_answer(result, self.answer, self.tolerance)
-        return replace(
-            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
-        )
+        return with_verdict(result, judge_answer(result, self.answer, self.tolerance))
 
 
 def reducing(problem: CopositiveProgram, asked: Reducing) -> Task:

@@ -27,7 +27,8 @@ from exactfr.results.extended.side import ExtendedSide, Values
 from exactfr.results.smooth.parts import Constant
 from exactfr.results.verdict import judge_answer
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
-from exactfr.run.quadratic import _answer_of
+from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.quadratic import answer_of
 from exactfr.run.quadratic_points import point_of
 from exactfr.run.tasks import quietly
 
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
 
 write = write_program
 
-_FINEST = fmpq(1, 10**40)
 _OPEN = {
     "undecided": "neither a feasible point nor a conflict was found",
     "feasible": "the face is not proved minimal",
@@ -98,15 +98,12 @@ class Certify:
     sides: tuple[SideName, ...]
 
     def search(self, problem: ExtendedProgram) -> Iterator[Draft]:
-        return _drafts(problem, self.sides, max(min(self.tolerance, ONE) / 10**4, _FINEST), None)
+        return _drafts(problem, self.sides, max(min(self.tolerance, ONE) / 10**4, FINEST), None)
 
     def conclude(self, result: Result) -> Result:
         # The causes that a dual side suggests concern Slater's condition, which an ELQP does not need.
         judged = result if self.answer.status == "dual_infeasible" else replace(result, dual=None)
-        verdict = judge_answer(judged, self.answer, self.tolerance)
-        return replace(
-            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
-        )
+        return with_verdict(result, judge_answer(judged, self.answer, self.tolerance))
 
 
 def _sides(problem: ExtendedProgram, asked: tuple[SideName, ...]) -> tuple[SideName, ...]:
@@ -150,7 +147,7 @@ def solving(problem: ExtendedProgram, asked: Solving) -> Task:
 
 
 def certifying(problem: ExtendedProgram, asked: Certifying) -> Task:
-    answer = _answer_of(asked.solution, _layout(problem))
+    answer = answer_of(asked.solution, _layout(problem))
     if answer.x is not None and (
         len(answer.x) != len(problem.variables) or not all(map(math.isfinite, answer.x))
     ):
@@ -173,7 +170,7 @@ def _objective(problem: ExtendedProgram, x: Form) -> fmpq:
     soft = replace(soft, region=polyhedron_of([], len(problem.variables)))
     try:
         with ctx.workprec(320):
-            value = examine(soft, valued(soft, x, _FINEST)).objective.upper
+            value = examine(soft, valued(soft, x, FINEST)).objective.upper
     except ArithmeticError:
         value = None
     if value is None or value.infinite:

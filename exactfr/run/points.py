@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from exactfr.arith.rational import rational
 from exactfr.arith.sparse import Vector
@@ -17,29 +18,39 @@ KEYS: dict[SideName, str] = {"primal": "x", "dual": "y"}
 """As in a solver's answer, whichever form the primal side has."""
 
 
-def point_of(problem: ConicProblem, sides: tuple[SideName, ...], given: Any) -> tuple[SideName, Vector]:
-    """The first of the sides that has a point, and that point. Text names a file."""
+T = TypeVar("T")
+
+
+def read_point(
+    sides: tuple[SideName, ...], given: Any, build: Callable[[SideName, dict[str, Any]], T]
+) -> tuple[SideName, T]:
+    """The first of the sides that has a point, and what `build` makes of the table. Text names a file."""
+
+    def first(table: Any) -> tuple[SideName, T]:
+        for name in sides:
+            if isinstance(table, dict) and table.get(KEYS[name]) is not None:
+                return name, build(name, table)
+        forms = (f'{{"{KEYS[name]}": [...]}} for a {name} point' for name in sides)
+        raise InputError(f"expected {' or '.join(forms)}")
+
     if isinstance(given, str):
         with naming(given):
             try:
-                table = json.loads(read_text(given), parse_float=str, parse_int=str, parse_constant=str)
+                return first(json.loads(read_text(given), parse_float=str, parse_int=str, parse_constant=str))
             except json.JSONDecodeError as error:
                 raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
-            return _keyed(problem, sides, table if isinstance(table, dict) else {})
     # {"x": 1, "y": 2} gives two variables by name, and {"x": [1, 2]} the primal point.
-    if isinstance(given, dict) and any(isinstance(given.get(key), list | dict) for key in KEYS.values()):
-        return _keyed(problem, sides, given)
-    return sides[0], _vector(problem, sides[0], given)
+    is_keyed = isinstance(given, dict) and any(isinstance(given.get(k), list | dict) for k in KEYS.values())
+    return first(given if is_keyed else {KEYS[sides[0]]: given})
 
 
-def _keyed(
-    problem: ConicProblem, sides: tuple[SideName, ...], table: dict[str, Any]
-) -> tuple[SideName, Vector]:
-    for name in sides:
-        if table.get(KEYS[name]) is not None:
-            return name, _vector(problem, name, table[KEYS[name]])
-    forms = (f'{{"{KEYS[name]}": [...]}} for a {name} point' for name in sides)
-    raise InputError(f"expected {' or '.join(forms)}")
+def point_of(problem: ConicProblem, sides: tuple[SideName, ...], given: Any) -> tuple[SideName, Vector]:
+    return read_point(sides, given, lambda name, table: _vector(problem, name, table[KEYS[name]]))
+
+
+def named_vector(data: Any, names: tuple[str, ...]) -> Vector:
+    """Values in a list, or by name."""
+    return _flat(_in_order(data, names) if isinstance(data, dict) else data, len(names), "")
 
 
 def _vector(problem: ConicProblem, side: SideName, data: Any) -> Vector:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -25,6 +24,7 @@ from exactfr.results.quadratic import QuadraticResult, QuadraticSide
 from exactfr.results.quadratic_points import DualPoint, PrimalPoint
 from exactfr.results.quadratic_verdict import judge
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.judging import answer_from_table, with_verdict
 from exactfr.run.quadratic_points import point_of
 from exactfr.run.tasks import quietly
 
@@ -80,10 +80,7 @@ class Certify:
         return Classify(self.sides, valued=True).search(problem)
 
     def conclude(self, result: Result) -> Result:
-        verdict = judge(result, self.answer, self.tolerance)
-        return replace(
-            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
-        )
+        return with_verdict(result, judge(result, self.answer, self.tolerance))
 
 
 def reducing(problem: QuadraticProgram, asked: Reducing) -> Task:
@@ -98,7 +95,7 @@ def solving(problem: QuadraticProgram, asked: Solving) -> Task:
 
 
 def certifying(problem: QuadraticProgram, asked: Certifying) -> Task:
-    answer = _answer_of(asked.solution, problem)
+    answer = answer_of(asked.solution, problem)
     if answer.x is not None and len(answer.x) != problem.region.width:
         raise InputError(f"the solution: expected {problem.region.width} variables, found {len(answer.x)}")
     if answer.x is not None and not all(map(math.isfinite, answer.x)):
@@ -109,18 +106,12 @@ def certifying(problem: QuadraticProgram, asked: Certifying) -> Task:
     return Certify(answer, asked.tolerance)
 
 
-def _answer_of(given: Answer | str | dict[str, Any], problem: QuadraticProgram) -> Answer:
+def answer_of(given: Answer | str | dict[str, Any], problem: QuadraticProgram) -> Answer:
     if isinstance(given, Answer):
         return given
     if isinstance(given, str):
         return read_answer(given, problem)
-    # JSON would turn a float into its shortest decimal, and the objective is read exactly.
-    if isinstance(value := given.get("objective"), float) and math.isfinite(value):
-        given = given | {"objective": rational(value)}
-    try:
-        return read_json_answer(json.dumps(given, default=str), problem)
-    except InputError as error:
-        raise InputError(f"the solution: {error.cause}") from None
+    return answer_from_table(given, lambda text: read_json_answer(text, problem))
 
 
 def regularize(side: QuadraticSide) -> RegularizedQuadratic:

@@ -26,6 +26,7 @@ from exactfr.results.smooth.side import SmoothSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.judging import FINEST, with_verdict
 from exactfr.run.points import point_of
 from exactfr.run.tasks import quietly
 
@@ -34,8 +35,6 @@ if TYPE_CHECKING:
 
 write = write_program
 
-_FINEST = fmpq(1, 10**40)
-"""The relative width at which a claim on the very edge of its tolerance is left undecided."""
 _OPEN = {
     "undecided": "no further step and no Slater point was found",
     "infeasible": "weak and strong infeasibility were not told apart",
@@ -88,8 +87,8 @@ class Certify:
         from exactfr.check.smooth.rules import check_side
 
         # Most claims are far from the edge of their tolerance, and the first width settles them.
-        first = max(min(self.tolerance, ONE) / 100, _FINEST)
-        for width in dict.fromkeys((first, max(first / 10**8, _FINEST), _FINEST)):
+        first = max(min(self.tolerance, ONE) / 100, FINEST)
+        for width in dict.fromkeys((first, max(first / 10**8, FINEST), FINEST)):
             for draft in _drafts(problem, width):
                 yield {"primal": draft}
             finding = check_side(problem, "primal", draft)
@@ -100,10 +99,7 @@ class Certify:
                 return
 
     def conclude(self, result: Result) -> Result:
-        verdict = judge_answer(result, self.answer, self.tolerance)
-        return replace(
-            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
-        )
+        return with_verdict(result, judge_answer(result, self.answer, self.tolerance))
 
 
 def _layout(problem: SmoothProblem) -> ConicProblem:

@@ -13,6 +13,7 @@ from exactfr.model.conic import SIDES, ConicProblem, SideName
 from exactfr.results import Result, SideResult
 from exactfr.results.verdict import judge_answer
 from exactfr.run.family import Draft
+from exactfr.run.judging import with_verdict
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,7 @@ class Certify:
     def conclude(self, result: Result) -> Result:
         from exactfr.search.conic.hint import stated
 
-        verdict = judge_answer(result, stated(result.problem, self.answer), self.tolerance)
-        return replace(
-            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
-        )
+        return with_verdict(result, judge_answer(result, stated(result.problem, self.answer), self.tolerance))
 
 
 def quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:

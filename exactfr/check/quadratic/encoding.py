@@ -7,7 +7,6 @@ from typing import Any
 from exactfr.arith.definite import Factor
 from exactfr.arith.quotient import Quotient
 from exactfr.arith.sparse import Vector
-from exactfr.check.conic_encoding import _read_row, _write_rows
 from exactfr.check.quadratic.certificate import Block, Semidefinite, Square, Witnesses
 from exactfr.check.stored import (
     describe,
@@ -17,7 +16,9 @@ from exactfr.check.stored import (
     read_integer,
     read_object,
     read_rational,
+    read_row,
     read_vector,
+    write_rows,
     write_vector,
 )
 
@@ -59,7 +60,7 @@ def _write_semidefinite(proof: Semidefinite) -> dict[str, Any]:
         squares=[{"weight": str(term.weight), "vector": write_vector(term.vector)} for term in proof.squares],
         kernel=[{"index": index, "vector": write_vector(vector)} for index, vector in proof.kernel],
         blocks=[
-            {"indices": block.indices, "shifts": block.factor.shifts, "rows": _write_rows(block.factor.rows)}
+            {"indices": block.indices, "shifts": block.factor.shifts, "rows": write_rows(block.factor.rows)}
             for block in proof.blocks
         ],
     )
@@ -86,5 +87,5 @@ def _read_null_vector(value: Any) -> tuple[int, Vector]:
 
 def _read_block(value: Any) -> Block:
     fields = read_object(value, "indices", "shifts", "rows")
-    factor = Factor(each(read_integer, fields, "shifts"), each(_read_row, fields, "rows"))
+    factor = Factor(each(read_integer, fields, "shifts"), each(read_row, fields, "rows"))
     return Block(each(read_integer, fields, "indices"), factor)

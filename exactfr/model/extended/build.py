@@ -7,7 +7,7 @@ from typing import Any
 
 from exactfr.arith.rational import ZERO
 from exactfr.errors import InputError
-from exactfr.model.build import _array, _number, _vector
+from exactfr.model.arrays import exact_array, exact_number, exact_vector
 from exactfr.model.expression import LITERALLY, NAME
 from exactfr.model.expression_program import strings_of
 from exactfr.model.extended import program as typed
@@ -15,7 +15,7 @@ from exactfr.model.extended import syntax, terms
 from exactfr.model.extended.functions import half_form
 from exactfr.model.extended.problem import ExtendedProgram, groups
 from exactfr.model.extended.theta import Term, Theta, term_of
-from exactfr.model.quadratic_build import _rows, quadratic_program
+from exactfr.model.quadratic_build import exact_rows, quadratic_program
 from exactfr.model.smooth.function import Function
 
 
@@ -56,7 +56,7 @@ def squares(count: int = 1) -> Theta:
 
 def huber(count: int = 1, *, threshold: Any = 1) -> Theta:
     """The sum over `count` arguments of u^2/2 up to the threshold, and of its tangents beyond."""
-    if (level := _number(threshold, "threshold")) <= 0:
+    if (level := exact_number(threshold, "threshold")) <= 0:
         raise InputError("the threshold of huber must be positive")
     return _repeated(terms.huber(level), count)
 
@@ -68,14 +68,14 @@ def maximum(count: int) -> Theta:
 
 def squared_distance(generators: Any) -> Theta:
     """The squared distance to the cone that the rows of a matrix generate."""
-    if len(shape := _array(generators, "generators").shape) != 2 or not shape[1]:
+    if len(shape := exact_array(generators, "generators").shape) != 2 or not shape[1]:
         raise InputError("generators: expected a matrix with a row for each generator")
-    return Theta((terms.squared_distance(shape[1], _rows(generators, shape[1], "generators")),))
+    return Theta((terms.squared_distance(shape[1], exact_rows(generators, shape[1], "generators")),))
 
 
 def from_matrix(Q: Any, *, bounds: Any = (None, None), **limits: Any) -> Theta:
     """The term of (Y, Q), where k = y'Qy/2. Y is given as in `quadratic_program`, but free by default."""
-    if len(shape := _array(Q, "Q").shape) != 2 or not shape[0]:
+    if len(shape := exact_array(Q, "Q").shape) != 2 or not shape[0]:
         raise InputError("Q: expected a square matrix")
     found = quadratic_program([0] * shape[0], bounds=bounds, Q=Q, **_limits(limits))
     return Theta((term_of("theta", found.region, half_form(found.hessian)),))
@@ -128,7 +128,7 @@ def elqp(
     >>> elqp(huber(2) + absolute(), [[1, 0], [0, 1], [1, 1]], [1, 2, 0])
     <ExtendedProgram: linear-quadratic; 2 variables, 3 terms>
     """
-    array, size = _array(A, "A"), checked(theta).size
+    array, size = exact_array(A, "A"), checked(theta).size
     if len(array.shape) != 2 or array.shape[0] != size:
         raise InputError(
             f"A: expected a matrix with a row for each of theta's {size} arguments, found {array}"
@@ -137,7 +137,7 @@ def elqp(
     rows: list[dict[int, Any]] = [{} for _ in range(size)]
     for place, value in array.entries.items():
         rows[place // width][place % width] = -value
-    cost, offsets = {} if c is None else _vector(c, width, "c"), _vector(b, size, "b")
+    cost, offsets = {} if c is None else exact_vector(c, width, "c"), exact_vector(b, size, "b")
     try:
         base = quadratic_program(
             [0] * width, bounds=bounds, Q=P, constant=constant, variables=variables, **_limits(limits)

@@ -38,7 +38,7 @@ _PIECEWISE_LINEAR = ("abs", "pos", "max", "min")
 TERMS = (*_SCALARS, "max", "min", "huber", "sum_squares", "dist2", "theta")
 
 
-class _Parser(tree._Parser):
+class _Parser(tree.Parser):
     """Also takes comparisons as arguments, which is how theta(...) is given its set."""
 
     def sum(self) -> Expression:

@@ -14,7 +14,7 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import sign
 from exactfr.arith.symbolic import Real
 from exactfr.errors import InputError
-from exactfr.model.build import _number
+from exactfr.model.arrays import exact_number
 from exactfr.model.extended.functions import Parts, domains_of, half_form, moved, parts_of, restricted
 from exactfr.model.extended.rows import (
     Row,
@@ -67,7 +67,7 @@ class Theta:
         return Theta(self.terms + other.terms) if isinstance(other, Theta) else NotImplemented
 
     def __mul__(self, factor: object) -> Theta:
-        if (weight := _number(factor, "the weight of a term")) <= 0:
+        if (weight := exact_number(factor, "the weight of a term")) <= 0:
             raise InputError(f"the weight of a term must be positive, not {weight}")
         return Theta(tuple(term.scaled(weight) for term in self.terms))
 
