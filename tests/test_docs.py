@@ -1,6 +1,7 @@
 """The examples in the docs give the output that they show, where ... stands for anything."""
 
 import doctest
+import importlib
 import re
 import runpy
 import shlex
@@ -48,3 +49,11 @@ def test_the_example_script(capsys):
     printed = capsys.readouterr().out
     assert "exactly 25/8 + 5*sqrt(5)/8" in printed
     assert "No cut has more than 4 edges." in printed
+
+
+def test_the_papers_page_names_code_that_exists():
+    names = re.findall(r"`(\w+(?:\.\w+)+)`", (ROOT / "docs" / "papers.md").read_text())
+    assert len(names) > 30
+    for name in names:
+        module, _, last = f"exactfr.{name}".rpartition(".")
+        assert hasattr(importlib.import_module(module), last) or importlib.import_module(f"{module}.{last}")
