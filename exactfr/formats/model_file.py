@@ -6,6 +6,8 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
 
 from flint import fmpq
 
@@ -22,13 +24,13 @@ from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import NAME, Reading
 from exactfr.model.expression_conic import EXPONENTIALS, POWERS, suggestion
 from exactfr.model.expression_program import PartError
-from exactfr.model.problem import Problem
+from exactfr.model.problem import Lines, Problem
 from exactfr.model.programs import program
 
 _CALLS: dict[type[Cone], str] = {kind: name for name, kind in (EXPONENTIALS | POWERS).items()}
 CONES: tuple[type[Cone], ...] = (Zero, Nonnegative, SecondOrder, RotatedSecondOrder, PSD, *_CALLS)
 
-_KEYS = ("variables", "minimize", "maximize", "subject_to")
+_KEYS = ("variables", "minimize", "maximize", "subject_to", "claim")
 _OPENING = re.compile(r"""(?:\s*+#.*+)*+\s*+["']?[A-Za-z_][\w -]*+["']?\s*=""")
 _STRING = "|".join(
     [
@@ -48,7 +50,17 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, snap: fmpq | None) -> Problem:
-    """Read a model file. Snapping acts on each number as it is written."""
+    """Read a model file, without its claims. Snapping acts on each number as it is written."""
+    return read_whole(data, snap)[0]
+
+
+def claim_tables(data: bytes) -> list[dict[str, Any]]:
+    """The claims of a file that `read` accepts. A float is kept as text, since its digits matter."""
+    return list(tomllib.loads(decode(data), parse_float=lambda text: text.replace("_", "")).get("claim", []))
+
+
+def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any], Lines, Reading]:
+    """The problem, with the table that it came from and the way in which that was read."""
     text = decode(data)
     lines = _outline(text)
     table = _table(text)
@@ -56,6 +68,7 @@ def read(data: bytes, snap: fmpq | None) -> Problem:
         if key not in _KEYS:
             advice = suggestion(key, _KEYS) or f"; the keys are {', '.join(_KEYS)}"
             raise InputError(f"unknown key {key[:40]!r}{advice}", line=lines.get((key, None)))
+    _require_claims_last(table.get("claim", []), lines)
     if "variables" not in table:
         raise InputError('the variables are missing: add a line such as variables = ["x", "y"]')
     minimize, maximize = (
@@ -67,7 +80,19 @@ def read(data: bytes, snap: fmpq | None) -> Problem:
         problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:
         raise InputError(error.cause, line=lines.get((error.key, error.item))) from None
-    return replace(problem.at_lines(lines), snapped=snap)  # type: ignore[type-var]  # each is a dataclass
+    problem = replace(problem.at_lines(lines), snapped=snap)  # type: ignore[type-var]  # each is a dataclass
+    return problem, table, lines, reading
+
+
+def _require_claims_last(claims: object, lines: Lines) -> None:
+    """TOML puts every later key into the claim above it, which would drop a part of the problem."""
+    if not isinstance(claims, list) or not all(isinstance(claim, dict) for claim in claims):
+        raise InputError("start each claim with the line [[claim]]", line=lines.get(("claim", None)))
+    for number, claim in enumerate(claims):
+        for key in claim:
+            if key in _KEYS or get_close_matches(key, _KEYS, cutoff=0.85):
+                line = lines.get((f"claim.{key}", number))
+                raise InputError(f"{key[:40]} must come before the first [[claim]]", line=line)
 
 
 def _table(text: str) -> dict[str, object]:
@@ -90,13 +115,18 @@ def _outline(text: str) -> dict[tuple[str, int | None], int]:
     """
     lines: dict[tuple[str, int | None], int] = {}
     key, line = None, 1
-    depth = dots = item = 0
+    depth = dots = item = claims = 0
     deepest = limits.NESTING.value
     for match in _TOKEN.finditer(text):
         token, kind = match[0], match.lastgroup or "mark"
         if kind != "mark" and key is None:
             key, item = token.strip("\"'"), 0
             lines.setdefault((key, None), line)
+            if key == "claim" and depth == 2:
+                lines[key, claims] = line
+                claims += 1
+            elif claims:
+                lines.setdefault((f"claim.{key}", claims - 1), line)
         elif kind == "string" and key is not None and depth == 1:
             lines.setdefault((key, item), line)
             item += 1

@@ -1,0 +1,1 @@
+"""The rules that judge claims. `proofs/claims.md` shows them sound."""

@@ -1,0 +1,161 @@
+"""Claims on the minimal face: its ranks, the implicit equalities, immobile indices and constancy spaces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq
+
+from exactfr.arith.echelon import Echelon, Form, add_to, inner
+from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.reals import inverse, sign
+from exactfr.arith.sparse import added, transposed
+from exactfr.arith.symbolic import Real, total
+from exactfr.check.claims.facts import Case, Fact, Question
+from exactfr.check.claims.wording import OpenError, Ruling, forms_text, numbers_text
+from exactfr.check.rules import rules_of
+from exactfr.check.smooth.constancy import constancy_space
+from exactfr.model.claims.claim import Claim
+from exactfr.model.claims.printed import Numbers
+from exactfr.model.conic import SideName
+from exactfr.model.smooth.calculus import EXACT, value_at
+from exactfr.model.smooth.problem import Block
+from exactfr.model.smooth.quadratic import tidy
+
+
+class EmptyError(Exception):
+    """A claim describes the feasible set, and there is none."""
+
+
+def minimal(case: Case, side: SideName = "primal") -> Fact:
+    fact = case.fact(Question(side))
+    if fact.status.endswith("infeasible"):
+        raise EmptyError(f"the {side} side is infeasible")
+    if fact.status not in ("strictly_feasible", "weakly_feasible"):
+        raise OpenError("the minimal face is not proved")
+    return fact
+
+
+def _blocks(fact: Fact) -> list[dict[str, Any]]:
+    if fact.problem.kind == "extended" and fact.side == "dual":
+        raise OpenError("the dual of an extended program has no block for each constraint")
+    return list(fact.fields["face"])
+
+
+def face(case: Case, claim: Claim) -> Ruling:
+    ranks = [block["rank"] for block in _blocks(minimal(case, claim.side))]
+    return Ruling(ranks == claim.said, f"the ranks of the minimal face are {ranks}")
+
+
+def equalities(case: Case, claim: Claim) -> Ruling:
+    fact = minimal(case, claim.side)
+    problem, rules = fact.problem, rules_of(fact.problem.kind)
+    whole = rules.summary(problem, fact.side, rules.check_side(problem, fact.side, rules.NO_WITNESSES))["face"]
+    blocks = _blocks(fact)
+    tight = {k for k, block in enumerate(blocks) if block.get("immobile") or block.get("rank") != whole[k].get("rank")}
+    equations = {k for k, block in enumerate(blocks) if block["cone"] == "zero"}
+    return Ruling(claim.said - equations == tight, f"the constraints that are never strict: {numbers_text(tight)}")
+
+
+def interior_point(fact: Fact) -> Form:
+    """A feasible point whose slack lies in the relative interior of the minimal face."""
+    finding = fact.finding
+    if fact.problem.kind == "smooth":
+        return dict(enumerate(finding.chain.program.full_point(finding.certificate.point)))
+    values: Form = finding.certificate.point.values
+    if set(map(type, values.values())) - {fmpq}:
+        raise OpenError("the interior point is irrational")
+    return values
+
+
+def slack_rows(block: Block, point: Form) -> Echelon:
+    """The range of a constraint's matrix at a point."""
+    span = range(block.size)
+    return Echelon({j: value for j in span if sign(value := value_at(block.entry(i, j), point, EXACT))} for i in span)
+
+
+def _rational_face(fact: Fact) -> Any:
+    if not (found := fact.finding.feasibility.chain.face).is_rational:
+        raise OpenError("the minimal face is irrational, and is not compared with printed vectors")
+    return found
+
+
+def immobile(case: Case, claim: Claim) -> Ruling:
+    fact, k = minimal(case), claim.constraint or 0
+    size = case.subject.order_of(k)
+    if fact.problem.kind == "copositive":
+        return _vertices(claim.said, fact.finding.immobile[k], size)
+    if fact.problem.kind == "conic":
+        basis = _rational_face(fact).spaces[k].complement().basis
+    elif fact.problem.kind == "smooth":
+        [block] = [block for block in fact.problem.blocks if block.owner == k and not block.domain]
+        basis = slack_rows(block, interior_point(fact)).kernel(range(size))
+    else:
+        raise OpenError("this family has no immobile indices")
+    return _spanned(claim.said, basis, size, "the immobile subspace")
+
+
+def _vertices(said: Sequence[Numbers], vertices: Sequence[Form], size: int) -> Ruling:
+    def matches(printed: Numbers, vertex: Form) -> bool:
+        scale: Real = total(entry.value for entry in printed)
+        scales = [ONE, scale] if sign(scale) > 0 else [ONE]
+        scales += [inverse(max(vertex.values()))]  # type: ignore[type-var]
+        return any(not any(x.place(vertex.get(j, ZERO) * s) for j, x in enumerate(printed)) for s in scales)
+
+    is_true = all(any(matches(printed, vertex) for vertex in vertices) for printed in said) and all(
+        any(matches(printed, vertex) for printed in said) for vertex in vertices
+    )
+    words = f"the immobile vertices are {forms_text(vertices, size)}" if vertices else "no index is immobile"
+    return Ruling(is_true and len(said) >= len(vertices), words)
+
+
+def constancy(case: Case, claim: Claim) -> Ruling:
+    span = range(len(case.subject.variables))
+    if claim.of is None:
+        return _spanned(claim.said, _hull(minimal(case), span), len(span), "the constancy space")
+    basis = constancy_space(tidy(claim.of.function), span)
+    if basis is None or any(inner(part.linear, d) for d in basis for part in _domain_parts(claim)):
+        raise OpenError("the way the function is written does not show its constancy space")
+    return _spanned(claim.said, basis, len(span), "the function's constancy space")
+
+
+def _domain_parts(claim: Claim) -> list[Any]:
+    domains = claim.of.domains if claim.of else ()
+    return [part for domain in domains for part in (domain.argument, *domain.argument.leaves())]
+
+
+def _hull(fact: Fact, span: range) -> list[Form]:
+    """The directions of the affine hull of the feasible set."""
+    if fact.problem.kind == "smooth":
+        program = fact.finding.chain.program
+        return [dict(enumerate(program.full_direction({j: ONE}))) for j in program.free]
+    if fact.problem.kind == "copositive":
+        forms = [{j: a for j, a in form.items() if j in span} for _, form in fact.finding.equations.basis]
+        return Echelon(forms).kernel(span)
+    found = _rational_face(fact)
+    outside = [added(column, -ONE, found.embed(found.coordinates(column))) for column in fact.problem.columns]
+    return Echelon(dict(row) for row in transposed(outside).values()).kernel(span)
+
+
+def _spanned(said: Sequence[Numbers], basis: Sequence[Form], size: int, name: str) -> Ruling:
+    """Whether some vectors that the printed ones stand for span the same subspace as the basis."""
+    space = Echelon({j: value for j, value in form.items() if value} for form in basis)
+    rows = [space.rows[pivot] for pivot in sorted(space.rows)]
+    words = f"{name} is spanned by {forms_text(rows, size)}" if rows else f"{name} is the origin alone"
+    members, fit = Echelon(), True
+    for printed in said:
+        for normal in space.kernel(range(size)):
+            miss = total(a * printed[j].value for j, a in normal.items())
+            reach = total(a * sign(a) * printed[j].unit for j, a in normal.items())
+            if sign(miss * sign(miss) - reach) > 0:
+                return Ruling(False, words)
+        member: Form = {}
+        for pivot, row in space.rows.items():
+            add_to(member, printed[pivot].simplest, row)
+        fit = fit and not any(entry.place(member.get(j, ZERO)) for j, entry in enumerate(printed))
+        members.add(member)
+    if fit and len(members) == len(space):
+        return Ruling(True, words)
+    is_exact = not any(entry.unit for printed in said for entry in printed)
+    return Ruling(False if is_exact or len(said) < len(space) else None, words)

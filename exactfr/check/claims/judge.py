@@ -1,0 +1,98 @@
+"""The verdict on each claim, from checked facts and the claim's own witness."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from flint import ctx, fmpq
+
+from exactfr.check.claims import curves, faces, functions, limits, points, values, weights
+from exactfr.check.claims.certificate import AuditCertificate
+from exactfr.check.claims.facts import Case, Fact, Question, fact_of
+from exactfr.check.claims.wording import Ruling
+from exactfr.errors import InputError, RejectedError
+from exactfr.model.claims.claim import Claim
+from exactfr.model.claims.subject import Subject
+
+Verdict = Literal["confirmed", "refuted", "undecided"]
+
+_BITS = 256
+_RULES: dict[str, Callable[[Case, Claim], Ruling]] = {
+    "status": values.status,
+    "value": points.value,
+    "attained": values.attained,
+    "face": faces.face,
+    "equalities": faces.equalities,
+    "constancy": faces.constancy,
+    "immobile": faces.immobile,
+    "feasible": points.feasible,
+    "optimal": points.optimal,
+    "active": points.active,
+    "gradient": points.gradient,
+    "has_multiplier": points.has_multiplier,
+    "qualified": points.qualified,
+    "multiplier": weights.weighted,
+    "step": weights.weighted,
+    "direction": functions.direction,
+    "convex": functions.convex,
+    "formula": functions.formula,
+    "feasible_curve": curves.feasible_curve,
+    "decreasing": curves.monotone,
+    "increasing": curves.monotone,
+    "limit": limits.limit,
+}
+
+
+def judge(case: Case, claim: Claim) -> Ruling:
+    try:
+        with ctx.workprec(_BITS):
+            ruling = _RULES[claim.kind](case, claim)
+    except faces.EmptyError as error:
+        ruling = Ruling(False, str(error))
+    except (ArithmeticError, InputError) as error:
+        return Ruling(None, str(error))
+    return ruling if claim.holds or ruling.is_true is None else ruling._replace(is_true=not ruling.is_true)
+
+
+def verdict_of(ruling: Ruling) -> Verdict:
+    return "undecided" if ruling.is_true is None else "confirmed" if ruling.is_true else "refuted"
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """Checked facts, each claim's witness, and the rulings that follow from them."""
+
+    subject: Subject
+    facts: Mapping[Question, Fact]
+    numbers: tuple[tuple[fmpq, ...], ...]
+    rulings: tuple[Ruling, ...]
+
+    @staticmethod
+    def of(subject: Subject, facts: Mapping[Question, Fact], numbers: tuple[tuple[fmpq, ...], ...]) -> Hearing:
+        pairs = zip(subject.claims, numbers, strict=True)
+        return Hearing(subject, facts, numbers, tuple(judge(Case(subject, facts, own), claim) for claim, own in pairs))
+
+    @property
+    def certificate(self) -> AuditCertificate:
+        proofs = {question: fact.certificate for question, fact in self.facts.items()}
+        return AuditCertificate(proofs, self.numbers, tuple(map(verdict_of, self.rulings)), self.subject.listed)
+
+
+def facts_in(subject: Subject, certificate: AuditCertificate) -> dict[Question, Fact]:
+    try:
+        return {question: fact_of(subject, question, proof) for question, proof in certificate.proofs.items()}
+    except ArithmeticError as error:
+        raise RejectedError(str(error)) from None
+
+
+def replay_audit(subject: Subject, certificate: AuditCertificate) -> Hearing:
+    """Raises RejectedError if a witness is wrong, or if a stated verdict is not the one that follows."""
+    if not len(subject.claims) == len(certificate.numbers) == len(certificate.verdicts):
+        raise RejectedError(f"it is for {len(certificate.verdicts)} claims, and there are {len(subject.claims)}")
+    hearing = Hearing.of(subject, facts_in(subject, certificate), certificate.numbers)
+    for number, (stated, ruling) in enumerate(zip(certificate.verdicts, hearing.rulings, strict=True), 1):
+        if stated != verdict_of(ruling):
+            raise RejectedError(f"claim {number} is stated to be {stated:.20}, but is {verdict_of(ruling)}")
+    return hearing

@@ -1,0 +1,66 @@
+"""One claim. `docs/auditing.md` says what each kind means."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from exactfr.arith.echelon import Form
+from exactfr.model.claims.printed import Numbers, Printed
+from exactfr.model.conic import SideName
+from exactfr.model.smooth.function import Function
+
+Weights = tuple[dict[tuple[int, int], Printed], ...]
+"""For each piece: an upper triangle, the one row of a norm's weight, or the rows u of a sum of u u'."""
+
+STATUSES = {
+    "strictly_feasible": {"strictly_feasible"},
+    "weakly_feasible": {"weakly_feasible"},
+    "strongly_infeasible": {"strongly_infeasible"},
+    "weakly_infeasible": {"weakly_infeasible"},
+    "feasible": {"strictly_feasible", "weakly_feasible"},
+    "infeasible": {"strongly_infeasible", "weakly_infeasible"},
+}
+"""The cases that each word leaves open."""
+
+
+class Domain(NamedTuple):
+    """An argument that must not be negative, or if `is_open` must be positive."""
+
+    argument: Function
+    is_open: bool
+    is_branch: bool
+
+
+class Formula(NamedTuple):
+    """A function of the variables and then the parameters. It equals its text on these domains."""
+
+    function: Function
+    domains: tuple[Domain, ...] = ()
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`said` is the value of the key `kind`. The other fields are the keys that qualify it."""
+
+    kind: str
+    said: Any
+    statement: str
+    """As it was written, on one line."""
+    line: int | None = None
+    source: str = ""
+    note: str = ""
+    holds: bool = True
+    side: SideName = "primal"
+    constraint: int | None = None
+    """Counted from 0."""
+    at: Numbers | None = None
+    of: Formula | None = None
+    within: tuple[Form, ...] | None = None
+    after: tuple[Weights, ...] = ()
+    generalized: bool = False
+    course: str = ""
+    parameters: tuple[str, ...] = ("t",)
+    along: tuple[Formula, ...] = ()
+    ends: dict[str, Printed] = field(default_factory=dict)
+    """Of the parameter: `from` or `above`, and perhaps `to`."""

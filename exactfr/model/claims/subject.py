@@ -1,0 +1,111 @@
+"""The problem that claims are about: as its family holds it, and as functions that can be evaluated."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from exactfr.errors import InputError
+from exactfr.model.claims.claim import Claim, Domain, Formula
+from exactfr.model.cones import PSD, RotatedSecondOrder, SecondOrder, Zero
+from exactfr.model.expression import LITERALLY, Call, Comparison, Expression, List, parse
+from exactfr.model.problem import Problem
+from exactfr.model.programs import program
+from exactfr.model.smooth import program as smooth
+from exactfr.model.smooth.function import Function
+from exactfr.model.smooth.problem import Block
+from exactfr.model.smooth.translation import Translator
+
+_COPOSITIVE = re.compile(r"\bcopositive(?=\s*\()")
+_KINDS: dict[type, Literal["psd", "norm", "rotated"]] = {
+    PSD: "psd",
+    SecondOrder: "norm",
+    RotatedSecondOrder: "rotated",
+}
+
+
+class Piece(NamedTuple):
+    """A constraint, or one link of a chain, as a matrix g. An equation is g = 0, and a row is g <= 0."""
+
+    number: int
+    kind: Literal["equation", "row", "psd", "norm", "rotated", "copositive"]
+    block: Block
+
+
+class Functions(NamedTuple):
+    objective: Function
+    """To be minimised."""
+    pieces: tuple[Piece, ...]
+    domains: tuple[Domain, ...]
+
+    @property
+    def is_affine(self) -> bool:
+        entries = (entry for piece in self.pieces for entry in piece.block.entries.values())
+        return not (self.domains or self.objective.terms or any(entry.terms for entry in entries))
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The texts are those of a model file, after any snapping. Other formats have none."""
+
+    problem: Problem
+    claims: tuple[Claim, ...] = ()
+    variables: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    goal: str | None = None
+    sign: Literal[1, -1] = 1
+    listed: tuple[str, ...] = ()
+    """The entries of a table, if the claims are those and not the file's own."""
+
+    def restricted(self, extra: Sequence[str]) -> Problem:
+        """The problem with more constraints. Raises InputError if no family can hold that."""
+        if not extra:
+            return self.problem
+        if self.goal is None:
+            raise InputError("only a model file can take more constraints")
+        return program(self.variables, (*self.labels, *extra), *self._goals, LITERALLY)
+
+    def order_of(self, number: int) -> int:
+        """Of the matrix in a psd or copositive constraint."""
+        match parse(self.labels[number]):
+            case Call(_, (List(rows),)):
+                return len(rows)
+        raise InputError(f"constraint {number + 1} is not a matrix")
+
+    @property
+    def _goals(self) -> tuple[str | None, str | None]:
+        return (self.goal, None) if self.sign > 0 else (None, self.goal)
+
+    @cached_property
+    def functions(self) -> Functions | None:
+        """None if some part is not a smooth function, a norm or a matrix."""
+        labels = [_COPOSITIVE.sub("psd", label) for label in self.labels]
+        try:
+            read = smooth.program(self.variables, labels, *self._goals, LITERALLY)
+        except InputError:
+            return None
+        pieces, equations = [], iter(read.equations)
+        for number, cone in enumerate(read.cones):
+            if isinstance(cone, Zero):
+                # The reader keeps right - left, and a multiplier goes with left - right.
+                pieces += [Piece(number, "equation", Block.row(-next(equations))) for _ in range(cone.size)]
+            for block in read.blocks:
+                if block.owner == number and not block.domain:
+                    is_same = labels[number] == self.labels[number]
+                    pieces.append(Piece(number, _KINDS.get(type(cone), "row") if is_same else "copositive", block))
+        domains = (
+            Domain(-block.entry(0, 0), block.domain == "open", block.is_branch) for block in read.blocks if block.domain
+        )
+        return Functions(read.objective, tuple(pieces), tuple(domains))
+
+
+def formula_of(expression: Expression | Comparison, positions: dict[str, int]) -> Formula:
+    translator = Translator(positions)
+    try:
+        function = translator.function(expression)
+    except ArithmeticError as error:
+        raise InputError(str(error)) from None
+    return Formula(function, tuple(Domain(u, kind == "open", branch) for u, kind, branch in translator.domains))
