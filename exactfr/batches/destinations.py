@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from exactfr.batches.order import inputs_of
 from exactfr.errors import InputError
 
-SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml", ".mps", ".qps")
+SUFFIXES = (".dat-s", ".sdpa", ".dat", ".mat", ".toml", ".mps", ".qps", ".cbf")
 """Those of `formats.problems.FORMATS`, which takes too long to import here."""
 
 
@@ -45,7 +45,7 @@ def prepare(options: Namespace) -> Sequence[str | None]:
     """Make sure that the outputs can be written, and give the path of each problem's certificate."""
     inputs = inputs_of(options)
     lift = options.write and f"{options.write}.lift.json"
-    outputs = [path for path in (options.write, lift, options.solution, options.report) if path]
+    outputs = [path for path in (options.write, lift, options.solution, options.plot, options.report) if path]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):
         raise InputError("two outputs have this name", options.report)
     # The report may lie in the folder of the certificates, so that is made first.

@@ -85,10 +85,10 @@ def read_problem(path: FilePath, *, snap: fmpq | None = None, relax: bool = Fals
         if not data or data.isspace():
             raise InputError("the file is empty")
         if entry := _by_name(path):
-            return entry.read(data, snap, relax)
+            return entry.read(data, snap, relax).in_file(os.fspath(path))
         for recognises, read in _BY_CONTENT:
             if recognises(data):
-                return read(data, snap, relax)
+                return read(data, snap, relax).in_file(os.fspath(path))
         raise InputError(f"neither the name nor the content shows a known format: {_KNOWN}")
 
 

@@ -27,9 +27,13 @@ class RegularizedSmooth:
     slater_point: list[Number]
 
     def write(self, path: FilePath) -> Written:
-        point = ", ".join(f"{name} = {x}" for name, x in zip(self.problem.variables, self.slater_point, strict=True))
+        point = ", ".join(
+            f"{name} = {x}" for name, x in zip(self.problem.variables, self.slater_point, strict=True)
+        )
         write_program(self.problem, path, [f"Slater point: {point}"])
-        return Written([path], ["It has the same variables and feasible set, so its solutions need no lifting."])
+        return Written(
+            [path], ["It has the same variables and feasible set, so its solutions need no lifting."]
+        )
 
 
 def regularize(side: SmoothSide) -> RegularizedSmooth:
@@ -42,7 +46,8 @@ def regularize(side: SmoothSide) -> RegularizedSmooth:
     goal = function_text(program.objective if side.minimizes else -program.objective, names)
 
     def read() -> SmoothProblem:
-        return read_program(names, labels, *((goal, None) if side.minimizes else (None, goal)), LITERALLY)
+        least, greatest = (goal, None) if side.minimizes else (None, goal)
+        return read_program(names, labels, least, greatest, LITERALLY)
 
     # An atom that has cancelled leaves its domain behind. A logarithm times 0 says that it is open.
     kept = {(block.entry(0, 0), block.domain) for block in read().blocks}

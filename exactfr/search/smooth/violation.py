@@ -35,7 +35,7 @@ _HUGE = 2**24
 
 
 class Round:
-    """From a point at which the hard blocks are strict, seek one at which the soft blocks are too, or a step."""
+    """From a point where the hard blocks are strict, seek one where the soft ones are too, or a step."""
 
     def __init__(self, chain: Chain, hard: Set[int], soft: Set[int], point: Form) -> None:
         self._chain, self._t, self._hard = chain, chain.program.count, hard
@@ -61,23 +61,30 @@ class Round:
     def _tame(self, point: Form) -> None:
         """Newton's method comes down an exponential far faster when it is not a constraint."""
         total = combine((ONE, block.entry(i, i)) for block in self._soft for i in range(block.size))
-        program = replace(self._part, objective=total, blocks={key: self._part.blocks[key] for key in self._hard})
+        program = replace(
+            self._part, objective=total, blocks={key: self._part.blocks[key] for key in self._hard}
+        )
         for bits in (53, 192):
             if (centre := centre_of(program, point, ONE, ONE, bits, self._pull * 64)) is not None:
                 self.start = min(self.start, self._with_room(centre), key=lambda p: as_rational(p[self._t]))
                 return
 
     def nearby(self, depth: int) -> Chain | Form | None:
-        """The path with a pull toward the start. It needs no recession analysis, and most rounds end on it."""
-        pulls: Form = dict.fromkeys(self._part.free, self._pull) | {self._t: ZERO}
+        """The path with a pull toward the start. It needs no rays, and most rounds end on it."""
+        pulls: Form = dict.fromkeys(self._part.free, self._pull)
         for earlier, later in pairwise(stations(self.violation, self.start, depth, pulls)):
-            if later.value < 0 and (point := modest_interior(self._part, only(later.point, self._t))) is not None:
+            if (
+                later.value < 0
+                and (point := modest_interior(self._part, only(later.point, self._t))) is not None
+            ):
                 return point
             if later.gap * degree_of(self.violation) > later.value / 4 > 1:
                 self.start = later.point
             if self._is_positive(later) and 1000 * abs(earlier.value - later.value) < later.value:
                 break
-            if later.value < fmpq(1, 100) and (chain := self._exact([], guess(self.violation, earlier, later))):
+            if later.value < fmpq(1, 100) and (
+                chain := self._exact([], guess(self.violation, earlier, later))
+            ):
                 return chain
         return None
 
@@ -94,13 +101,15 @@ class Round:
         return None
 
     def distance(self, interior: Interior) -> Chain | Approach | None:
-        """For an infeasible program: a step that shows the violation to be positive, or a way to bring it to 0."""
+        """For an infeasible program: a step with a positive bound, or a way to a violation of 0."""
         steps = relaxations_of(self.violation, interior)
         for _, found, chain in self._attempts(steps):
             if chain and is_positive(chain.floors[-1]):
                 return chain
             for point in found.points if found else ():
-                if is_near_miss(self.violation, approach := Approach(tuple(step.ray for step in steps), point)):
+                if is_near_miss(
+                    self.violation, approach := Approach(tuple(step.ray for step in steps), point)
+                ):
                     return approach
         return None
 
@@ -124,13 +133,17 @@ class Round:
         return None if found is None else short_interior(self._part, only(found, self._t))
 
     def _exact(self, steps: Sequence[Relaxation], found: Guess | None) -> Chain | None:
-        return found and self._after(steps, Minorant(found.weights, (), found.points[0]))
+        return self._after(steps, Minorant(found.weights, (), found.points[0])) if found else None
 
     def _after(self, steps: Sequence[Relaxation], witness: Minorant) -> Chain | None:
         with suppress(*FAILURES):
             found = minorant_of(self.violation, steps, witness)
-            rays, offsets = (tuple(only(form, self._t) for form in forms) for forms in (found.rays, found.offsets))
-            return self._chain.after(replace(found, rays=rays, point=only(found.point, self._t), offsets=offsets))
+            rays, offsets = (
+                tuple(only(form, self._t) for form in forms) for forms in (found.rays, found.offsets)
+            )
+            return self._chain.after(
+                replace(found, rays=rays, point=only(found.point, self._t), offsets=offsets)
+            )
         return None
 
 
