@@ -17,6 +17,7 @@ from exactfr.formats.files import FilePath
 from exactfr.jobs import runner
 from exactfr.reports import Row, row_of_result, write_page
 from exactfr.results import Result
+from exactfr.results.audit import Audit
 from exactfr.run import arguments
 
 _VERBS = ("reduce", "solve", "copositive")
@@ -53,7 +54,7 @@ def batch(
     return _entries(asked, destinations.prepare(asked))
 
 
-def write_report(items: Iterable[Entry | Result | Row], path: FilePath, *, title: str = "exactfr") -> None:
+def write_report(items: Iterable[Entry | Result | Audit | Row], path: FilePath, *, title: str = "exactfr") -> None:
     """Write one self-contained HTML page, with a row for each entry of a batch, result or `reports.Row`."""
     target = arguments.path_of(path, "the path")
     write_page([_row(item, number) for number, item in enumerate(items, 1)], target, title)
@@ -89,4 +90,6 @@ def _row(item: object, number: int) -> Row:
         return row_of_result(item, f"problem {number}")
     if isinstance(item, Row):
         return item
+    if isinstance(item, Audit):
+        return item.to_row(f"problem {number}")
     raise InputError(f"a report takes entries, results and rows, not {type(item).__name__}")

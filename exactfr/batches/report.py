@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     from exactfr.reports import Row
     from exactfr.results import Result
+    from exactfr.results.audit import Audit
 
 PROVED, REFUTED, BAD_INPUT, UNDECIDED = range(4)
 _RANKING = (PROVED, UNDECIDED, REFUTED, BAD_INPUT)
@@ -41,6 +42,12 @@ class Report(NamedTuple):
         from exactfr.reports import row_of_result
 
         return report._replace(row=row_of_result(result))
+
+    @staticmethod
+    def of_audit(audit: Audit, *, with_row: bool = False) -> Report:
+        fields = {key: value for key, value in audit.to_json().items() if key != "reason"}
+        row = audit.to_row() if with_row else None
+        return Report(audit.text, fields, audit.reason, audit.claim == "refuted", row=row)
 
     def goes_beyond(self, other: Report) -> bool:
         """Whether more is proved of some side."""

@@ -34,12 +34,19 @@ def encode(certificate: Certificate) -> bytes:
 
 def decode(text: str | bytes) -> Certificate:
     """Read a JSON document. Raises ValueError, with the cause, unless it has a certificate's shape."""
+    return certificate_of(document_of(text))
+
+
+def document_of(text: str | bytes) -> Any:
     try:
-        document = json.loads(
+        return json.loads(
             text, object_pairs_hook=_no_repeats, parse_float=_no_float, parse_constant=_no_float
         )
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
+
+
+def certificate_of(document: Any) -> Certificate:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("this is not an exactfr certificate")
     known: dict[str, list[object]] = {"version": [VERSION], "kind": [*FAMILIES], "field": ["rational"]}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from exactfr.batches import destinations
 from exactfr.batches.entry import Entry
@@ -16,7 +16,10 @@ from exactfr.jobs import Job, Script, runner
 from exactfr.text import counted
 
 
-def run_batch(options: Namespace) -> int:
+Scripts = Callable[[Namespace, Sequence[str | None]], Iterable[Script[Entry | None]]]
+
+
+def run_batch(options: Namespace, scripts: Scripts = scripts) -> int:
     """Do a command's problems, and give the exit status."""
     files, paths = options.problems, destinations.prepare(options)
     work: Iterable[Script[Entry | None]] = (

@@ -7,6 +7,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from exactfr.batches.report import Report
+from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError, RejectedError
 from exactfr.run import arguments, certificates
 from exactfr.text import printable
@@ -18,11 +19,7 @@ if TYPE_CHECKING:
 def checked(options: Namespace) -> Report:
     start = time.monotonic()
     try:
-        certificate, snap = certificates.load(options.certificate), arguments.snap_of(options.snap)
-        problem = arguments.problem_of(
-            options.problems[0], snap, relax=options.relax, is_matrix=certificate.kind == "matrix"
-        )
-        report = Report.of(certificates.replayed(problem, certificate))
+        report = _replayed(options)
         report = report._replace(text=f"The certificate is valid.\n{report.text}".strip())
     except InputError as error:
         return Report("", {}, error=str(error))
@@ -30,6 +27,18 @@ def checked(options: Namespace) -> Report:
         fields = {"seconds": None, "primal": None, "dual": None, "rejected": str(error)}
         report = Report(f"The certificate is rejected: {printable(str(error))}.", fields, is_refuted=True)
     return report._replace(fields=report.fields | {"seconds": round(time.monotonic() - start, 3)})
+
+
+def _replayed(options: Namespace) -> Report:
+    certificate, snap = certificates.load_any(options.certificate), arguments.snap_of(options.snap)
+    if not isinstance(certificate, Certificate):
+        from exactfr.run.audit_files import replayed_audit
+
+        return Report.of_audit(replayed_audit(options.problems[0], certificate, snap, options.relax))
+    problem = arguments.problem_of(
+        options.problems[0], snap, relax=options.relax, is_matrix=certificate.kind == "matrix"
+    )
+    return Report.of(certificates.replayed(problem, certificate))
 
 
 def work(link: Link, options: Namespace) -> None:

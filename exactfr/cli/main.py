@@ -56,6 +56,10 @@ def _run(options: Namespace) -> int:
         report = checked(options)
         Console(options.json).show(Entry(0, options.problems[0], report, options.certificate))
         return report.status
+    if options.command == "audit":
+        from exactfr.cli.audit import run_audit
+
+        return run_audit(options)
     from exactfr.cli.batch import run_batch
 
     return run_batch(options)

@@ -235,6 +235,7 @@ def _completed(claim: Claim, subject: Subject) -> Claim:
         "the problem is not linear, so the key at must give a point": (
             is_weighted and claim.at is None and functions and not functions.is_affine
         ),
+        "the key within needs the key at": claim.within is not None and claim.at is None,
         "this needs smooth functions, norms and psd matrices, and no other kind of term or cone": (
             kind in ("active", "feasible_curve") and (functions is None or is_matrix)
         ),

@@ -6,6 +6,7 @@ import gzip
 import os
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from exactfr.check.certificate import Certificate
 from exactfr.check.encoding import decode, encode
@@ -15,10 +16,16 @@ from exactfr.formats.files import FilePath, naming, read_text, write_atomically
 from exactfr.model.problem import Problem
 from exactfr.results import Result
 
+if TYPE_CHECKING:
+    from exactfr.check.claims.certificate import AuditCertificate
+
 
 def save(certificate: Certificate, path: FilePath) -> None:
     """Write a certificate, gzipped if the name ends in .gz."""
-    data = encode(certificate)
+    write_packed(encode(certificate), path)
+
+
+def write_packed(data: bytes, path: FilePath) -> None:
     if os.fspath(path).lower().endswith(".gz"):
         # Digits hardly repeat, so higher levels take several times as long to save a tenth.
         data = gzip.compress(data, compresslevel=1, mtime=0)
@@ -27,9 +34,19 @@ def save(certificate: Certificate, path: FilePath) -> None:
 
 def load(path: FilePath) -> Certificate:
     """Read a certificate, without checking it."""
+    if not isinstance(found := load_any(path), Certificate):
+        raise InputError("this is the certificate of an audit, which only `check` takes", os.fspath(path))
+    return found
+
+
+def load_any(path: FilePath) -> Certificate | AuditCertificate:
     with naming(path):
         text = read_text(path)
         try:
+            if '"exactfr-audit"' in text:
+                from exactfr.check.claims import certificate
+
+                return certificate.decode(text)
             return decode(text)
         except ValueError as error:
             raise InputError(f"not a readable certificate: {error}") from None

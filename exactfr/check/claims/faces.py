@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -150,12 +150,32 @@ def _spanned(said: Sequence[Numbers], basis: Sequence[Form], size: int, name: st
             reach = total(a * sign(a) * printed[j].unit for j, a in normal.items())
             if sign(miss * sign(miss) - reach) > 0:
                 return Ruling(False, words)
-        member: Form = {}
-        for pivot, row in space.rows.items():
-            add_to(member, printed[pivot].simplest, row)
-        fit = fit and not any(entry.place(member.get(j, ZERO)) for j, entry in enumerate(printed))
-        members.add(member)
+        near = (x for x in _members(printed, space) if not any(p.place(x.get(j, ZERO)) for j, p in enumerate(printed)))
+        fit = fit and (member := next(near, None)) is not None
+        if fit and member:
+            members.add(member)
     if fit and len(members) == len(space):
         return Ruling(True, words)
     is_exact = not any(entry.unit for printed in said for entry in printed)
     return Ruling(False if is_exact or len(said) < len(space) else None, words)
+
+
+def _members(printed: Numbers, space: Echelon) -> Iterator[Form]:
+    """Members of the subspace near a printed vector: its projection, and the one with the simplest pivots."""
+    given: Form = {j: entry.value for j, entry in enumerate(printed)}
+    axes: list[Form] = []
+
+    def projected(vector: Form) -> Form:
+        return _sum((inner(vector, axis) * inverse(inner(axis, axis)), axis) for axis in axes)
+
+    for row in space.rows.values():
+        axes.append(_sum([(ONE, row), (-ONE, projected(row))]))
+    yield projected(given)
+    yield _sum((printed[pivot].simplest, row) for pivot, row in space.rows.items())
+
+
+def _sum(parts: Iterable[tuple[Real, Form]]) -> Form:
+    found: Form = {}
+    for factor, form in parts:
+        add_to(found, factor, form)
+    return found

@@ -1,0 +1,138 @@
+"""The verdicts of an audit, for programs, for people and for a report."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from exactfr.check.claims.certificate import AuditCertificate
+from exactfr.check.claims.facts import Question
+from exactfr.check.claims.judge import Hearing, Verdict, verdict_of
+from exactfr.check.claims.wording import Ruling
+from exactfr.model.claims.claim import Claim
+from exactfr.model.claims.printed import Printed
+from exactfr.results.blocks import fraction
+from exactfr.results.result import Result
+from exactfr.text import printable, unfinished
+
+if TYPE_CHECKING:
+    from exactfr.reports import Row
+
+_WORST_FIRST: tuple[Verdict, ...] = ("refuted", "undecided", "confirmed")
+
+
+@dataclass(frozen=True)
+class JudgedClaim:
+    kind: str
+    statement: str
+    verdict: Verdict
+    explanation: str
+    """What is true, or why that is not known."""
+    line: int | None = None
+    source: str = ""
+    note: str = ""
+    claimed: Fraction | None = field(default=None, repr=False)
+    unit: Fraction = field(default=Fraction(0), repr=False)
+    """Of the last printed digit of the claimed value."""
+    bounds: tuple[Fraction | float, Fraction | float] | None = field(default=None, repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        fields = {"kind": self.kind, "statement": self.statement, "claim": self.verdict}
+        notes = {"line": self.line, "source": self.source, "note": self.note}
+        return fields | {"explanation": self.explanation} | {key: note for key, note in notes.items() if note}
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """The verdict on each claim, and the certificate that backs them."""
+
+    claims: tuple[JudgedClaim, ...]
+    certificate: AuditCertificate
+    result: Result | None = None
+    """What was proved about the problem itself, if a claim needed that."""
+    seconds: float = 0.0
+    reason: str | None = None
+    """Why some claim is undecided."""
+
+    @staticmethod
+    def of(hearing: Hearing, trouble: str | None = None) -> Audit:
+        claims = tuple(map(_judged, hearing.subject.claims, hearing.rulings))
+        facts = [hearing.facts[q] for q in (Question("primal"), Question("dual")) if q in hearing.facts]
+        result = Result.of(hearing.subject.problem, {fact.side: fact.finding for fact in facts}) if facts else None
+        left = [str(k) for k, claim in enumerate(claims, 1) if claim.verdict == "undecided"]
+        reason = f"no verdict on claim {', '.join(left)}{f' ({trouble})' if trouble else ''}" if left else None
+        return Audit(claims, hearing.certificate, result, reason=reason)
+
+    def __repr__(self) -> str:
+        return f"<Audit: {self.tally}>"
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, (self.text, self.reason and unfinished(self.reason))))
+
+    def _repr_html_(self) -> str:
+        from exactfr.reports import fragment
+
+        return fragment(self.to_row())
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [claim.verdict for claim in self.claims]
+
+    @property
+    def claim(self) -> Verdict:
+        """`refuted` if any claim is, and `confirmed` if all are."""
+        return min(self.verdicts, key=_WORST_FIRST.index)
+
+    @property
+    def tally(self) -> str:
+        counts = Counter(self.verdicts)
+        return ", ".join(f"{counts[word]} {word}" for word in sorted(counts, key=("confirmed", *_WORST_FIRST).index))
+
+    @property
+    def text(self) -> str:
+        lines = []
+        for number, claim in enumerate(self.claims, 1):
+            lines.append(f"{number:>3}. {claim.verdict:<9}  {_heading(claim)}")
+            lines += [f"{'':16}{line}" for line in _details(claim)]
+        return "\n".join([*map(printable, lines), f"Claims: {self.tally}."])
+
+    def to_json(self) -> dict[str, Any]:
+        fields = self.result.to_json() if self.result else {"primal": None, "dual": None}
+        fields |= {"seconds": round(self.seconds, 3), "claim": self.claim}
+        fields["claims"] = [claim.to_json() for claim in self.claims]
+        return fields | ({"reason": self.reason} if self.reason else {})
+
+    def to_row(self, name: str = "") -> Row:
+        """Its row in an HTML report."""
+        from exactfr import reports
+
+        claims = tuple(
+            reports.Claim(_heading(c), c.verdict, " ".join(_details(c)), c.claimed, c.unit / 2, c.bounds)
+            for c in self.claims
+        )
+        row = reports.row_of_result(self.result) if self.result else reports.Row("", "")
+        return replace(row, name=name, verdict=self.claim, claims=claims, seconds=self.seconds)
+
+
+def _heading(claim: JudgedClaim) -> str:
+    return f"{claim.source}: {claim.statement}" if claim.source else claim.statement
+
+
+def _details(claim: JudgedClaim) -> list[str]:
+    explanation = f"{claim.explanation[:1].upper()}{claim.explanation[1:]}."
+    return [explanation, f"Note: {claim.note}"] if claim.note else [explanation]
+
+
+def _judged(claim: Claim, ruling: Ruling) -> JudgedClaim:
+    found = JudgedClaim(
+        claim.kind, claim.statement, verdict_of(ruling), ruling.explanation, claim.line, claim.source, claim.note
+    )
+    if ruling.bounds is None or not isinstance(said := claim.said, Printed):
+        return found
+    lower, upper = (end.infinite * float("inf") if end.infinite else fraction(end.number) for end in ruling.bounds)
+    claimed = fraction(said.value) if isinstance(said.value, fmpq) and not said.infinite else None
+    return replace(found, claimed=claimed, unit=fraction(said.unit), bounds=(lower, upper))

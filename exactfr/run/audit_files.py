@@ -1,0 +1,20 @@
+"""Audit certificates in files, and their replay. No search code is reached from here."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactfr.check.claims.certificate import AuditCertificate
+from exactfr.check.claims.judge import replay_audit
+from exactfr.formats.claims import read_subject
+from exactfr.results.audit import Audit
+
+
+def replayed_audit(path: str, certificate: AuditCertificate, snap: fmpq | None, relax: bool) -> Audit:
+    """The claims are the model file's, unless the certificate lists a table's. Either way they are shown."""
+    start = time.monotonic()
+    hearing = replay_audit(read_subject(path, snap, relax, certificate.listed), certificate)
+    return replace(Audit.of(hearing), seconds=time.monotonic() - start)
