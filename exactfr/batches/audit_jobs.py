@@ -84,7 +84,9 @@ def adopt(link: Link, argument: tuple[Order, Outcome]) -> None:
 def _subject(order: Order) -> Subject:
     options = order.options
     with order.opened():
-        return read_subject(options.problems[0], arguments.snap_of(options.snap), options.relax, options.listed)
+        return read_subject(
+            options.problems[0], arguments.snap_of(options.snap), options.relax, options.listed
+        )
 
 
 def _earlier(order: Order) -> AuditCertificate | None:

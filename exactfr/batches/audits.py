@@ -28,7 +28,9 @@ def with_table(options: Namespace) -> Namespace:
     from exactfr.formats.listed_claims import read_table
 
     rows = read_table(options.table, options.problems[0], options.file_column, options.value_column)
-    return Namespace(**vars(options) | {"problems": [row.file for row in rows], "answer": options.table}, rows=rows)
+    return Namespace(
+        **vars(options) | {"problems": [row.file for row in rows], "answer": options.table}, rows=rows
+    )
 
 
 def scripts(
@@ -41,7 +43,9 @@ def scripts(
 
 def _order(options: Namespace, number: int, path: str | None, wants_result: bool) -> Order:
     listed = options.rows[number].entries if options.rows else ()
-    own = Namespace(**vars(options) | {"problems": [options.problems[number]], "rows": None, "listed": listed})
+    own = Namespace(
+        **vars(options) | {"problems": [options.problems[number]], "rows": None, "listed": listed}
+    )
     # `solve` may keep its certificate of the same problem in the same folder.
     destination = path and f"{path.removesuffix('.cert.json.gz')}.audit.cert.json.gz"
     return Order(own, destination, wants_result=wants_result)
@@ -65,7 +69,9 @@ def _script(number: int, order: Order, error: InputError | None) -> Script[Entry
         return _entry(number, order, outcome._replace(parts={}) if is_remote else outcome)
     if is_remote or not (outcome.part("is_saved") or outcome.error):
         adopted = yield Job(f"{_JOBS}:adopt", (order, outcome), False, is_local=True)
-        outcome = adopted._replace(interruption=adopted.interruption or outcome.interruption, seconds=outcome.seconds)
+        outcome = adopted._replace(
+            interruption=adopted.interruption or outcome.interruption, seconds=outcome.seconds
+        )
     return _entry(number, order, outcome)
 
 
@@ -92,7 +98,9 @@ def audit_table(
 
     options = _options(folder, time_limit, certificates, snap, relax)
     options.table, options.scheduler = path_of(table, "the table"), scheduler
-    options.file_column, options.value_column = (None if c is None else str(c) for c in (file_column, value_column))
+    options.file_column, options.value_column = (
+        None if c is None else str(c) for c in (file_column, value_column)
+    )
     return _entries(with_table(options), jobs)
 
 
@@ -121,7 +129,9 @@ def audit(
     return found  # type: ignore[no-any-return]
 
 
-def _options(problem: FilePath, time_limit: object, certificates: object, snap: object, relax: object) -> Namespace:
+def _options(
+    problem: FilePath, time_limit: object, certificates: object, snap: object, relax: object
+) -> Namespace:
     from exactfr.run import arguments
 
     unused = ("write", "solution", "plot", "point", "answer", "report", "table", "scheduler")

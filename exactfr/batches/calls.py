@@ -54,7 +54,9 @@ def batch(
     return _entries(asked, destinations.prepare(asked))
 
 
-def write_report(items: Iterable[Entry | Result | Audit | Row], path: FilePath, *, title: str = "exactfr") -> None:
+def write_report(
+    items: Iterable[Entry | Result | Audit | Row], path: FilePath, *, title: str = "exactfr"
+) -> None:
     """Write one self-contained HTML page, with a row for each entry of a batch, result or `reports.Row`."""
     target = arguments.path_of(path, "the path")
     write_page([_row(item, number) for number, item in enumerate(items, 1)], target, title)

@@ -15,7 +15,6 @@ from exactfr.errors import ClusterError
 from exactfr.jobs import Job, Script, runner
 from exactfr.text import counted
 
-
 Scripts = Callable[[Namespace, Sequence[str | None]], Iterable[Script[Entry | None]]]
 
 

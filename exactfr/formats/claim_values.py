@@ -135,7 +135,9 @@ def function(value: Any, subject: Subject, positions: dict[str, int]) -> Formula
 def weights(value: Any, subject: Subject) -> Weights:
     """A weight for each constraint, shared out among its pieces."""
     if subject.functions is None:
-        raise InputError("weights need smooth functions, norms and matrices, and no other kind of term or cone")
+        raise InputError(
+            "weights need smooth functions, norms and matrices, and no other kind of term or cone"
+        )
     found: list[dict[tuple[int, int], Printed]] = []
     for k, given in enumerate(items(value, len(subject.labels), "weights, one for each constraint")):
         pieces = [piece for piece in subject.functions.pieces if piece.number == k]
@@ -143,7 +145,9 @@ def weights(value: Any, subject: Subject) -> Weights:
             if type(given) is int and not given:
                 found += [{} for _ in pieces]
             else:
-                parts = [given] if len(pieces) == 1 else items(given, len(pieces), "numbers, one for each link")
+                parts = (
+                    [given] if len(pieces) == 1 else items(given, len(pieces), "numbers, one for each link")
+                )
                 found += map(_weight, parts, pieces)
         except InputError as error:
             raise InputError(f"the weight of constraint {k + 1}: {error.cause}") from None

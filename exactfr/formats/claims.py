@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,7 +15,7 @@ from exactfr.arith.reals import sign
 from exactfr.errors import InputError
 from exactfr.formats import claim_values as read
 from exactfr.formats import model_file
-from exactfr.formats.files import FilePath, naming, read_bytes
+from exactfr.formats.files import FilePath, naming, read_bytes, supplying
 from exactfr.formats.listed_claims import claim_table
 from exactfr.formats.problems import read_problem
 from exactfr.model.claims.claim import STATUSES, Claim
@@ -58,31 +59,47 @@ _MATRIX = re.compile(r"\s*\(*\s*(?:psd|copositive)\s*\(")
 def read_subject(
     path: FilePath, snap: fmpq | None = None, relax: bool = False, listed: Sequence[str] = ()
 ) -> Subject:
-    """A model file with its claims, or any problem with the `listed` entries of a table."""
+    """A problem with the claims in its file, and then the `listed` entries of a table.
+
+    Entries only ever add to a file's claims, so that a certificate cannot put its own in their place.
+    """
     with naming(path):
-        if listed:
-            subject = Subject(read_problem(path, snap=snap, relax=relax), listed=tuple(listed))
-            claims = (replace(_claim(claim_table(entry), subject, {}.get), statement=entry) for entry in listed)
-            return replace(subject, claims=tuple(claims))
         data = read_bytes(path)
-        if not (data.strip() and (str(path).lower().endswith(".toml") or _is_model(data))):
-            raise InputError("only a model file (.toml) holds claims; --table takes values for other files")
-        problem, table, lines, reading = model_file.read_whole(data, snap)
-        goal = table.get("minimize", table.get("maximize", 0))
-        subject = Subject(
-            problem,
-            variables=tuple(table["variables"]),
-            labels=tuple(respelled(label, reading) for label in table.get("subject_to", [])),
-            goal=respelled(str(goal), reading),
-            sign=-1 if "maximize" in table else 1,
+        if data.strip() and (str(path).lower().endswith((".toml", ".toml.gz")) or _is_model(data)):
+            subject = _model(data, snap)
+            if not subject.claims and not listed:
+                raise InputError(
+                    'there are no claims; add a [[claim]] table, with a line such as value = "1/2"'
+                )
+        else:
+            with supplying({os.fspath(path): data}):
+                subject = Subject(read_problem(path, snap=snap, relax=relax))
+            if not listed:
+                raise InputError(
+                    "only a model file (.toml) holds claims; --table takes values for other files"
+                )
+        added = (
+            replace(_claim(claim_table(entry), subject, {}.get), statement=entry, source="Listed")
+            for entry in listed
         )
-        if not (tables := model_file.claim_tables(data)):
-            raise InputError('there are no claims; add a [[claim]] table, with a line such as value = "1/2"')
+        return replace(subject, claims=(*subject.claims, *added), listed=tuple(listed))
 
-        def line_of(k: int, key: str) -> int | None:
-            return lines.get((f"claim.{key}", k)) or lines.get(("claim", k)) or lines.get(("claim", None))
 
-        return replace(subject, claims=tuple(_claim(t, subject, partial(line_of, k)) for k, t in enumerate(tables)))
+def _model(data: bytes, snap: fmpq | None) -> Subject:
+    problem, table, lines, reading = model_file.read_whole(data, snap)
+    subject = Subject(
+        problem,
+        variables=tuple(table["variables"]),
+        labels=tuple(respelled(label, reading) for label in table.get("subject_to", [])),
+        goal=respelled(str(table.get("minimize", table.get("maximize", 0))), reading),
+        sign=-1 if "maximize" in table else 1,
+    )
+
+    def line_of(k: int, key: str) -> int | None:
+        return lines.get((f"claim.{key}", k)) or lines.get(("claim", k)) or lines.get(("claim", None))
+
+    tables = enumerate(model_file.claim_tables(data))
+    return replace(subject, claims=tuple(_claim(own, subject, partial(line_of, k)) for k, own in tables))
 
 
 def _is_model(data: bytes) -> bool:
@@ -108,7 +125,7 @@ def _claim(table: dict[str, Any], subject: Subject, line_of: Callable[[str], int
 
 
 def _kind(table: dict[str, Any], line_of: Callable[[str], int | None]) -> str:
-    for key in table.keys() - _KEYS:
+    for key in (key for key in table if key not in _KEYS):
         advice = suggestion(key, _KEYS) or f"; the kinds of claim are {', '.join(KINDS)}"
         raise InputError(f"unknown key {key[:40]!r} in a claim{advice}", line=line_of(key))
     kinds = [key for key in table if key in KINDS]
@@ -116,10 +133,14 @@ def _kind(table: dict[str, Any], line_of: Callable[[str], int | None]) -> str:
         raise InputError(f"this claim says nothing; give it one of {', '.join(KINDS)}", line=line_of(""))
     kind, *others = kinds
     if others:
-        raise InputError(f"{others[0]} needs a [[claim]] of its own, apart from {kind}", line=line_of(others[0]))
+        raise InputError(
+            f"{others[0]} needs a [[claim]] of its own, apart from {kind}", line=line_of(others[0])
+        )
     allowed = [*KINDS[kind].replace("?", "").split(), *_ALWAYS]
-    for key in table.keys() - {kind, *allowed}:
-        raise InputError(f"{key} does not go with {kind}, which takes {', '.join(allowed)}", line=line_of(key))
+    for key in (key for key in table if key not in (kind, *allowed)):
+        raise InputError(
+            f"{key} does not go with {kind}, which takes {', '.join(allowed)}", line=line_of(key)
+        )
     for key in KINDS[kind].split():
         if not key.endswith("?") and key not in table:
             raise InputError(f"{kind} needs the key {key}", line=line_of(kind))
@@ -162,7 +183,11 @@ def _fields(key: str, value: Any, claim: Claim, subject: Subject) -> dict[str, A
                 raise InputError("expected distinct names")
             return {key: given}
         case "along" | "feasible_curve":
-            return {"along": tuple(read.expression(x, parameters) for x in read.by_variable(value, subject.variables))}
+            return {
+                "along": tuple(
+                    read.expression(x, parameters) for x in read.by_variable(value, subject.variables)
+                )
+            }
         case "from" | "above" | "to":
             if not isinstance((end := read.number(value)).value, fmpq):
                 raise InputError("expected a rational number")
@@ -210,24 +235,33 @@ def _immobile(value: Any, claim: Claim, subject: Subject) -> dict[str, Any]:
 
 def _completed(claim: Claim, subject: Subject) -> Claim:
     """With its defaults. Raises InputError if the claim has no meaning for this problem."""
-    kind, family, functions = claim.kind, subject.problem.kind, subject.functions
+    kind, family = claim.kind, subject.problem.kind
+    functions = subject.functions if kind in ("multiplier", "step", "active", "feasible_curve") else None
     if claim.of is None and kind in ("gradient", "direction", "formula", "limit"):
         claim = replace(claim, of=read.function("objective", subject, _positions(claim, subject)[0]))
     is_matrix = family == "copositive"
     is_weighted = kind == "step" or (kind == "multiplier" and family != "extended")
     start, stop = claim.ends.get("from") or claim.ends.get("above"), claim.ends.get("to")
-    used = claim.of.function.variables.union(*(d.argument.variables for d in claim.of.domains)) if claim.of else ()
+    used = (
+        claim.of.function.variables.union(*(d.argument.variables for d in claim.of.domains))
+        if claim.of
+        else ()
+    )
     faults = {
-        f"a {family} problem has no dual side here": claim.side == "dual" and family in ("smooth", "copositive"),
+        f"a {family} problem has no dual side here": claim.side == "dual"
+        and family in ("smooth", "copositive"),
         "a point belongs to the primal side": claim.side == "dual" and claim.at is not None,
         "the value of a function needs the key at": kind == "value" and claim.of and claim.at is None,
         "a copositive constraint has no rank; use immobile": kind == "face" and is_matrix,
         "an extended program has one only for a function; add the key of": (
             kind == "constancy" and claim.of is None and family == "extended"
         ),
-        "this is the constraint qualification of extended programs": kind == "qualified" and family != "extended",
+        "this is the constraint qualification of extended programs": kind == "qualified"
+        and family != "extended",
         "an extended program's multiplier takes the key at, and no other": (
-            kind == "multiplier" and not is_weighted and (claim.at is None or claim.within or claim.generalized)
+            kind == "multiplier"
+            and not is_weighted
+            and (claim.at is None or claim.within or claim.generalized)
         ),
         "this is not judged at a point of a copositive program": (
             is_matrix and claim.at is not None and kind in ("multiplier", "step", "active", "has_multiplier")

@@ -44,7 +44,9 @@ def claim_table(entry: str) -> dict[str, Any]:
     try:
         extended_number(entry)
     except InputError:
-        raise InputError(f"expected a number or a status such as 'primal infeasible', found {entry[:40]!r}") from None
+        raise InputError(
+            f"expected a number or a status such as 'primal infeasible', found {entry[:40]!r}"
+        ) from None
     return {"value": f"{entry}." if re.fullmatch("[+-]?[0-9]+", entry) else entry}
 
 
@@ -115,9 +117,13 @@ def _rows(text: str) -> tuple[Rows, str | None]:
     first = re.sub('"[^"]*"', "", next((line for line in lines if line.strip(" \t,;")), ""))
     delimiter = next((mark for mark in "\t;,|" if mark in first.strip()), None)
     if delimiter is None:
-        rows = [(k, re.split(r"(?<!primal)(?<!dual)(?<!ly)\s+", line.strip())) for k, line in enumerate(lines, 1)]
+        rows = [
+            (k, re.split(r"(?<!primal)(?<!dual)(?<!ly)\s+", line.strip())) for k, line in enumerate(lines, 1)
+        ]
     else:
-        reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(
+            io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
         try:
             rows = [(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader]
         except csv.Error as error:
@@ -125,7 +131,9 @@ def _rows(text: str) -> tuple[Rows, str | None]:
     return [(line, cells) for line, cells in rows if any(cells)], delimiter
 
 
-def _column(asked: str | None, heading: list[str], words: tuple[str, ...], width: int, taken: int | None) -> int:
+def _column(
+    asked: str | None, heading: list[str], words: tuple[str, ...], width: int, taken: int | None
+) -> int:
     known = f"the columns are {', '.join(heading)[:200]}" if heading else f"there are {width} columns"
     if asked is not None:
         if asked.strip().lower() in heading:

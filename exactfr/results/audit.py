@@ -62,9 +62,13 @@ class Audit:
     def of(hearing: Hearing, trouble: str | None = None) -> Audit:
         claims = tuple(map(_judged, hearing.subject.claims, hearing.rulings))
         facts = [hearing.facts[q] for q in (Question("primal"), Question("dual")) if q in hearing.facts]
-        result = Result.of(hearing.subject.problem, {fact.side: fact.finding for fact in facts}) if facts else None
+        result = (
+            Result.of(hearing.subject.problem, {fact.side: fact.finding for fact in facts}) if facts else None
+        )
         left = [str(k) for k, claim in enumerate(claims, 1) if claim.verdict == "undecided"]
-        reason = f"no verdict on claim {', '.join(left)}{f' ({trouble})' if trouble else ''}" if left else None
+        reason = (
+            f"no verdict on claim {', '.join(left)}{f' ({trouble})' if trouble else ''}" if left else None
+        )
         return Audit(claims, hearing.certificate, result, reason=reason)
 
     def __repr__(self) -> str:
@@ -90,7 +94,9 @@ class Audit:
     @property
     def tally(self) -> str:
         counts = Counter(self.verdicts)
-        return ", ".join(f"{counts[word]} {word}" for word in sorted(counts, key=("confirmed", *_WORST_FIRST).index))
+        return ", ".join(
+            f"{counts[word]} {word}" for word in sorted(counts, key=("confirmed", *_WORST_FIRST).index)
+        )
 
     @property
     def text(self) -> str:
@@ -129,10 +135,18 @@ def _details(claim: JudgedClaim) -> list[str]:
 
 def _judged(claim: Claim, ruling: Ruling) -> JudgedClaim:
     found = JudgedClaim(
-        claim.kind, claim.statement, verdict_of(ruling), ruling.explanation, claim.line, claim.source, claim.note
+        claim.kind,
+        claim.statement,
+        verdict_of(ruling),
+        ruling.explanation,
+        claim.line,
+        claim.source,
+        claim.note,
     )
     if ruling.bounds is None or not isinstance(said := claim.said, Printed):
         return found
-    lower, upper = (end.infinite * float("inf") if end.infinite else fraction(end.number) for end in ruling.bounds)
+    lower, upper = (
+        end.infinite * float("inf") if end.infinite else fraction(end.number) for end in ruling.bounds
+    )
     claimed = fraction(said.value) if isinstance(said.value, fmpq) and not said.infinite else None
     return replace(found, claimed=claimed, unit=fraction(said.unit), bounds=(lower, upper))

@@ -64,7 +64,9 @@ class Auditor:
             def ruling(numbers: tuple[fmpq, ...], claim: Claim = claim) -> bool | None:
                 return judge(Case(self.subject, self.facts, numbers), claim).is_true
 
-            if ruling(self.numbers[k]) is None and (found := find_witness(claim, len(self.subject.variables), ruling)):
+            if ruling(self.numbers[k]) is None and (
+                found := find_witness(claim, len(self.subject.variables), ruling)
+            ):
                 self.numbers[k] = found
                 yield
         for more in _MORE_DIGITS:

@@ -14,7 +14,7 @@ from exactfr.results.audit import Audit
 
 
 def replayed_audit(path: str, certificate: AuditCertificate, snap: fmpq | None, relax: bool) -> Audit:
-    """The claims are the model file's, unless the certificate lists a table's. Either way they are shown."""
+    """The claims are the file's own, and then any entries of a table that the certificate lists."""
     start = time.monotonic()
     hearing = replay_audit(read_subject(path, snap, relax, certificate.listed), certificate)
     return replace(Audit.of(hearing), seconds=time.monotonic() - start)

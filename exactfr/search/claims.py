@@ -44,5 +44,7 @@ def _candidates(claim: Claim, count: int) -> Iterator[Witness]:
             if "to" in ends:
                 yield tuple(start + (ends["to"] - start) * fmpq(k, 16 * parts) for k in range(1, 16 * parts))
             else:
-                steps = (fmpq(2) ** k * fmpq(parts + j, parts) for k in range(-3, doublings) for j in range(parts))
+                steps = (
+                    fmpq(2) ** k * fmpq(parts + j, parts) for k in range(-3, doublings) for j in range(parts)
+                )
                 yield tuple(start + step for step in steps)

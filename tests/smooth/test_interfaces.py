@@ -129,7 +129,7 @@ def test_an_assumption_shows_in_check():
     ],
 )
 def test_certify(workspace, answer, claim):
-    assert exactfr.certify("examples/borwein_wolkowicz_8_1.toml", answer).claim == claim
+    assert exactfr.certify("examples/papers/borwein_wolkowicz_8_1_corrected.toml", answer).claim == claim
 
 
 def test_a_given_point_and_snapping():
@@ -139,7 +139,10 @@ def test_a_given_point_and_snapping():
 
 
 def test_the_commands_write_their_files(command, workspace):
-    first, second = "examples/borwein_wolkowicz_8_1.toml", "examples/logistic_regression.toml"
+    first, second = (
+        "examples/papers/borwein_wolkowicz_8_1_corrected.toml",
+        "examples/logistic_regression.toml",
+    )
     assert command("reduce", first, "--write", "r.toml").status == 0
     assert exactfr.reduce("r.toml").primal.status == "strictly_feasible"
     assert (

@@ -102,7 +102,7 @@ def test_many_digits():
 
 
 def test_borwein_and_wolkowicz(workspace):
-    first, second = (solved(f"examples/borwein_wolkowicz_8_{k}.toml") for k in (1, 2))
+    first, second = (solved(f"examples/papers/borwein_wolkowicz_8_{k}.toml") for k in ("1_corrected", "2"))
     assert [k + 1 for k in first.equalities] == [1, 4, 5]
     assert first.constancy == [[0, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]]
     assert first.constancy_space(3) == [[int(j == k) for j in range(5)] for k in (0, 2, 3, 4)]
@@ -113,7 +113,7 @@ def test_borwein_and_wolkowicz(workspace):
 
 
 def test_obuchowska(workspace):
-    side = solved("examples/obuchowska.toml")
+    side = solved("examples/papers/obuchowska.toml")
     assert side.value == exactfr.Value(0, 0, False)
     assert (side.trajectory.curve, side.trajectory.start) == ({"x1": "t", "x2": "(t + 3)/2"}, 1)
     assert all(abs(point.x[1] - (t + 3) / 2) < 1e-6 * t for t, point in side.trajectory.points)

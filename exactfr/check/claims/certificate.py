@@ -25,7 +25,7 @@ class AuditCertificate:
     verdicts: tuple[str, ...] = ()
     """What each claim is said to be. The checker recomputes it, and rejects a difference."""
     listed: tuple[str, ...] = ()
-    """The entries of a table that were judged. With none, the claims are the model file's."""
+    """The entries of a table that were judged, after any claims in the problem's own file."""
 
     def __repr__(self) -> str:
         return f"<AuditCertificate: {', '.join(self.verdicts)}>"

@@ -47,7 +47,7 @@ class Reading(NamedTuple):
 
 
 LITERAL = Reading(lambda printed: printed.value, EXACT)
-SIMPLEST = Reading(lambda printed: printed.simplest, EXACT)
+SIMPLER = (Reading(lambda printed: printed.simplest, EXACT), Reading(lambda printed: printed.surd, EXACT))
 EVERY = Reading(lambda printed: ball(printed.end(-1)[0]).union(ball(printed.end(1)[0])), BALLS)
 
 
@@ -73,18 +73,22 @@ def outcome(conditions: Iterable[Condition]) -> Ruling:
     return Ruling(None, doubt) if doubt else Ruling(True, "")
 
 
-def settled(conditions: Callable[[Reading], Iterable[Condition]], printed: Iterable[Printed], success: str) -> Ruling:
+def settled(
+    conditions: Callable[[Reading], Iterable[Condition]], printed: Iterable[Printed], success: str
+) -> Ruling:
     """Whether the conditions hold for some numbers that the printed ones stand for."""
     literal = outcome(conditions(LITERAL))
     if literal.is_true:
         return Ruling(True, success)
     if not any(number.unit for number in printed):
         return literal
-    if outcome(conditions(SIMPLEST)).is_true:
-        return Ruling(True, f"with the decimals read as the simplest fractions, {success}")
+    if any(outcome(conditions(reading)).is_true for reading in SIMPLER):
+        return Ruling(True, f"with the decimals read as simple fractions or roots, {success}")
     if (everywhere := outcome(conditions(EVERY))).is_true is False:
         return everywhere
-    return Ruling(None, "the printed digits allow it, but no exact numbers were found behind them; write those")
+    return Ruling(
+        None, "the printed digits allow it, but no exact numbers were found behind them; write those"
+    )
 
 
 def equal_to(said: Printed, value: Any, arithmetic: Arithmetic, failure: str) -> Iterator[Condition]:
@@ -105,7 +109,9 @@ def semidefinite(matrix: Matrix, failure: str, is_needed: bool = True) -> Iterat
         power = [[sum((matrix[i][k] * rest[k][j] for k in span), ZERO) for j in span] for i in span]
 
 
-def defined(domains: Iterable[Domain], point: Mapping[int, Any], arithmetic: Arithmetic) -> Iterator[Condition]:
+def defined(
+    domains: Iterable[Domain], point: Mapping[int, Any], arithmetic: Arithmetic
+) -> Iterator[Condition]:
     """Inner arguments come first. Nothing is evaluated after one that is not proved to be in its domain."""
     for domain in domains:
         value = value_at(domain.argument, point, arithmetic)

@@ -16,8 +16,7 @@ from exactfr.check.claims.conditions import Condition, defined, feasible, outcom
 from exactfr.check.claims.facts import Case
 from exactfr.check.claims.functions import composed, value_of
 from exactfr.check.claims.wording import OpenError, Ruling, shown
-from exactfr.check.smooth.curve import _GUARDED as GUARDED
-from exactfr.check.smooth.curve import _is_positive as is_termwise_positive
+from exactfr.check.smooth.curve import GUARDED, is_termwise_positive
 from exactfr.check.smooth.program import mapped
 from exactfr.model.claims.claim import Claim, Domain, Formula
 from exactfr.model.smooth.calculus import BALLS, EXACT, Arithmetic, tangent_at, value_at
@@ -50,7 +49,10 @@ class Range:
 
     def between(self, demand: Demand, rises: Callable[[fmpq, fmpq | None], bool] = lambda *_: False) -> bool:
         """Whether the conditions are proved between the cuts, and beyond the last of an endless range."""
-        gaps: list[tuple[fmpq, fmpq | None]] = [*pairwise(self.cuts), *[(self.cuts[-1], None)] * self.is_endless]
+        gaps: list[tuple[fmpq, fmpq | None]] = [
+            *pairwise(self.cuts),
+            *[(self.cuts[-1], None)] * self.is_endless,
+        ]
         return all(self.on(demand, low, high) or rises(low, high) for low, high in gaps)
 
     def on(self, demand: Demand, low: fmpq, high: fmpq | None) -> bool:
@@ -105,9 +107,15 @@ def feasible_curve(case: Case, claim: Claim) -> Ruling:
 
         def rises(low: fmpq, high: fmpq | None) -> bool:
             """A slack that is not negative at a cut, and grows from there."""
-            return piece.kind == "row" and low in span.points and span.on(_falling(block.entry(0, 0), span.index), low, high)
+            return (
+                piece.kind == "row"
+                and low in span.points
+                and span.on(_falling(block.entry(0, 0), span.index), low, high)
+            )
 
-        return span.between(lambda point, arithmetic: satisfied(piece._replace(block=block), point, arithmetic), rises)
+        return span.between(
+            lambda point, arithmetic: satisfied(piece._replace(block=block), point, arithmetic), rises
+        )
 
     domains = composed(Formula(Function(), functions.domains), claim.along).domains
     if is_settled and span.between(within(domains)) and all(map(holds, functions.pieces)):
@@ -128,5 +136,7 @@ def monotone(case: Case, claim: Claim) -> Ruling:
             return Ruling(False, f"it is {shown(first)} at t = {a}, and {shown(second)} at t = {b}")
     demand = _falling(formula.function.scaled(fmpq(-slope)), span.index)
     if span.between(within(formula.domains)) and span.between(demand):
-        return Ruling(True, f"its derivative is {'positive' if slope > 0 else 'negative'} between the breakpoints")
+        return Ruling(
+            True, f"its derivative is {'positive' if slope > 0 else 'negative'} between the breakpoints"
+        )
     raise OpenError("the sign of its derivative is not proved")

@@ -51,11 +51,19 @@ def face(case: Case, claim: Claim) -> Ruling:
 def equalities(case: Case, claim: Claim) -> Ruling:
     fact = minimal(case, claim.side)
     problem, rules = fact.problem, rules_of(fact.problem.kind)
-    whole = rules.summary(problem, fact.side, rules.check_side(problem, fact.side, rules.NO_WITNESSES))["face"]
+    whole = rules.summary(problem, fact.side, rules.check_side(problem, fact.side, rules.NO_WITNESSES))[
+        "face"
+    ]
     blocks = _blocks(fact)
-    tight = {k for k, block in enumerate(blocks) if block.get("immobile") or block.get("rank") != whole[k].get("rank")}
+    tight = {
+        k
+        for k, block in enumerate(blocks)
+        if block.get("immobile") or block.get("rank") != whole[k].get("rank")
+    }
     equations = {k for k, block in enumerate(blocks) if block["cone"] == "zero"}
-    return Ruling(claim.said - equations == tight, f"the constraints that are never strict: {numbers_text(tight)}")
+    return Ruling(
+        claim.said - equations == tight, f"the constraints that are never strict: {numbers_text(tight)}"
+    )
 
 
 def interior_point(fact: Fact) -> Form:
@@ -72,7 +80,9 @@ def interior_point(fact: Fact) -> Form:
 def slack_rows(block: Block, point: Form) -> Echelon:
     """The range of a constraint's matrix at a point."""
     span = range(block.size)
-    return Echelon({j: value for j in span if sign(value := value_at(block.entry(i, j), point, EXACT))} for i in span)
+    return Echelon(
+        {j: value for j in span if sign(value := value_at(block.entry(i, j), point, EXACT))} for i in span
+    )
 
 
 def _rational_face(fact: Fact) -> Any:
@@ -150,7 +160,11 @@ def _spanned(said: Sequence[Numbers], basis: Sequence[Form], size: int, name: st
             reach = total(a * sign(a) * printed[j].unit for j, a in normal.items())
             if sign(miss * sign(miss) - reach) > 0:
                 return Ruling(False, words)
-        near = (x for x in _members(printed, space) if not any(p.place(x.get(j, ZERO)) for j, p in enumerate(printed)))
+        near = (
+            x
+            for x in _members(printed, space)
+            if not any(p.place(x.get(j, ZERO)) for j, p in enumerate(printed))
+        )
         fit = fit and (member := next(near, None)) is not None
         if fit and member:
             members.add(member)

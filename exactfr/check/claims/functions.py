@@ -20,6 +20,13 @@ from exactfr.model.smooth.quadratic import tidy
 from exactfr.model.smooth.structure import is_convex
 from exactfr.model.smooth.text import function_text
 
+_COURSES = {
+    "constant": "constant",
+    "asymptotic": "strictly decreasing to a finite limit",
+    "unbounded": "unbounded below",
+    "nonincreasing": "nonincreasing",
+}
+
 
 def composed(formula: Formula, along: Sequence[Formula]) -> Formula:
     """With the curve in the place of the variables."""
@@ -45,7 +52,10 @@ def formula(case: Case, claim: Claim) -> Ruling:
         return Ruling(True, "the two are equal wherever both are defined")
     words = f"the function is {function_text(found.function, names)}"
     point = dict(enumerate(case.numbers))
-    if not case.numbers or (gap := value_of(Formula(difference, found.domains + claim.said.domains), point)) is None:
+    if (
+        not case.numbers
+        or (gap := value_of(Formula(difference, found.domains + claim.said.domains), point)) is None
+    ):
         return Ruling(None, words)
     return Ruling(False if sign(gap) else None, words)
 
@@ -67,7 +77,10 @@ def convex(case: Case, claim: Claim) -> Ruling:
     excess = heights[2] - (heights[0] + heights[1]) * fmpq(1, 2)
     if sign(excess) <= 0:
         raise OpenError("the way it is written does not show its convexity")
-    return Ruling(False, f"midway from {vector_text(first)} to {vector_text(second)} it is {shown(excess)} above its chord")
+    return Ruling(
+        False,
+        f"midway from {vector_text(first)} to {vector_text(second)} it is {shown(excess)} above its chord",
+    )
 
 
 def direction(case: Case, claim: Claim) -> Ruling:
@@ -84,4 +97,7 @@ def direction(case: Case, claim: Claim) -> Ruling:
     except RejectedError:
         raise OpenError("the function is not shown to stay bounded above along it") from None
     is_true = claim.course in (course, "nonincreasing")
-    return Ruling(is_true or (None if course == "nonincreasing" else False), f"the function's course is {course}")
+    return Ruling(
+        is_true or (None if course == "nonincreasing" else False),
+        f"the function is {_COURSES[course]} along it",
+    )

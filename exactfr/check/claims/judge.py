@@ -70,14 +70,20 @@ class Hearing:
     rulings: tuple[Ruling, ...]
 
     @staticmethod
-    def of(subject: Subject, facts: Mapping[Question, Fact], numbers: tuple[tuple[fmpq, ...], ...]) -> Hearing:
+    def of(
+        subject: Subject, facts: Mapping[Question, Fact], numbers: tuple[tuple[fmpq, ...], ...]
+    ) -> Hearing:
         pairs = zip(subject.claims, numbers, strict=True)
-        return Hearing(subject, facts, numbers, tuple(judge(Case(subject, facts, own), claim) for claim, own in pairs))
+        return Hearing(
+            subject, facts, numbers, tuple(judge(Case(subject, facts, own), claim) for claim, own in pairs)
+        )
 
     @property
     def certificate(self) -> AuditCertificate:
         proofs = {question: fact.certificate for question, fact in self.facts.items()}
-        return AuditCertificate(proofs, self.numbers, tuple(map(verdict_of, self.rulings)), self.subject.listed)
+        return AuditCertificate(
+            proofs, self.numbers, tuple(map(verdict_of, self.rulings)), self.subject.listed
+        )
 
 
 def facts_in(subject: Subject, certificate: AuditCertificate) -> dict[Question, Fact]:
@@ -90,7 +96,9 @@ def facts_in(subject: Subject, certificate: AuditCertificate) -> dict[Question, 
 def replay_audit(subject: Subject, certificate: AuditCertificate) -> Hearing:
     """Raises RejectedError if a witness is wrong, or if a stated verdict is not the one that follows."""
     if not len(subject.claims) == len(certificate.numbers) == len(certificate.verdicts):
-        raise RejectedError(f"it is for {len(certificate.verdicts)} claims, and there are {len(subject.claims)}")
+        raise RejectedError(
+            f"it is for {len(certificate.verdicts)} claims, and there are {len(subject.claims)}"
+        )
     hearing = Hearing.of(subject, facts_in(subject, certificate), certificate.numbers)
     for number, (stated, ruling) in enumerate(zip(certificate.verdicts, hearing.rulings, strict=True), 1):
         if stated != verdict_of(ruling):

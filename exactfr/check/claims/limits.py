@@ -8,11 +8,12 @@ from exactfr.arith import reals, symbolic
 from exactfr.arith.bound import Bound
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.symbolic import Generator, Monomial, Real, symbol, terms_of, total
-from exactfr.check.claims.curves import GUARDED, Range, within
+from exactfr.check.claims.curves import Range, within
 from exactfr.check.claims.facts import Case
 from exactfr.check.claims.functions import composed
 from exactfr.check.claims.values import encloses
 from exactfr.check.claims.wording import OpenError, Ruling, shown
+from exactfr.check.smooth.curve import GUARDED
 from exactfr.model.claims.claim import Claim
 from exactfr.model.smooth.calculus import value_at
 
@@ -69,4 +70,6 @@ def limit(case: Case, claim: Claim) -> Ruling:
     if order > _STEADY and not reals.sign(c):
         raise OpenError(_UNKNOWN)
     end = Bound(reals.sign(c)) if order > _STEADY else c if order == _STEADY else ZERO
-    return Ruling(encloses(claim.said, end, end), f"the limit is {end if isinstance(end, Bound) else shown(end)}")
+    return Ruling(
+        encloses(claim.said, end, end), f"the limit is {end if isinstance(end, Bound) else shown(end)}"
+    )

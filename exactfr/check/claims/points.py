@@ -12,7 +12,16 @@ from exactfr.arith.rational import ZERO
 from exactfr.arith.reals import sign
 from exactfr.arith.symbolic import Real, text_of
 from exactfr.check.claims import conditions, values
-from exactfr.check.claims.conditions import Condition, Reading, defined, equal_to, satisfied, settled
+from exactfr.check.claims.conditions import (
+    LITERAL,
+    SIMPLER,
+    Condition,
+    Reading,
+    defined,
+    equal_to,
+    satisfied,
+    settled,
+)
 from exactfr.check.claims.facts import Case, Fact, Question
 from exactfr.check.claims.values import has_status, is_worse, value_text
 from exactfr.check.claims.wording import OpenError, Ruling, numbers_text, shown, vector_text
@@ -37,7 +46,7 @@ def _is_exact(point: Numbers) -> bool:
 
 
 def _readings(point: Numbers) -> list[tuple[Real, ...]]:
-    return list(dict.fromkeys((tuple(x.value for x in point), tuple(x.simplest for x in point))))
+    return list(dict.fromkeys(tuple(map(reading.number, point)) for reading in (LITERAL, *SIMPLER)))
 
 
 def _box(case: Case, ends: Sequence[tuple[Real, Real]]) -> Question:
@@ -66,7 +75,9 @@ def _judged(case: Case, point: Sequence[Real]) -> Fact:
     return case.fact(Question(point=tuple(map(text_of, point))), valued=True)
 
 
-def _by_family(case: Case, point: Numbers, key: str, said: bool, words: Callable[[Fact, bool], str]) -> Ruling:
+def _by_family(
+    case: Case, point: Numbers, key: str, said: bool, words: Callable[[Fact, bool], str]
+) -> Ruling:
     for reading in _readings(point):
         with suppress(OpenError):
             fact = _judged(case, reading)
@@ -80,7 +91,9 @@ def _by_family(case: Case, point: Numbers, key: str, said: bool, words: Callable
 def _feasible(case: Case, point: Numbers) -> Ruling:
     def directly() -> Ruling:
         if (functions := case.subject.functions) is None:
-            return _by_family(case, point, "feasible", True, lambda _, yes: f"it is {'in' * (not yes)}feasible")
+            return _by_family(
+                case, point, "feasible", True, lambda _, yes: f"it is {'in' * (not yes)}feasible"
+            )
         return settled(
             lambda reading: conditions.feasible(functions, reading.point(point), reading.arithmetic),
             point,
@@ -89,8 +102,12 @@ def _feasible(case: Case, point: Numbers) -> Ruling:
 
     return _first(
         directly,
-        lambda: Ruling(has_status(_inner(case, point), "feasible") or None, "a feasible point has these digits"),
-        lambda: Ruling(has_status(_outer(case, point), "feasible") and None, "no feasible point has these digits"),
+        lambda: Ruling(
+            has_status(_inner(case, point), "feasible") or None, "a feasible point has these digits"
+        ),
+        lambda: Ruling(
+            has_status(_outer(case, point), "feasible") and None, "no feasible point has these digits"
+        ),
     )
 
 
@@ -167,11 +184,16 @@ def extended_multiplier(case: Case, claim: Claim) -> Ruling:
 def _is_moving(problem: Any, point: Sequence[Real], y: Numbers) -> bool:
     """Whether the Lagrangian has a slope in a variable that X leaves free."""
     region, slopes = problem.region, [ZERO] * len(point)
-    for weight, function in ((fmpq(1), problem.objective), *zip((x.value for x in y), problem.inner, strict=True)):
+    for weight, function in (
+        (fmpq(1), problem.objective),
+        *zip((x.value for x in y), problem.inner, strict=True),
+    ):
         for j, slope in tangent_at(function, dict(enumerate(point)), EXACT)[1].items():
             slopes[j] += weight * slope
     held = {j for row in region.rows for j in row}
-    free = (j for j in range(len(point)) if j not in held and region.lower[j] is None and region.upper[j] is None)
+    free = (
+        j for j in range(len(point)) if j not in held and region.lower[j] is None and region.upper[j] is None
+    )
     return any(sign(slopes[j]) for j in free)
 
 
@@ -224,4 +246,8 @@ def active(case: Case, claim: Claim) -> Ruling:
             ruling = Ruling(claim.said - equations == tight - equations, words)
         if ruling.is_true:
             break
-    return ruling if ruling.is_true or _is_exact(at) else Ruling(None, "the point has decimals; write it exactly")
+    return (
+        ruling
+        if ruling.is_true or _is_exact(at)
+        else Ruling(None, "the point has decimals; write it exactly")
+    )

@@ -82,7 +82,9 @@ def _after(piece: Piece, weight: Weight, frame: Frame) -> Frame:
         return None if any(entry.value for entry in weight.values()) else frame
     matrix = _restricted(_matrix(piece, weight, LITERAL), frame, LITERAL)
     smaller: list[Form] = []
-    for shares in Echelon({j: a for j, a in enumerate(row) if sign(a)} for row in matrix).kernel(range(len(frame))):
+    for shares in Echelon({j: a for j, a in enumerate(row) if sign(a)} for row in matrix).kernel(
+        range(len(frame))
+    ):
         smaller.append({})
         for k, share in shares.items():
             add_to(smaller[-1], share, frame[k])
@@ -104,7 +106,9 @@ def _lagrangian(case: Case, claim: Claim, reading: Reading) -> tuple[Any, Any, l
     functions, arithmetic = case.subject.functions, reading.arithmetic
     assert functions is not None
     point, zero = reading.point(claim.at or ()), arithmetic.number(ZERO)
-    own, slopes = tangent_at(functions.objective, point, arithmetic) if claim.kind == "multiplier" else (zero, {})
+    own, slopes = (
+        tangent_at(functions.objective, point, arithmetic) if claim.kind == "multiplier" else (zero, {})
+    )
     gradient, combined = [slopes.get(j, zero) for j in range(len(case.subject.variables))], zero
     for piece, weight in zip(functions.pieces, claim.said, strict=True):
         for i, row in enumerate(_matrix(piece, weight, reading) if weight else ()):
@@ -141,7 +145,9 @@ def _conditions(case: Case, claim: Claim, frames: Sequence[Frame], reading: Read
         yield Condition(bound - number(fact.exact), "==", failure)
         return
     for end, side in zip(fact.bounds, (-1, 1), strict=True):
-        yield Condition(ONE * end.infinite * side if end.infinite else (end.number - bound) * side, ">=", failure)
+        yield Condition(
+            ONE * end.infinite * side if end.infinite else (end.number - bound) * side, ">=", failure
+        )
     raise OpenError("the value is not known exactly; give the key at")
 
 

@@ -22,28 +22,34 @@ from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.translation import Translator
 
 
-def _is_positive(value: Real) -> bool:
+def is_termwise_positive(value: Real) -> bool:
     """Whether it is positive term by term when its unknown is."""
 
     def holds(generator: Generator) -> bool:
         kind, of = generator
-        return _is_positive(of) if kind == "base" else _is_positive(of - 1) if kind == "log" else True
+        return (
+            is_termwise_positive(of)
+            if kind == "base"
+            else is_termwise_positive(of - 1)
+            if kind == "log"
+            else True
+        )
 
     terms = terms_of(value)
     return bool(terms) and all(c > 0 and all(holds(g) for g, _ in monomial) for monomial, c in terms.items())
 
 
 def _positive(value: Real) -> Real:
-    if not _is_positive(value):
+    if not is_termwise_positive(value):
         raise UnprovedError("a curve is not shown to stay strictly feasible")
     return value
 
 
-_GUARDED = replace(
+GUARDED = replace(
     FORMAL,
     log=lambda value: symbolic.log(_positive(value)),
     power=lambda base, p: symbolic.power(base if p.q == 1 and p >= 0 else _positive(base), p),
-    is_nonpositive=lambda value: _is_positive(-value),
+    is_nonpositive=lambda value: is_termwise_positive(-value),
 )
 
 
@@ -60,13 +66,13 @@ def check_curve(program: Program, curve: Curve, relaxations: Sequence[Relaxation
     except InputError as error:
         raise RejectedError(f"a curve cannot be read: {error}") from None
     t = symbolic.symbol(0) + curve.start
-    point: Form = {index: value_at(function, {0: t}, _GUARDED) for index, function in functions.items()}
-    gradient = tangent_at(program.objective, point, _GUARDED)[1]
+    point: Form = {index: value_at(function, {0: t}, GUARDED) for index, function in functions.items()}
+    gradient = tangent_at(program.objective, point, GUARDED)[1]
     for block in program.blocks.values():
         if block.size > 1:
             raise RejectedError("a curve needs a program without matrices")
-        value, slopes = tangent_at(block.entry(0, 0), point, _GUARDED)
-        add_to(gradient, symbolic.power(t, fmpq(-1)) * _GUARDED.power(-value, fmpq(-1)), slopes)
+        value, slopes = tangent_at(block.entry(0, 0), point, GUARDED)
+        add_to(gradient, symbolic.power(t, fmpq(-1)) * GUARDED.power(-value, fmpq(-1)), slopes)
     pivot = next(index for index, value in normal.items() if sign(value))
     minors = (
         gradient.get(index, ZERO) * normal[pivot] - gradient.get(pivot, ZERO) * normal.get(index, ZERO)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactfr.arith.rational import ZERO, snap
-from exactfr.arith.reals import sign
+from exactfr.arith.reals import power, sign
 from exactfr.arith.symbolic import Real
 
 
@@ -46,12 +46,23 @@ class Printed:
 
     @property
     def simplest(self) -> Real:
-        """The simplest number that it stands for."""
-        if not self.unit:
-            return self.value
-        low, high = self.inner_end(-1), self.inner_end(1)
-        assert isinstance(low, fmpq) and isinstance(high, fmpq)
-        return snap((low + high) / 2, (high - low) / 2)
+        """The simplest fraction that it stands for."""
+        return _between(self.inner_end(-1), self.inner_end(1)) if self.unit else self.value
+
+    @property
+    def surd(self) -> Real:
+        """That fraction, or the square root of a simpler one."""
+        plain, side = self.simplest, sign(self.value)
+        if not self.unit or not side or not isinstance(plain, fmpq):
+            return plain
+        near, far = self.inner_end(-side), self.inner_end(side)
+        square = _between(near * near, far * far)
+        return side * power(square, fmpq(1, 2)) if square.q < plain.q else plain
+
+
+def _between(low: Real, high: Real) -> fmpq:
+    assert isinstance(low, fmpq) and isinstance(high, fmpq)
+    return snap((low + high) / 2, (high - low) / 2)
 
 
 Numbers = tuple[Printed, ...]

@@ -58,7 +58,7 @@ class Subject:
     goal: str | None = None
     sign: Literal[1, -1] = 1
     listed: tuple[str, ...] = ()
-    """The entries of a table, if the claims are those and not the file's own."""
+    """The entries of a table, which are the last of the claims."""
 
     def restricted(self, extra: Sequence[str]) -> Problem:
         """The problem with more constraints. Raises InputError if no family can hold that."""
@@ -95,9 +95,13 @@ class Subject:
             for block in read.blocks:
                 if block.owner == number and not block.domain:
                     is_same = labels[number] == self.labels[number]
-                    pieces.append(Piece(number, _KINDS.get(type(cone), "row") if is_same else "copositive", block))
+                    pieces.append(
+                        Piece(number, _KINDS.get(type(cone), "row") if is_same else "copositive", block)
+                    )
         domains = (
-            Domain(-block.entry(0, 0), block.domain == "open", block.is_branch) for block in read.blocks if block.domain
+            Domain(-block.entry(0, 0), block.domain == "open", block.is_branch)
+            for block in read.blocks
+            if block.domain
         )
         return Functions(read.objective, tuple(pieces), tuple(domains))
 
@@ -108,4 +112,6 @@ def formula_of(expression: Expression | Comparison, positions: dict[str, int]) -
         function = translator.function(expression)
     except ArithmeticError as error:
         raise InputError(str(error)) from None
-    return Formula(function, tuple(Domain(u, kind == "open", branch) for u, kind, branch in translator.domains))
+    return Formula(
+        function, tuple(Domain(u, kind == "open", branch) for u, kind, branch in translator.domains)
+    )
