@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         solve,
         write,
     )
+    from exactfr.batches.audits import audit, audit_table
     from exactfr.batches.calls import batch, write_report
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
         Value,
         Verdict,
     )
+    from exactfr.results.audit import Audit
     from exactfr.results.matrix import MatrixResult
     from exactfr.run.execution import Interrupted
 
@@ -70,6 +72,7 @@ __all__ = [
     "PSD",
     "Algebraic",
     "Answer",
+    "Audit",
     "BlockFace",
     "BlockMultiplier",
     "Certificate",
@@ -100,6 +103,8 @@ __all__ = [
     "Value",
     "Verdict",
     "Zero",
+    "audit",
+    "audit_table",
     "batch",
     "certify",
     "check",
@@ -124,6 +129,8 @@ __all__ = [
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "plot solve write",
+    "exactfr.batches.audits": "audit audit_table",
+    "exactfr.results.audit": "Audit",
     "exactfr.batches.calls": "batch write_report",
     "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",

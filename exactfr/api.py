@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from flint import fmpq
 
@@ -25,6 +25,10 @@ from exactfr.run import arguments, certificates, figures, requests
 from exactfr.run.execution import execute
 from exactfr.run.family import tasks_of
 from exactfr.run.requests import Request
+
+if TYPE_CHECKING:
+    from exactfr.check.claims.certificate import AuditCertificate
+    from exactfr.results.audit import Audit
 
 Source = Problem | FilePath
 Sides = Literal["primal", "dual", "both"]
@@ -137,14 +141,15 @@ def copositive(
 
 def check(
     problem: Any,
-    certificate: Certificate | Result | FilePath,
+    certificate: Certificate | Result | Audit | AuditCertificate | FilePath,
     *,
     snap: Tolerance | None = None,
     relax: bool = False,
-) -> Result:
+) -> Any:
     """Replay a certificate against a problem, with no search. Raises RejectedError if it is wrong.
 
-    With the certificate of a matrix, the problem is whatever `copositive` takes.
+    With the certificate of a matrix, the problem is whatever `copositive` takes. With that of an audit it
+    is a file name, and the answer is an `Audit` and not a `Result`.
 
     >>> proved = reduce("examples/weakly_infeasible.toml", side="primal")
     >>> check("examples/weakly_infeasible.toml", proved).primal.status
@@ -153,7 +158,15 @@ def check(
     Traceback (most recent call last):
     exactfr.errors.RejectedError: primal side: ...
     """
-    found = _certificate(certificate)
+    found = getattr(certificate, "certificate", certificate)
+    if arguments.is_path(found):
+        found = certificates.load_any(arguments.path_of(found, "the certificate"))
+    if hasattr(found, "verdicts"):
+        from exactfr.run.audit_files import replayed_audit
+
+        path = arguments.path_of(problem, "the problem of an audit")
+        return replayed_audit(path, cast("AuditCertificate", found), arguments.snap_of(snap), relax)
+    found = _certificate(found)
     if found.kind != "matrix" or isinstance(problem, Problem):
         return certificates.replayed(_problem(problem, snap, relax), found)
     return certificates.replayed(Request.for_matrix(problem, snap).begin().problem, found)

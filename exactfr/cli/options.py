@@ -87,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     copositive = command(
         "copositive", "decide whether a matrix is copositive, and list its minimal zeros", None
     )
+    audit = command("audit", "judge the claims in model files, or a table of values", None)
     lift = command("lift", "turn a solution of a regularized problem into a point of the original", None)
 
     def option(flag: str, users: Sequence[argparse.ArgumentParser], **settings: Any) -> None:
@@ -99,12 +100,19 @@ def _parser() -> argparse.ArgumentParser:
     copositive.add_argument(
         "problems", nargs="+", metavar="MATRIX", type=_name, help="rows of numbers, Matrix Market or .npy"
     )
+    audit.add_argument(
+        "problems", nargs="+", metavar="MODEL", type=_name, help="a model file, or with --table a folder"
+    )
+    audit.add_argument("--table", metavar="FILE", type=_name, help="CSV or TSV of the folder's listed values")
+    audit.add_argument("--file-column", metavar="NAME", help="the heading or number of the problems' column")
+    audit.add_argument("--value-column", metavar="NAME", help="the heading or number of the values' column")
     check.add_argument("certificate", metavar="CERTIFICATE", type=_name, help="a file from --certificates")
     lift.add_argument("map", metavar="MAP", type=_name, help="the .lift.json file that --write made")
     lift.add_argument("answer", metavar="SOLUTION", type=_name, help="a solution of the regularized problem")
     lift.add_argument("--json", action="store_true", help="accepted for symmetry: the output is always JSON")
 
-    searches, judges = (reduce, solve, certify, copositive), (reduce, solve, certify, check, copositive)
+    searches = (reduce, solve, certify, copositive, audit)
+    judges = (*searches, check)
     option(
         "--side", (reduce, solve), choices=("primal", "dual", "both"), default="both", help="default: both"
     )
@@ -147,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     option(
         "--jobs",
-        (reduce, solve, copositive),
+        (reduce, solve, copositive, audit),
         metavar="N",
         type=_count,
         default=1,
@@ -164,7 +172,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     option(
         "--relax",
-        (reduce, solve, certify, check),
+        (reduce, solve, certify, check, audit),
         action="store_true",
         help="take integer variables as continuous",
     )
@@ -177,7 +185,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options, rest = parser.parse_known_args(arguments)
     # argparse stops collecting file names at the first option, and its remedy does not serve subcommands.
     if rest and (
-        options.command not in ("reduce", "solve", "copositive") or any(word[:1] in "-" for word in rest)
+        options.command not in ("reduce", "solve", "copositive", "audit")
+        or any(word[:1] in "-" for word in rest)
     ):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
