@@ -83,7 +83,7 @@ def settled(
     if not any(number.unit for number in printed):
         return literal
     if any(outcome(conditions(reading)).is_true for reading in SIMPLER):
-        return Ruling(True, f"with the decimals read as simple fractions or roots, {success}")
+        return Ruling(True, f"with the decimals read as fractions or roots, {success}")
     if (everywhere := outcome(conditions(EVERY))).is_true is False:
         return everywhere
     return Ruling(
