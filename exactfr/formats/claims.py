@@ -11,7 +11,6 @@ from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith.reals import sign
 from exactfr.errors import InputError
 from exactfr.formats import claim_values as read
 from exactfr.formats import model_file
@@ -79,7 +78,7 @@ def read_subject(
                     "only a model file (.toml) holds claims; --table takes values for other files"
                 )
         added = (
-            replace(_claim(claim_table(entry), subject, {}.get), statement=entry, source="Listed")
+            replace(_claim(claim_table(entry), subject, lambda _: None), statement=entry, source="Listed")
             for entry in listed
         )
         return replace(subject, claims=(*subject.claims, *added), listed=tuple(listed))
@@ -189,7 +188,7 @@ def _fields(key: str, value: Any, claim: Claim, subject: Subject) -> dict[str, A
                 )
             }
         case "from" | "above" | "to":
-            if not isinstance((end := read.number(value)).value, fmpq):
+            if not isinstance(end := read.number(value).value, fmpq):
                 raise InputError("expected a rational number")
             return {"ends": claim.ends | {key: end}}
         case "formula":
@@ -241,7 +240,7 @@ def _completed(claim: Claim, subject: Subject) -> Claim:
         claim = replace(claim, of=read.function("objective", subject, _positions(claim, subject)[0]))
     is_matrix = family == "copositive"
     is_weighted = kind == "step" or (kind == "multiplier" and family != "extended")
-    start, stop = claim.ends.get("from") or claim.ends.get("above"), claim.ends.get("to")
+    starts = [end for key, end in claim.ends.items() if key != "to"]
     used = (
         claim.of.function.variables.union(*(d.argument.variables for d in claim.of.domains))
         if claim.of
@@ -273,10 +272,8 @@ def _completed(claim: Claim, subject: Subject) -> Claim:
         "this needs smooth functions, norms and psd matrices, and no other kind of term or cone": (
             kind in ("active", "feasible_curve") and (functions is None or is_matrix)
         ),
-        "give the start of t, with either from or above": (
-            "from?" in KINDS[kind] and len(claim.ends.keys() - {"to"}) != 1
-        ),
-        "the range of t is empty": start and stop and sign(stop.value - start.value) <= 0,
+        "give the start of t, with either from or above": ("from?" in KINDS[kind] and len(starts) != 1),
+        "the range of t is empty": "to" in claim.ends and any(claim.ends["to"] <= end for end in starts),
         "the function depends on the variables, so the key along must give a curve": (
             kind in ("decreasing", "increasing", "limit")
             and not claim.along

@@ -7,6 +7,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from exactfr.errors import InputError
@@ -19,6 +20,9 @@ _NOTHING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "none", "unknown", "
 _FILE_WORDS = ("file", "filename", "problem", "instance", "name", "model")
 _VALUE_WORDS = ("listed", "optimal", "optimum", "value", "objective", "obj", "opt", "status")
 _SUFFIXES = tuple(suffix for entry in FORMATS for suffix in entry.suffixes)
+_NO_ROW = re.compile(r"\s*(#|```|sep=.\s*$|[-=:|+ ]+$)")
+_SPACE = re.compile(r"(?<!primal)(?<!dual)(?<!ly)\s+", re.IGNORECASE)
+"""Between columns, and not within a status."""
 
 Rows = list[tuple[int, list[str]]]
 
@@ -92,7 +96,8 @@ def _entries(text: str, file_column: str | None, value_column: str | None) -> It
         value_at = _column(value_column, heading, _VALUE_WORDS, len(first), name_at)
     for line, cells in rows[has_heading:]:
         with at_line(line):
-            if any(cells[len(first) :]):
+            # Where spaces separate, a short row may have lost any of its cells.
+            if any(cells[len(first) :]) or (delimiter is None and len(cells) < len(first)):
                 raise InputError(f"expected {len(first)} columns, found {len(cells)}")
             name, entry = ((cells + [""] * len(first))[k] for k in (name_at, value_at))
             if entry.lower() in _NOTHING:
@@ -113,22 +118,21 @@ def _is_entry(cell: str) -> bool:
 
 
 def _rows(text: str) -> tuple[Rows, str | None]:
-    lines = ["" if re.match(r"\s*#|sep=.\s*$", line) else line for line in text.split("\n")]
-    first = re.sub('"[^"]*"', "", next((line for line in lines if line.strip(" \t,;")), ""))
-    delimiter = next((mark for mark in "\t;,|" if mark in first.strip()), None)
+    """Without comments, rules and titles. The delimiter is one that most lines have."""
+    lines = ["" if _NO_ROW.match(line) else line.strip(" |") for line in text.split("\n")]
+    bare = [re.sub('"[^"]*"', "", line) for line in lines if line.strip()]
+    delimiter = next((mark for mark in "\t;|," if 2 * sum(mark in line for line in bare) > len(bare)), None)
     if delimiter is None:
-        rows = [
-            (k, re.split(r"(?<!primal)(?<!dual)(?<!ly)\s+", line.strip())) for k, line in enumerate(lines, 1)
-        ]
+        rows = [(k, _SPACE.split(line.strip())) for k, line in enumerate(lines, 1)]
     else:
-        reader = csv.reader(
-            io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
+        stream = io.StringIO("\n".join(lines))
+        reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
             rows = [(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader]
         except csv.Error as error:
             raise InputError(f"not a readable table: {error}", line=reader.line_num) from None
-    return [(line, cells) for line, cells in rows if any(cells)], delimiter
+    rows = [(line, cells) for line, cells in rows if any(cells)]
+    return list(dropwhile(lambda row: sum(map(bool, row[1])) < 2, rows)) or rows, delimiter
 
 
 def _column(

@@ -107,7 +107,7 @@ class Audit:
         return "\n".join([*map(printable, lines), f"Claims: {self.tally}."])
 
     def to_json(self) -> dict[str, Any]:
-        fields = self.result.to_json() if self.result else {"primal": None, "dual": None}
+        fields: dict[str, Any] = self.result.to_json() if self.result else {"primal": None, "dual": None}
         fields |= {"seconds": round(self.seconds, 3), "claim": self.claim}
         fields["claims"] = [claim.to_json() for claim in self.claims]
         return fields | ({"reason": self.reason} if self.reason else {})

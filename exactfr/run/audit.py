@@ -100,7 +100,7 @@ class Auditor:
             self.facts[question] = fact
 
     def _proof(self, question: Question, digits: int) -> Proof:
-        problem = self.subject.restricted(question.extra)
+        problem = self.subject.restricted(question.extra, question.shifts)
         if not digits:
             return Proof(problem, requests.reducing(question.side)(problem))
         if question.point is None or problem.kind == "conic":

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from random import Random
-from typing import Any
 
 from flint import fmpq
 
@@ -38,8 +37,7 @@ def _candidates(claim: Claim, count: int) -> Iterator[Witness]:
             least = 1 if trial % 2 else -reach
             yield tuple(fmpq(random.randint(least, reach), parts) for _ in range(size))
     elif claim.ends:
-        ends: dict[str, Any] = {key: end.value for key, end in claim.ends.items()}
-        start = ends.get("from", ends.get("above"))
+        start, ends = claim.start, claim.ends
         for parts, doublings in _GRIDS:
             if "to" in ends:
                 yield tuple(start + (ends["to"] - start) * fmpq(k, 16 * parts) for k in range(1, 16 * parts))

@@ -20,7 +20,7 @@ def _audited(bench, path, *arguments):
     options = ["--json", "--certificates", bench.scratch, "--time-limit", limit]
     call = bench.run([*command, "audit", *arguments, *options], limit)
     report = json.loads(call.output or "{}")
-    row = {"file": path.name, "wall": call.wall, "memory": call.memory, "checked": False}
+    row = {"file": path.name, "wall": call.wall, "memory": call.memory, "checked": False, "check_memory": 0}
     row |= {key: report.get(key) for key in ("seconds", "primal", "dual", "claim", "claims")}
     row["reason"] = report.get("error") or report.get("reason")
     if certificate := report.get("certificate"):
@@ -28,6 +28,7 @@ def _audited(bench, path, *arguments):
         Path(certificate).unlink()
         is_same = json.loads(replay.output or "{}").get("claims") == report["claims"]
         row |= {"checked": is_same and replay.status == call.status, "check_wall": replay.wall}
+        row["check_memory"] = replay.memory
     return row
 
 

@@ -1,10 +1,13 @@
 """The command, and the stored certificates of the papers' examples."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 import exactfr
+from exactfr.cli.main import main
+from tests.cluster.nodes import Nodes
 
 ROOT = Path(__file__).resolve().parents[2]
 PAPERS = sorted((ROOT / "examples" / "papers").glob("*.toml"))
@@ -24,7 +27,9 @@ REFUTED = {
 def test_the_stored_certificates_decide_the_papers(path):
     stored = exactfr.check(path, ROOT / "proofs" / "examples" / f"{path.stem}.audit.cert.json.gz")
     refuted = REFUTED.get(path.stem, [])
-    assert stored.verdicts == ["refuted" if k + 1 in refuted else "confirmed" for k in range(len(stored.claims))]
+    assert stored.verdicts == [
+        "refuted" if k + 1 in refuted else "confirmed" for k in range(len(stored.claims))
+    ]
     assert exactfr.audit(path).verdicts == stored.verdicts
 
 
@@ -53,12 +58,36 @@ def test_an_undecided_claim_and_text_that_stays_text(command, workspace, model):
 
 
 def test_a_table_against_a_folder(command, workspace):
-    rows = ["duality_gap,0.00,1", "weakly_infeasible,primal infeasible,1", "unattained,1e-3,1", "diet,0.001,1", "no,1,1"]
+    rows = [
+        "duality_gap,0.00,1",
+        "weakly_infeasible,primal infeasible,1",
+        "unattained,1e-3,1",
+        "diet,0.001,1",
+        "no,1,1",
+    ]
     (workspace / "table.csv").write_text("\n".join(["which,said,n", *rows]))
-    run = command("audit", "--table", "table.csv", "examples", "--value-column", "said", "--json", "--certificates", ".")
+    run = command(
+        "audit", "--table", "table.csv", "examples", "--value-column", "said", "--json", "--certificates", "."
+    )
     assert [line.get("claim") for line in run.lines] == ["confirmed", "confirmed", "refuted", "refuted", None]
     assert run.status == 2 and "table.csv, line 6" in run.err
     assert exactfr.check("examples/diet.mps", run.lines[3]["certificate"]).verdicts == ["refuted"]
     (workspace / "table.csv").write_text(rows[0])
     [entry] = exactfr.audit_table("table.csv", "examples", value_column="3", time_limit=60)
     assert entry.result.verdicts == ["refuted"]
+
+
+def test_a_cluster_gives_the_same_verdicts(workspace, tmp_path_factory, capfd):
+    nodes = Nodes(tmp_path_factory.mktemp("cluster"))
+    path = "examples/papers/obuchowska_lemma_2_2.toml"
+    try:
+        nodes.add()
+        words = ["audit", path, "--json", "--scheduler", nodes.address, "--certificates", "out"]
+        assert (main(words), main(words)) == (1, 1)
+    finally:
+        nodes.close()
+    first, second = map(json.loads, capfd.readouterr().out.splitlines())
+    assert (
+        first["claims"] == second["claims"] == exactfr.check(path, first["certificate"]).to_json()["claims"]
+    )
+    assert second["reused"] and "reused" not in first

@@ -66,9 +66,16 @@ def test_other_verbs_pass_over_the_claims(model):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("file\tlisted_value\tcsdp_value\na.dat-s.gz\t1.50\t7\nb.toml\tdual infeasible\t-\nc\t-\t1\n", "utf-8"),
-        ('\ufeffProblem,m,"Optimal, objective value"\r\nA,3,"1.50"\r\n\r\nb,4,dual infeasible,\r\n,,\r\n', "utf-8"),
+        (
+            "file\tlisted_value\tcsdp_value\na.dat-s.gz\t1.50\t7\nb.toml\tdual infeasible\t-\nc\t-\t1\n",
+            "utf-8",
+        ),
+        (
+            '\ufeffProblem,m,"Optimal, objective value"\r\nA,3,"1.50"\r\n\r\nb,4,dual infeasible,\r\n,,\r\n',
+            "utf-8",
+        ),
         ("sep=;\nname;value\na;1,50\nb;dual infeasible\n", "utf-16"),
+        ("Results\n\n| Problem | Value |\n|---|--:|\n| a | 1.50 |\n| b | dual infeasible |\n", "utf-8"),
         ("# no heading\na.dat-s    1.50\nb   dual infeasible\n", "utf-8"),
     ],
 )
@@ -90,6 +97,7 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         ("name,value\na,1,5\n", "line 2: expected 2 columns"),
         ('name,value\na,"1\n', "not a readable table"),
         ("name\n", "column"),
+        ("problem name value n\na 1 2\n", "expected 4 columns"),
         ("", "no values"),
     ],
 )

@@ -43,13 +43,21 @@ def test_the_answer_about_one_point_is_none_about_another(model):
     forged = AuditCertificate({Question(point=("2",)): proof}, ((),), ("confirmed",))
     rejected(model(*BOX, "optimal = [2]"), forged, "another point")
     [plain] = exactfr.audit(model(*BOX, "value = 1")).certificate.proofs.values()
-    rejected(model(*BOX, "optimal = [2]"), replace(forged, proofs={Question(point=("2",)): plain}), "another point")
+    rejected(
+        model(*BOX, "optimal = [2]"), replace(forged, proofs={Question(point=("2",)): plain}), "another point"
+    )
 
 
 def test_the_answer_about_a_restriction_is_none_about_the_problem(model):
     [(question, proof)] = exactfr.audit(model(*BOX, "value = 2; at = [2]")).certificate.proofs.items()
     path = model(*BOX, "value = 2")
-    for asked in (question, Question(), Question("dual"), Question(extra=("x ==",))):
+    for asked in (
+        question,
+        Question(),
+        Question("dual"),
+        Question(extra=("x ==",)),
+        Question(shifts=("-1",)),
+    ):
         rejected(path, AuditCertificate({asked: proof}, ((),), ("confirmed",)))
 
 

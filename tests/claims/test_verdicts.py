@@ -161,6 +161,15 @@ CASES = {
         - direction = [1]; course = "nonincreasing"; of = "x"
         """,
     ),
+    "prices": (
+        ("x y z", "max x + 2*y - z^2", ["3 - exp(x) - y^2 >= 0", "x <= 5", "z == x"]),
+        """
+        + multiplier = [0.72627, 0, -0.19811]; at = [0.099, 1.377, 0.099]
+        - multiplier = [0.72629, 0, -0.19811]; at = [0.099, 1.377, 0.099]
+        - multiplier = [0.72627, 0, -0.19809]; at = [0.099, 1.377, 0.099]
+        - multiplier = [0.72627, 0, 0.19811]; at = [0.099, 1.377, 0.099]
+        """,
+    ),
     "smooth matrix": (
         ("x y", "exp(-y)", ["psd([[-x^2, x], [x, 1 - exp(-y)]])"]),
         """
@@ -263,6 +272,8 @@ def test_a_problem_that_is_not_convex_keeps_its_pointwise_claims(model):
 
 
 def test_snapping_changes_the_problem_and_not_the_claims(model):
-    path = model("x", "x", ["x >= 0.33333333333"], 'value = "1/3"', 'optimal = ["1/3"]', "value = 0.333333333330")
+    path = model(
+        "x", "x", ["x >= 0.33333333333"], 'value = "1/3"', 'optimal = ["1/3"]', "value = 0.333333333330"
+    )
     assert exactfr.audit(path).verdicts == ["refuted", "refuted", "confirmed"]
     assert exactfr.audit(path, snap="1e-9").verdicts == ["confirmed", "confirmed", "refuted"]

@@ -72,9 +72,9 @@ def _read_text(value: Any) -> str:
 
 
 def _read_proof(value: Any) -> tuple[Question, Certificate]:
-    fields = read_object(value, "side", "extra", "point", "certificate")
+    fields = read_object(value, "side", "extra", "point", "shifts", "certificate")
     if (side := fields.get("side")) not in ("primal", "dual"):
         raise ValueError(f"expected primal or dual, found {describe(side)}")
     point = None if fields.get("point") is None else each(_read_text, fields, "point")
-    question = Question(side, each(_read_text, fields, "extra"), point)
+    question = Question(side, each(_read_text, fields, "extra"), point, each(_read_text, fields, "shifts"))
     return question, encoding.certificate_of(fields.get("certificate"))

@@ -100,7 +100,7 @@ def equal_to(said: Printed, value: Any, arithmetic: Arithmetic, failure: str) ->
 
 
 def semidefinite(matrix: Matrix, failure: str, is_needed: bool = True) -> Iterator[Condition]:
-    """The sums of the principal minors of each order, by Faddeev and LeVerrier. The last is the determinant."""
+    """The sums of the principal minors, by Faddeev and LeVerrier. The last is the determinant."""
     span, power = range(len(matrix)), matrix
     for order in range(1, len(matrix) + 1):
         minors = sum((power[i][i] for i in span[1:]), power[0][0]) * fmpq(1, order)

@@ -37,11 +37,10 @@ class Range:
 
     @staticmethod
     def of(case: Case, claim: Claim) -> Range:
-        ends: dict[str, Any] = {key: end.value for key, end in claim.ends.items()}
-        start, stop = ends.get("from", ends.get("above")), ends.get("to")
+        start, stop = claim.start, claim.ends.get("to")
         inside = sorted({t for t in case.numbers if t > start and (stop is None or t < stop)})
         cuts = (start, *inside) if stop is None else (start, *inside, stop)
-        return Range(len(case.subject.variables), cuts, "above" in ends, stop is None)
+        return Range(len(case.subject.variables), cuts, "above" in claim.ends, stop is None)
 
     @property
     def points(self) -> tuple[fmpq, ...]:

@@ -10,7 +10,7 @@ from flint import fmpq
 from exactfr.arith.echelon import Echelon, Form, add_to, inner
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import inverse, sign
-from exactfr.arith.sparse import added, transposed
+from exactfr.arith.sparse import Vector, added, transposed
 from exactfr.arith.symbolic import Real, total
 from exactfr.check.claims.facts import Case, Fact, Question
 from exactfr.check.claims.wording import OpenError, Ruling, forms_text, numbers_text
@@ -106,11 +106,10 @@ def immobile(case: Case, claim: Claim) -> Ruling:
     return _spanned(claim.said, basis, size, "the immobile subspace")
 
 
-def _vertices(said: Sequence[Numbers], vertices: Sequence[Form], size: int) -> Ruling:
-    def matches(printed: Numbers, vertex: Form) -> bool:
+def _vertices(said: Sequence[Numbers], vertices: Sequence[Vector], size: int) -> Ruling:
+    def matches(printed: Numbers, vertex: Vector) -> bool:
         scale: Real = total(entry.value for entry in printed)
-        scales = [ONE, scale] if sign(scale) > 0 else [ONE]
-        scales += [inverse(max(vertex.values()))]  # type: ignore[type-var]
+        scales = [ONE, 1 / max(vertex.values()), *([scale] if sign(scale) > 0 else [])]
         return any(not any(x.place(vertex.get(j, ZERO) * s) for j, x in enumerate(printed)) for s in scales)
 
     is_true = all(any(matches(printed, vertex) for vertex in vertices) for printed in said) and all(
@@ -156,9 +155,11 @@ def _spanned(said: Sequence[Numbers], basis: Sequence[Form], size: int, name: st
     members, fit = Echelon(), True
     for printed in said:
         for normal in space.kernel(range(size)):
-            miss = total(a * printed[j].value for j, a in normal.items())
-            reach = total(a * sign(a) * printed[j].unit for j, a in normal.items())
-            if sign(miss * sign(miss) - reach) > 0:
+            least, most = (
+                total(a * printed[j].end(side * sign(a))[0] for j, a in normal.items() if sign(a))
+                for side in (-1, 1)
+            )
+            if sign(least) > 0 or sign(most) < 0:
                 return Ruling(False, words)
         near = (
             x

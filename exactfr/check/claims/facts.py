@@ -31,6 +31,8 @@ class Question(NamedTuple):
     side: SideName = "primal"
     extra: tuple[str, ...] = ()
     point: tuple[str, ...] | None = None
+    shifts: tuple[str, ...] = ()
+    """If there are any, each constraint g <= 0 or g == 0 has one of these in the place of 0."""
 
     @property
     def form(self) -> Form:
@@ -86,7 +88,7 @@ def _bound(text: str) -> Bound:
 def fact_of(subject: Subject, question: Question, certificate: Certificate) -> Fact:
     """Raises RejectedError unless the certificate is valid, and is about this very question."""
     try:
-        problem: Problem = subject.restricted(question.extra)
+        problem: Problem = subject.restricted(question.extra, question.shifts)
         point = question.form
     except InputError as error:
         raise RejectedError(f"a question does not fit the problem: {error}") from None

@@ -26,7 +26,7 @@ from exactfr.check.claims.facts import Case, Fact, Question
 from exactfr.check.claims.values import has_status, is_worse, value_text
 from exactfr.check.claims.wording import OpenError, Ruling, numbers_text, shown, vector_text
 from exactfr.model.claims.claim import Claim
-from exactfr.model.claims.printed import Numbers
+from exactfr.model.claims.printed import Numbers, Printed
 from exactfr.model.smooth.calculus import EXACT, tangent_at, value_at
 
 _OPEN = Ruling(None, "the point was not settled")
@@ -130,8 +130,12 @@ def optimal(case: Case, claim: Claim) -> Ruling:
         if is_worse(near := _outer(case, point, valued=True), whole, sense):
             return Ruling(False, f"{value_text(whole)}, and at this point {value_text(near)}")
         near = _inner(case, point, valued=True)
-        is_best = near.exact is not None and whole.exact is not None and not sign(near.exact - whole.exact)
-        return Ruling((is_best and near.attained) or None, f"such a point is optimal; {value_text(whole)}")
+        if near.exact is None:
+            return _OPEN
+        is_best = values.compared(Printed("", near.exact), whole).is_true
+        if is_best is False and _is_exact(point):
+            return Ruling(False, f"{value_text(whole)}, and at this point {value_text(near)}")
+        return Ruling((is_best and near.attained) or None, f"such a point is optimal; {value_text(near)}")
 
     def by_exclusion() -> Ruling:
         whole = case.fact(Question(), valued=True)

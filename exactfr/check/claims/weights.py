@@ -21,6 +21,7 @@ from exactfr.check.claims.conditions import (
 )
 from exactfr.check.claims.faces import interior_point, minimal, slack_rows
 from exactfr.check.claims.facts import Case, Question
+from exactfr.check.claims.prices import by_prices, has_prices
 from exactfr.check.claims.values import value_text
 from exactfr.check.claims.wording import OpenError, Ruling, shown, vector_text
 from exactfr.model.claims.claim import Claim, Weights
@@ -164,4 +165,11 @@ def weighted(case: Case, claim: Claim) -> Ruling:
         "are complementary at this feasible point" if claim.at is not None else "give the right constant"
     )
     printed = [*(claim.at or ()), *_entries(claim.said)]
-    return settled(lambda reading: _conditions(case, claim, frames, reading), printed, success)
+    ruling = settled(lambda reading: _conditions(case, claim, frames, reading), printed, success)
+    if (
+        ruling.is_true is None
+        and any(x.unit for x in printed)
+        and has_prices(case, claim, case.subject.functions)
+    ):
+        return by_prices(case, claim, case.subject.functions)
+    return ruling

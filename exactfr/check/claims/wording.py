@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Context
 from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
 from exactfr.arith.bound import Bound
-from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ZERO, round_decimal
 from exactfr.arith.reals import ball
 from exactfr.arith.symbolic import text_of
@@ -56,7 +55,7 @@ def vector_text(values: Iterable[Any]) -> str:
     return f"({', '.join(shown(value) if isinstance(value, arb) else text_of(value) for value in values)})"
 
 
-def forms_text(forms: Iterable[Form], size: int) -> str:
+def forms_text(forms: Iterable[Mapping[int, Any]], size: int) -> str:
     return ", ".join(vector_text(form.get(j, ZERO) for j in range(size)) for form in forms)
 
 

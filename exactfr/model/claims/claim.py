@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from exactfr.arith.echelon import Form
 from exactfr.model.claims.printed import Numbers, Printed
 from exactfr.model.conic import SideName
@@ -62,5 +64,9 @@ class Claim:
     course: str = ""
     parameters: tuple[str, ...] = ("t",)
     along: tuple[Formula, ...] = ()
-    ends: dict[str, Printed] = field(default_factory=dict)
+    ends: dict[str, fmpq] = field(default_factory=dict)
     """Of the parameter: `from` or `above`, and perhaps `to`."""
+
+    @property
+    def start(self) -> fmpq:
+        return self.ends["from" if "from" in self.ends else "above"]

@@ -60,13 +60,14 @@ class Subject:
     listed: tuple[str, ...] = ()
     """The entries of a table, which are the last of the claims."""
 
-    def restricted(self, extra: Sequence[str]) -> Problem:
-        """The problem with more constraints. Raises InputError if no family can hold that."""
-        if not extra:
+    def restricted(self, extra: Sequence[str], shifts: Sequence[str] = ()) -> Problem:
+        """The problem with more constraints, or eased ones. Raises InputError if no family can hold that."""
+        if not extra and not shifts:
             return self.problem
-        if self.goal is None:
-            raise InputError("only a model file can take more constraints")
-        return program(self.variables, (*self.labels, *extra), *self._goals, LITERALLY)
+        if self.goal is None or len(shifts) not in (0, len(self.labels)):
+            raise InputError("only a model file can take more constraints, or a shift for each")
+        labels = map(_eased, self.labels, shifts) if shifts else self.labels
+        return program(self.variables, (*labels, *extra), *self._goals, LITERALLY)
 
     def order_of(self, number: int) -> int:
         """Of the matrix in a psd or copositive constraint."""
@@ -104,6 +105,13 @@ class Subject:
             if block.domain
         )
         return Functions(read.objective, tuple(pieces), tuple(domains))
+
+
+def _eased(label: str, shift: str) -> str:
+    match parse(label):
+        case Comparison(_, (relation,)):
+            return f"{label} {'-' if relation == '>=' else '+'} ({shift})"
+    raise InputError("only a single comparison can be shifted")
 
 
 def formula_of(expression: Expression | Comparison, positions: dict[str, int]) -> Formula:
