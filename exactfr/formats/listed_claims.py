@@ -36,7 +36,7 @@ class Listed(NamedTuple):
 
 
 def claim_table(entry: str) -> dict[str, Any]:
-    """The `[[claim]]` that says the same. A whole number is taken to be printed to its digits.
+    """The `[[claim]]` that says the same. A whole number other than 0 is taken to be printed to its digits.
 
     >>> claim_table("Dual infeasible"), claim_table("-1093")
     ({'status': 'infeasible', 'side': 'dual'}, {'value': '-1093.'})
@@ -51,7 +51,7 @@ def claim_table(entry: str) -> dict[str, Any]:
         raise InputError(
             f"expected a number or a status such as 'primal infeasible', found {entry[:40]!r}"
         ) from None
-    return {"value": f"{entry}." if re.fullmatch("[+-]?[0-9]+", entry) else entry}
+    return {"value": f"{entry}." if re.fullmatch("[+-]?0*[1-9][0-9]*", entry) else entry}
 
 
 def read_table(

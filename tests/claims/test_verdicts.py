@@ -55,6 +55,9 @@ CASES = {
         - step = [0, 0, [1, 1], 0]
         + value = "3/4"; at = [0.25, 0.25]
         + value = -inf; at = [1, 1]
+        - value = 2; at = [0.25, 0.25]
+        - active = [1]; at = [0.25, 0.25]
+        - has_multiplier = true; at = [0.25, 0.25]
         """,
     ),
     "gap": (
@@ -109,6 +112,7 @@ CASES = {
         + optimal = ["sqrt(1/2)", "sqrt(1/2)"]
         + optimal = [0.707, 0.707]
         - optimal = [0.600, 0.800]
+        ? has_multiplier = false; at = [0.707, 0.707]
         + multiplier = [[1.414, -1, -1]]; at = [0.7071, 0.7071]
         - multiplier = [[1, -1, -1]]
         + feasible_curve = ["(1 - t^2)/(1 + t^2)", "2*t/(1 + t^2)"]; from = 0

@@ -8,7 +8,7 @@ from typing import Literal
 
 from flint import ctx, fmpq
 
-from exactfr.check.claims import curves, faces, functions, limits, points, values, weights
+from exactfr.check.claims import curves, faces, functions, limits, local, points, values, weights
 from exactfr.check.claims.certificate import AuditCertificate
 from exactfr.check.claims.facts import Case, Fact, Question, fact_of
 from exactfr.check.claims.wording import Ruling
@@ -21,7 +21,7 @@ Verdict = Literal["confirmed", "refuted", "undecided"]
 _BITS = 256
 _RULES: dict[str, Callable[[Case, Claim], Ruling]] = {
     "status": values.status,
-    "value": points.value,
+    "value": local.value,
     "attained": values.attained,
     "face": faces.face,
     "equalities": faces.equalities,
@@ -29,10 +29,10 @@ _RULES: dict[str, Callable[[Case, Claim], Ruling]] = {
     "immobile": faces.immobile,
     "feasible": points.feasible,
     "optimal": points.optimal,
-    "active": points.active,
-    "gradient": points.gradient,
-    "has_multiplier": points.has_multiplier,
-    "qualified": points.qualified,
+    "active": local.active,
+    "gradient": local.gradient,
+    "has_multiplier": local.has_multiplier,
+    "qualified": local.qualified,
     "multiplier": weights.weighted,
     "step": weights.weighted,
     "direction": functions.direction,

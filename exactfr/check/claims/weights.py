@@ -8,7 +8,7 @@ from typing import Any
 from exactfr.arith.echelon import Echelon, Form, add_to
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import sign
-from exactfr.check.claims import points
+from exactfr.check.claims import local
 from exactfr.check.claims.conditions import (
     LITERAL,
     Condition,
@@ -158,7 +158,7 @@ def _entries(weights: Weights) -> list[Printed]:
 
 def weighted(case: Case, claim: Claim) -> Ruling:
     if claim.kind == "multiplier" and case.subject.problem.kind == "extended":
-        return points.extended_multiplier(case, claim)
+        return local.extended_multiplier(case, claim)
     assert case.subject.functions is not None
     frames = _frames(case, claim, case.subject.functions.pieces)
     success = "the weights have the right signs, are stationary, and " + (
