@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     )
     from exactfr.batches.audits import audit, audit_table
     from exactfr.batches.calls import batch, write_report
+    from exactfr.campaigns import campaign
     from exactfr.check.certificate import Certificate
     from exactfr.errors import ExactfrError, InputError, RejectedError
     from exactfr.model.answer import Answer
@@ -106,6 +107,7 @@ __all__ = [
     "audit",
     "audit_table",
     "batch",
+    "campaign",
     "certify",
     "check",
     "copositive",
@@ -132,6 +134,7 @@ _HOMES = {
     "exactfr.batches.audits": "audit audit_table",
     "exactfr.results.audit": "Audit",
     "exactfr.batches.calls": "batch write_report",
+    "exactfr.campaigns": "campaign",
     "exactfr.model.numbers": "Algebraic",
     "exactfr.check.certificate": "Certificate",
     "exactfr.errors": "ExactfrError InputError RejectedError",

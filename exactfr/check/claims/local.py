@@ -13,8 +13,8 @@ from exactfr.arith.rational import ZERO
 from exactfr.arith.reals import sign
 from exactfr.arith.symbolic import Real
 from exactfr.check.claims import conditions, values
-from exactfr.check.claims.conditions import EVERY
 from exactfr.check.claims.conditions import (
+    EVERY,
     Condition,
     Reading,
     defined,

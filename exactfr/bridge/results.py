@@ -1,0 +1,81 @@
+"""The result for a CVXPY problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from exactfr.bridge.builder import brief
+from exactfr.bridge.parts import ConstraintResult
+from exactfr.bridge.prose import describe, describe_findings
+from exactfr.bridge.side import CvxpySide
+from exactfr.bridge.translation import Translation
+from exactfr.bridge.tree import kind_of
+from exactfr.errors import InputError
+from exactfr.results import Result
+from exactfr.results.family import Gap
+
+
+@dataclass(frozen=True, repr=False)
+class CvxpyResult(Result[Any, Any]):
+    """`result[variable]` is its exact value, and `result[constraint]` its face and multiplier.
+
+    `problem` and `certificate` are those of the translation, and `translated` is its own result.
+    """
+
+    translated: Result = field(kw_only=True)
+
+    @staticmethod
+    def around(translation: Translation, inner: Result) -> CvxpyResult:
+        if inner.primal is None:
+            raise InputError("the certificate has no primal side")
+        optimal = getattr(inner.dual, "optimal_point", None)
+        classical = optimal.vector if optimal is not None and inner.gap == (0, 0) else None
+        side, dual = (
+            CvxpySide(translation, inner.primal, classical),
+            inner.dual if translation.is_direct else None,
+        )
+        return CvxpyResult(
+            inner.problem, side, dual, inner.certificate, inner.seconds, inner.reason, translated=inner
+        )
+
+    @property
+    def own(self) -> CvxpySide:
+        side: CvxpySide = self.sides[0]
+        return side
+
+    def __getitem__(self, item: Any) -> Any:
+        side = self.own
+        if kind_of(item) == "Variable":
+            if (point := side.optimal_point or side.point) is None:
+                raise InputError(f"there is no feasible point to show: the status is {side.status}")
+            return point[item]
+        if (source := side.translation.sources.get(getattr(item, "id", -1))) is None:
+            raise KeyError(f"{brief(item)} is not a variable or a constraint of the problem")
+        return side.part(source)
+
+    def attributes(self, variable: Any) -> dict[str, ConstraintResult]:
+        """The face and multiplier of each attribute that constrains a variable, such as "PSD"."""
+        return {
+            source.key.rpartition(".")[2]: self.own.part(source)
+            for source in self.own.translation.numbers
+            if source.role == "attribute" and source.item.id == variable.id
+        }
+
+    @property
+    def gap(self) -> Gap | None:
+        return None if self.dual is None else self.translated.gap
+
+    def __str__(self) -> str:
+        return describe(self)
+
+    def _repr_html_(self) -> str:
+        from exactfr.reports import fragment, row_of_result
+
+        row = row_of_result(
+            replace(self.translated, dual=self.dual, verdict=self.verdict, reason=self.reason)
+        )
+        # A chain's ranks count the blocks of atoms too.
+        chain = row.sides[0].chain if self.own.translation.is_direct else ()
+        sides = (replace(row.sides[0], status=self.own.status, chain=chain), *row.sides[1:])
+        return fragment(replace(row, sides=sides, text=describe_findings(self)))
