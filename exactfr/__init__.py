@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         solve,
         write,
     )
+    from exactfr.batches.audits import audit, audit_table
     from exactfr.batches.calls import batch, write_report
     from exactfr.campaigns import campaign
     from exactfr.check.certificate import Certificate
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
         Value,
         Verdict,
     )
+    from exactfr.results.audit import Audit
     from exactfr.results.matrix import MatrixResult
     from exactfr.run.execution import Interrupted
 
@@ -71,6 +73,7 @@ __all__ = [
     "PSD",
     "Algebraic",
     "Answer",
+    "Audit",
     "BlockFace",
     "BlockMultiplier",
     "Certificate",
@@ -101,6 +104,8 @@ __all__ = [
     "Value",
     "Verdict",
     "Zero",
+    "audit",
+    "audit_table",
     "batch",
     "campaign",
     "certify",
@@ -126,6 +131,8 @@ __all__ = [
 _HOMES = {
     "exactfr.api": "certify check copositive load_certificate read reduce regularize save_certificate "
     "plot solve write",
+    "exactfr.batches.audits": "audit audit_table",
+    "exactfr.results.audit": "Audit",
     "exactfr.batches.calls": "batch write_report",
     "exactfr.campaigns": "campaign",
     "exactfr.model.numbers": "Algebraic",
