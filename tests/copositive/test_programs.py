@@ -103,14 +103,6 @@ def test_linear_rows_that_conflict_only_through_their_equations(method):
     assert "their sum is a negative constant" in str(side)
 
 
-def test_an_irrational_feasible_set_is_left_undecided():
-    result = exactfr.reduce(
-        exactfr.model(["x"], ["copositive([[2, -x], [-x, 1]])", "copositive([[x, -2], [-2, 2*x]])"])
-    )
-    assert result.primal.status == "undecided"
-    assert "irrational" in result.reason
-
-
 @quick(6)
 @given(seeds, st.integers(1, 3))
 def test_the_regularized_problem_is_strictly_feasible_with_the_same_value(rng, iterations):

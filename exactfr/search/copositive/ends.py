@@ -53,6 +53,7 @@ def _is_small(program: CopositiveProgram) -> bool:
 
 
 def _searched(program: CopositiveProgram, rounds: int, tower: Tower) -> Regularizer:
-    search = Regularizer(program, "rlcop3", rounds, tower)
+    # The irrational indices must be found again, and that takes many more cuts.
+    search = Regularizer(program, "rlcop3", rounds if tower.field is None else 8 * rounds, tower)
     deque(search.drafts(), maxlen=0)
     return search

@@ -7,7 +7,9 @@ best feasible point either bound it from above or give cuts, and those are stead
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from flint import fmpq
@@ -20,7 +22,7 @@ from exactfr.model.copositive import CopositiveProgram, Method, as_point
 from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
 from exactfr.search.copositive.ends import at_bound, unbounded
 from exactfr.search.copositive.immobile import Regularizer
-from exactfr.search.copositive.indices import height
+from exactfr.search.copositive.indices import Weighted, algebraic_limits, height
 from exactfr.search.copositive.simplex import linear_program
 from exactfr.search.progress import report
 
@@ -32,6 +34,8 @@ _SHORT = 48
 _WIDENINGS = 7
 _PATIENCE = 40
 """For each variable, the rounds in which the gap must halve."""
+_FEW, _FIELD_BITS = 6, 128
+"""With so few free variables, the gap is narrowed by these bits to find an optimum in the face's field."""
 
 
 def solution_drafts(
@@ -51,6 +55,10 @@ def solution_drafts(
             yield replace(search.proof, optimum=replace(optimum, digits=shown))
 
 
+def _is_narrow_too(enough: Enough, lower: fmpq, upper: fmpq) -> bool:
+    return enough(lower, upper) and (upper - lower) * 2**_FIELD_BITS <= max(ONE, abs(upper))
+
+
 class _Planes:
     def __init__(self, search: Regularizer, start: Member) -> None:
         self.program, self.equations, self.tower = search.program, search.equations, search.tower
@@ -61,6 +69,8 @@ class _Planes:
         self.upper = self._value(start.values)
         self.reach = fmpq(16) * max([ONE, *map(abs, start.values.values())])
         self.lp = linear_program(len(self.program.variables), self.program.objective, self.reach, self.tower)
+        free = len(self.program.variables) - len(self.equations.basis)
+        self.seeks_field_optimum = self.tower.field is not None and free <= _FEW
         self.added: list[tuple[Row, fmpq]] = []
         self.share, self.spare_bits = fmpq(1, 2), 8
         functions = linear_functions(self.program, immobile)
@@ -69,13 +79,15 @@ class _Planes:
         self._add(rows + self.cuts.first() + self.cuts.new(search.indices))
 
     def drafts(self, enough: Enough) -> Iterator[Optimum]:
+        if self.seeks_field_optimum:
+            enough = partial(_is_narrow_too, enough)
         widenings, due, shown = 0, 4, self.optimum
         record: tuple[fmpq, int] | None = None
         for number in count():
             vertex = self._vertex()
             if number >= due or enough(self._value(vertex), self.upper):
                 due = number + 2 + number // 4
-                self._add(self.cuts.limits(self._weights()))
+                self._add(self.cuts.limits(self._weights()) + self._field_limits(vertex))
                 vertex = self._vertex()
                 if self.lp.leans_on_box:
                     self._look_beyond_box()
@@ -113,6 +125,19 @@ class _Planes:
 
     def _weights(self) -> list[tuple[Row, fmpq]]:
         return [(self.added[k][0], self.added[k][1] * w) for k, w in self.lp.multipliers().items()]
+
+    def _field_limits(self, vertex: Vector) -> list[Row]:
+        """The rows at the indices in the face's field that the multiplier's cuts may be converging to."""
+        field, gap = self.tower.field, self.upper - self._value(vertex)
+        if field is None or not self.seeks_field_optimum or gap <= 0:
+            return []
+        bits = max(2, (magnitude(max(ONE, abs(self.upper))) - magnitude(gap)) // 2 - 4)
+
+        def guess(cuts: Weighted) -> Iterator[Vector]:
+            found = algebraic_limits(cuts, bits, copy(self.tower))
+            return (index for index in found if all(field.express(v) is not None for v in index.values()))
+
+        return self.cuts.limits(self._weights(), guess)
 
     def _vertex(self) -> Vector:
         """Solve the linear program, and keep its bound if that holds without the box."""
