@@ -15,7 +15,7 @@ from exactfr.cli.console import Console, complain, print_json
 from exactfr.cli.options import parse
 from exactfr.errors import ExactfrError
 from exactfr.run.failure import INTERRUPTED, crashed
-from exactfr.run.loading import load_numpy, loading
+from exactfr.run.loading import loading
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -54,9 +54,6 @@ def _run(options: Namespace) -> int:
     if options.command == "check" and options.time_limit is None:
         with loading():
             from exactfr.cli.checking import checked
-
-            if options.problems[0].lower().endswith((".mat", ".mat.gz")):
-                load_numpy()
         report = checked(options)
         Console(options.json).show(Entry(0, options.problems[0], report, options.certificate))
         return report.status
