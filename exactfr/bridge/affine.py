@@ -51,6 +51,19 @@ def _rearranged(atom: Any, *args: Tensor) -> Tensor:
     return _pruned(atom, entries)
 
 
+def _selected(atom: Any, arg: Tensor) -> Tensor:
+    """CVXPY keeps the user's key and what it selected at first, and may solve with either."""
+    try:
+        is_same = np.array_equal(
+            np.arange(arg.size).reshape(arg.shape, order="F")[atom.key], atom._select_mat
+        )
+    except IndexError:
+        is_same = False
+    if not is_same:
+        raise UntranslatableError("its index array or mask was changed after use; index with a copy")
+    return _rearranged(atom, arg)
+
+
 def _transposed(atom: Any, arg: Tensor) -> Tensor:
     if len(arg.shape) != 2 or atom.axes is not None:
         return _rearranged(atom, arg)
@@ -134,9 +147,7 @@ def _trace(atom: Any, arg: Tensor) -> Tensor:
     return Tensor.of(atom.shape, (total(arg.at(diagonal)) for diagonal in diagonals.tolist()))
 
 
-_COPYING = (
-    "index special_index reshape Promote broadcast_to Hstack Vstack Concatenate diag_vec diag_mat upper_tri"
-)
+_COPYING = "index reshape Promote broadcast_to Hstack Vstack Concatenate diag_vec diag_mat upper_tri"
 # A wrap is the user's promise of a property. It is dropped, and whatever is needed is proved.
 _IDENTITIES = (
     "real conj nonneg_wrap nonpos_wrap psd_wrap nsd_wrap symmetric_wrap hermitian_wrap skew_symmetric_wrap"
@@ -146,6 +157,7 @@ AFFINE: dict[str, Callable[..., Tensor]] = {
     **dict.fromkeys(_COPYING.split(), _rearranged),
     **dict.fromkeys(_IDENTITIES.split(), lambda atom, arg: arg),
     "imag": lambda atom, arg: Tensor(atom.shape, {}),
+    "special_index": _selected,
     "transpose": _transposed,
     "AddExpression": _added,
     "NegExpression": lambda atom, arg: Tensor(arg.shape, {k: negated(f) for k, f in arg.entries.items()}),

@@ -61,6 +61,11 @@ def power(builder: Builder, atom: Any, x: Form) -> Form:
         return constant(number(x) ** int(p.p))
     if is_constant(x) and (value := _constant_power(number(x), p)) is not None:
         return constant(value)
+    if p > 1 and p.q == 1 and p.p % 2 == 0 and type(atom).__name__ == "Power":
+        # With approx=False, CVXPY solves every even power on the whole line.
+        builder.need_magnitude([x])
+        mean_above(builder, [bound := builder.estimate(CONVEX, 1), UNIT], [ONE, p - 1], x)
+        return bound
     if p > 1:
         builder.need(CONVEX if builder.has_sign(x, 1) else AFFINE, [x], "an argument that may be negative")
         builder.nonnegative([] if builder.has_sign(x, 1) else [x], is_domain=True)

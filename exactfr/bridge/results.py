@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -50,7 +51,7 @@ class CvxpyResult(Result[Any, Any]):
             if (point := side.optimal_point or side.point) is None:
                 raise InputError(f"there is no feasible point to show: the status is {side.status}")
             return point[item]
-        if (source := side.translation.sources.get(getattr(item, "id", -1))) is None:
+        if not isinstance(item, Hashable) or (source := side.translation.sources.get(item)) is None:
             raise KeyError(f"{brief(item)} is not a variable or a constraint of the problem")
         return side.part(source)
 

@@ -32,8 +32,8 @@ class Translation:
     variables: dict[int, Tensor]
     width: int
     blocks: Sequence[Block]
-    sources: dict[int, Source]
-    """Those of the user's constraints, by CVXPY's `id`."""
+    sources: dict[Any, Source]
+    """By the constraint itself, since a copy with other arguments keeps CVXPY's `id`."""
 
     @cached_property
     def starts(self) -> list[int]:
@@ -70,12 +70,12 @@ def translate(problem: Any, snap: fmpq | None = None, *, relax: bool = False) ->
     width = builder.width
     for number, variable in enumerate(variables):
         add_attributes(tree, variable, f"variables[{number}]")
-    sources: dict[int, Source] = {}
+    sources: dict[Any, Source] = {}
     for number, constraint in enumerate(problem.constraints):
-        if constraint.id not in sources:
+        if constraint not in sources:
             shape = () if kind_of(constraint).startswith("PowCone") else constraint.shape
             builder.source = Source("constraint", constraint, f"constraints[{number}]", shape)
-            with at(sources.setdefault(constraint.id, builder.source)):
+            with at(sources.setdefault(constraint, builder.source)):
                 add_constraint(tree, constraint)
     sign: Literal[1, -1] = -1 if problem.objective.NAME == "maximize" else 1
     with at("the objective"):

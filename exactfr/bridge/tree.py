@@ -79,7 +79,7 @@ class Tree:
         forms = self._estimates(kind, node, [*args, self.tensor(node.M)] if kind == "huber" else args)
         is_fixed = all(is_constant(form) for arg in args for form in arg.entries.values())
         if len(builder.blocks) > count and is_fixed and not node.variables():
-            raise UntranslatableError("this constant may be irrational or undefined; give it as a number")
+            raise UntranslatableError("this constant may be irrational or undefined; use its .value instead")
         return Tensor.of(node.shape, forms)
 
     def _estimates(self, kind: str, atom: Any, args: list[Tensor]) -> list[Form]:
