@@ -201,7 +201,7 @@ def _completed(claim: Claim, subject: Subject) -> Claim:
         "an extended program's multiplier takes the key at, and no other": (
             kind == "multiplier"
             and not is_weighted
-            and (claim.at is None or claim.within or claim.generalized)
+            and (claim.at is None or claim.within is not None or claim.generalized)
         ),
         "this is not judged at a point of a copositive program": (
             is_matrix and claim.at is not None and kind in ("multiplier", "step", "active", "has_multiplier")

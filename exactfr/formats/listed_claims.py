@@ -44,6 +44,8 @@ def claim_table(entry: str) -> dict[str, Any]:
     words = re.split(r"[\s_-]+", entry.lower())
     status = "_".join(word for word in words if word not in ("primal", "dual"))
     if status in (*STATUSES, "unbounded"):
+        if {"primal", "dual"} <= set(words):
+            raise InputError(f"{entry[:40]!r} names both sides; give each a row of its own")
         return {"status": status, "side": "dual" if "dual" in words else "primal"}
     try:
         extended_number(entry)

@@ -11,8 +11,8 @@ from flint import arb, fmpq
 
 from exactfr.arith.rational import ZERO
 from exactfr.arith.reals import sign
-from exactfr.arith.symbolic import Real, numerator, symbol, vanishes
-from exactfr.check.claims.conditions import Condition, defined, feasible, outcome, satisfied
+from exactfr.arith.symbolic import Real, numerator, symbol, terms_of, vanishes
+from exactfr.check.claims.conditions import Condition, defined, feasible, outcome, satisfied, sign_of
 from exactfr.check.claims.facts import Case
 from exactfr.check.claims.functions import composed, value_of
 from exactfr.check.claims.wording import OpenError, Ruling, shown
@@ -69,8 +69,19 @@ class Range:
 def _holds_termwise(condition: Condition) -> bool:
     if vanishes(condition.value):
         return condition.relation != ">"
-    # Every base has been proved positive, so clearing them keeps the sign.
-    return condition.relation != "==" and is_termwise_positive(numerator(condition.value))
+    return (
+        condition.relation != "=="
+        and _has_positive_bases(condition.value)
+        and is_termwise_positive(numerator(condition.value))
+    )
+
+
+def _has_positive_bases(value: Real) -> bool:
+    """If so, to clear denominators keeps the sign. A constant such as 1/(1 - exp(1)) has a negative one."""
+    bases = {of for monomial in terms_of(value) for (kind, of), _ in monomial if kind == "base"}
+    return all(
+        is_termwise_positive(base) or (sign_of(base) == 1 and _has_positive_bases(base)) for base in bases
+    )
 
 
 def within(domains: Sequence[Domain]) -> Demand:

@@ -107,16 +107,28 @@ def immobile(case: Case, claim: Claim) -> Ruling:
 
 
 def _vertices(said: Sequence[Numbers], vertices: Sequence[Vector], size: int) -> Ruling:
-    def matches(printed: Numbers, vertex: Vector) -> bool:
-        scale: Real = total(entry.value for entry in printed)
-        scales = [ONE, 1 / max(vertex.values()), *([scale] if sign(scale) > 0 else [])]
-        return any(not any(x.place(vertex.get(j, ZERO) * s) for j, x in enumerate(printed)) for s in scales)
-
-    is_true = all(any(matches(printed, vertex) for vertex in vertices) for printed in said) and all(
-        any(matches(printed, vertex) for printed in said) for vertex in vertices
-    )
     words = f"the immobile vertices are {forms_text(vertices, size)}" if vertices else "no index is immobile"
-    return Ruling(is_true and len(said) >= len(vertices), words)
+    fits = [[k for k, vertex in enumerate(vertices) if _is_multiple(printed, vertex)] for printed in said]
+    if not all(fits) or min(len(said), len(set().union(*fits))) < len(vertices):
+        return Ruling(False, words)
+    # A printed vector that fits several vertices can stand for only one of them.
+    return Ruling(len({own[0] for own in fits}) == len(vertices) or None, words)
+
+
+def _is_multiple(printed: Numbers, vertex: Vector) -> bool:
+    """Whether the printed vector stands for a positive multiple of a vertex."""
+    if any(entry.place(ZERO) for j, entry in enumerate(printed) if not vertex.get(j)):
+        return False
+    # Each entry allows an interval of factors, and intervals meet if every two of them do.
+    lows, highs = (
+        [(end * (1 / a), is_open) for j, a in vertex.items() if a for end, is_open in [printed[j].end(side)]]
+        for side in (-1, 1)
+    )
+    return all(
+        sign(high - low) >= int(is_low_open or is_high_open)
+        for low, is_low_open in [(ZERO, True), *lows]
+        for high, is_high_open in highs
+    )
 
 
 def constancy(case: Case, claim: Claim) -> Ruling:

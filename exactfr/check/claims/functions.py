@@ -18,7 +18,7 @@ from exactfr.model.smooth.calculus import EXACT, FORMAL, unknowns, value_at
 from exactfr.model.smooth.function import substitute
 from exactfr.model.smooth.quadratic import tidy
 from exactfr.model.smooth.structure import is_convex
-from exactfr.model.smooth.text import function_text
+from exactfr.model.smooth.text import function_text, relation_text
 
 _COURSES = {
     "constant": "constant",
@@ -49,7 +49,14 @@ def formula(case: Case, claim: Claim) -> Ruling:
     names, found = (*case.subject.variables, *claim.parameters), composed(claim.of, claim.along)
     difference = found.function - claim.said.function
     if vanishes(value_at(difference, unknowns(difference), FORMAL)):
-        return Ruling(True, "the two are equal wherever both are defined")
+        # On another branch they may differ, as sqrt(1/x^2) and 1/x do.
+        branch = dict.fromkeys(
+            relation_text(domain.argument, ">" if domain.is_open else ">=", names)
+            for domain in (*found.domains, *claim.said.domains)
+            if domain.is_branch and not domain.argument.is_constant
+        )
+        where = f", on the branch {' and '.join(branch)}" if branch else ""
+        return Ruling(True, f"the two are equal wherever both are defined{where}")
     words = f"the function is {function_text(found.function, names)}"
     point = dict(enumerate(case.numbers))
     if (

@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from exactfr.errors import InputError
 from exactfr.model.claims.claim import Claim, Domain, Formula
-from exactfr.model.cones import PSD, RotatedSecondOrder, SecondOrder, Zero
+from exactfr.model.cones import PSD, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import LITERALLY, Call, Comparison, Expression, List, parse
 from exactfr.model.problem import Problem
 from exactfr.model.programs import program
@@ -93,18 +94,27 @@ class Subject:
             if isinstance(cone, Zero):
                 # The reader keeps right - left, and a multiplier goes with left - right.
                 pieces += [Piece(number, "equation", Block.row(-next(equations))) for _ in range(cone.size)]
-            for block in read.blocks:
-                if block.owner == number and not block.domain:
-                    is_same = labels[number] == self.labels[number]
-                    pieces.append(
-                        Piece(number, _KINDS.get(type(cone), "row") if is_same else "copositive", block)
-                    )
+            blocks = [block for block in read.blocks if block.owner == number and not block.domain]
+            if isinstance(cone, Nonnegative) and any(block.size > 1 for block in blocks):
+                # The reader makes a matrix of a bound on a root of squares, and a claim is about the row.
+                blocks = _rows(labels[number], self.variables)
+            kind = _KINDS.get(type(cone), "row") if labels[number] == self.labels[number] else "copositive"
+            pieces += [Piece(number, kind, block) for block in blocks]
         domains = (
             Domain(-block.entry(0, 0), block.domain == "open", block.is_branch)
             for block in read.blocks
             if block.domain
         )
         return Functions(read.objective, tuple(pieces), tuple(domains))
+
+
+def _rows(label: str, variables: Sequence[str]) -> list[Block]:
+    """The links of a chain of inequalities, as they are written."""
+    chain = parse(label)
+    assert isinstance(chain, Comparison)
+    positions = {name: j for j, name in enumerate(variables)}
+    sides = pairwise(formula_of(operand, positions).function for operand in chain.operands)
+    return [Block.row(a - b if "<=" in chain.relations else b - a) for a, b in sides]
 
 
 def _eased(label: str, shift: str) -> str:
