@@ -98,8 +98,11 @@ class Subject:
             if isinstance(cone, Nonnegative) and any(block.size > 1 for block in blocks):
                 # The reader makes a matrix of a bound on a root of squares, and a claim is about the row.
                 blocks = _rows(labels[number], self.variables)
-            kind = _KINDS.get(type(cone), "row") if labels[number] == self.labels[number] else "copositive"
-            pieces += [Piece(number, kind, block) for block in blocks]
+            is_same = labels[number] == self.labels[number]
+            for block in blocks:
+                pieces.append(
+                    Piece(number, _KINDS.get(type(cone), "row") if is_same else "copositive", block)
+                )
         domains = (
             Domain(-block.entry(0, 0), block.domain == "open", block.is_branch)
             for block in read.blocks
