@@ -8,13 +8,11 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
+from exactfr import limits
 from exactfr.arith.number_field import Irrational
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
-
-MAX_EXPONENT = 100_000
-"""The largest power of ten that text may ask for: a few characters must not cost gigabytes."""
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"([+-]?)([0-9]+)/([0-9]+)")
@@ -34,8 +32,7 @@ def parse_rational(text: str) -> fmpq:
     if (match := _DECIMAL.fullmatch(plain)) and (match[2] or match[3]):
         sign, whole, decimals, exponent = match.groups("")
         power = fmpz(exponent.lstrip("+") or "0")
-        if abs(power) > MAX_EXPONENT:
-            raise ValueError(f"the exponent of {shown} is beyond the limit of {MAX_EXPONENT}")
+        limits.EXPONENT.check(abs(int(power)))
         shift = int(power) - len(decimals)
         digits, scale = fmpz(whole + decimals), fmpz(10) ** abs(shift)
         value = fmpq(digits * scale) if shift >= 0 else fmpq(digits, scale)

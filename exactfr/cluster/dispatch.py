@@ -14,7 +14,7 @@ from concurrent.futures import CancelledError, Future
 from typing import NamedTuple
 
 from exactfr.cluster.connection import Connection
-from exactfr.formats.limits import Limit
+from exactfr.limits import Limit
 from exactfr.run.channel import Job
 from exactfr.run.failure import INTERRUPTED
 from exactfr.run.outcome import NOT_BEGUN, Activity, Outcome

@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterator
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.cbf_lines import Lines, index_of
 from exactfr.formats.cbf_structure import PLAIN_CONES, POWER_CONES, Structure
 from exactfr.formats.files import decode

@@ -8,8 +8,8 @@ from itertools import accumulate
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.cbf_lines import Lines, count_of, index_of
 from exactfr.formats.numerals import Numerals
 from exactfr.model.cones import (

@@ -12,8 +12,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import chain
 
+from exactfr import limits
 from exactfr.errors import InputError
-from exactfr.formats import limits
 
 FilePath = str | os.PathLike[str]
 

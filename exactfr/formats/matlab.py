@@ -16,8 +16,8 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import compress, islice, pairwise
 from typing import Any
 
+from exactfr import limits
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.model.build import Table
 
 Element = tuple[int, memoryview]
@@ -106,7 +106,7 @@ def _integers(element: Element, order: str) -> array[int]:
 
 def _variable(element: Element, order: str, depth: int) -> Any:
     """A `Table` of numbers, text, a dict for a lone structure, or a list for cells and other structures."""
-    limits.NESTING.check(depth)
+    limits.check_depth(depth)
     if element[0] != _MATRIX:
         raise InputError(_DAMAGED)
     if not (parts := list(_elements(element[1], order))):

@@ -12,13 +12,11 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, sparse
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, at_line, decode, naming, numbered_lines, read_bytes
-from exactfr.formats.limits import Limit
 from exactfr.formats.numerals import Numerals, read_integer
+from exactfr.limits import MATRIX_ORDER
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.model.copositive_build import symmetric_matrix
 from exactfr.text import counted
-
-ORDER = Limit("EXACTFR_MAX_MATRIX_ORDER", 2000, "the order of the matrix")
 
 _COMMENT = re.compile(r"(?:^|\s)[#%].*|^sep=.\s*$")
 _SEPARATOR = re.compile(r"\s*+[,;]\s*+|\s++")
@@ -55,7 +53,7 @@ def _npy(data: bytes, snap: fmpq | None) -> SymmetricMatrix:
         raise InputError(f"not a readable array of numbers: {error!s:.200}") from None
     if array.dtype.kind not in "biuf":
         raise InputError(f"expected real numbers, found an array of {array.dtype!s:.40}")
-    ORDER.check(max(array.shape, default=0))
+    MATRIX_ORDER.check(max(array.shape, default=0))
     return symmetric_matrix(array, snap)
 
 
@@ -78,7 +76,7 @@ def _plain(text: str, numerals: Numerals) -> tuple[list[Vector], dict[int, int]]
     if len(lines) > 1 and lines[0][1] == [str(len(lines) - 1)]:
         del lines[0]
     order, rows = len(lines), []
-    ORDER.check(order)
+    MATRIX_ORDER.check(order)
     for number, words in lines:
         with at_line(number):
             if number == lines[0][0] and re.match(r"[^\W\d_]", words[0]):
@@ -146,5 +144,5 @@ def _sizes(words: Sequence[str], is_array: bool, is_symmetric: bool) -> tuple[in
     order, columns, *count = (read_integer(word, "a size") for word in words)
     if order != columns or order < 1:
         raise InputError(f"the matrix must be square and not empty, but it is {order} x {columns}")
-    ORDER.check(order)
+    MATRIX_ORDER.check(order)
     return order, count[0] if count else order * (order + 1) // 2 if is_symmetric else order * order

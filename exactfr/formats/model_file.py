@@ -9,11 +9,11 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, scaled, transposed
 from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.files import decode
 from exactfr.formats.numerals import Numerals
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero

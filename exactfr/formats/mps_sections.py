@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.mps_hessian import Hessian
 from exactfr.formats.mps_limits import Bounds, Notes, Sided, require_finite_start, row_limits
 from exactfr.formats.mps_lines import QUADRATIC, REFUSED

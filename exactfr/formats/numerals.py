@@ -7,12 +7,11 @@ import re
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.rational import parse_rational, snap
 from exactfr.errors import InputError
-from exactfr.formats import limits
 
 _SHORT_DECIMAL = re.compile(r"([+-]?[0-9]{1,40})(?:\.([0-9]{0,40}))?(?:[eE]([+-]?0?[0-9]{1,2}))?")
-_EXPONENT = re.compile(r"[0-9.][eEdD][+-]?0*([0-9]{1,19})")
 
 
 def read_number(text: str) -> fmpq:
@@ -28,8 +27,6 @@ def read_number(text: str) -> fmpq:
         digits = int(whole + decimals)
         return fmpq(digits, 10**shift) if shift > 0 else fmpq(digits * 10**-shift)
     limits.DIGITS.check(len(text))
-    if match := _EXPONENT.search(text):
-        limits.EXPONENT.check(int(match[1]))
     try:
         return parse_rational(text)
     except ValueError as error:

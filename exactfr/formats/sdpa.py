@@ -8,11 +8,11 @@ from contextlib import contextmanager, suppress
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.rational import ONE, ZERO, exact_decimal
 from exactfr.arith.sparse import Vector, dense, scaled, sparse
 from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.files import decode, numbered_lines
 from exactfr.formats.integers import integers_refused
 from exactfr.formats.numerals import Numerals, read_integer

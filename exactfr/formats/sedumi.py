@@ -8,9 +8,10 @@ from typing import Any
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
-from exactfr.formats import limits, matlab
+from exactfr.formats import matlab
 from exactfr.model.build import from_sedumi, sedumi_cone
 from exactfr.model.cones import PSD, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import ConicProblem

@@ -18,7 +18,8 @@ from typing import Literal
 
 from flint import fmpq
 
-from exactfr.arith.rational import MAX_EXPONENT, parse_rational
+from exactfr import limits
+from exactfr.arith.rational import parse_rational
 from exactfr.errors import InputError
 
 Relation = Literal["<=", ">=", "=="]
@@ -80,14 +81,6 @@ class Comparison:
     relations: tuple[Relation, ...]
 
 
-def _at_most(bound: int, subject: str) -> Callable[[int], None]:
-    def check(amount: int) -> None:
-        if amount > bound:
-            raise InputError(f"{subject} is over the limit of {bound}")
-
-    return check
-
-
 @dataclass(frozen=True)
 class Reading:
     """How numerals become numbers, and what is too large. Each function may raise ValueError."""
@@ -97,11 +90,12 @@ class Reading:
     check_digits: Callable[[int], None]
 
 
-LITERALLY = Reading(
-    parse_rational,
-    _at_most(100, "the depth of nesting"),
-    _at_most(2 * MAX_EXPONENT, "the number of digits in a number"),
-)
+def _literal(text: str) -> fmpq:
+    limits.DIGITS.check(len(text))
+    return parse_rational(text)
+
+
+LITERALLY = Reading(_literal, limits.check_depth, limits.DIGITS.check)
 
 NAME = re.compile(r"[^\W\d]\w*")
 _NUMERAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"

@@ -10,9 +10,9 @@ from typing import Any, TypeVar, get_args
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.files import FilePath, naming, read_text
 from exactfr.formats.numerals import read_integer, read_number
 from exactfr.model.cones import PSD, Cone, Free, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero

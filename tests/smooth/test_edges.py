@@ -6,9 +6,10 @@ from flint import fmpq
 from exactfr.check.smooth.certificate import Approach, Minorant, Optimum, Part, SmoothCertificate
 from exactfr.check.smooth.rules import check_side
 from exactfr.errors import InputError, RejectedError
+from exactfr.limits import COMPOSITION
 from exactfr.model.expression import LITERALLY
 from exactfr.model.smooth.program import program
-from exactfr.model.smooth.translation import MAX_DEPTH, read_constant
+from exactfr.model.smooth.translation import read_constant
 from exactfr.results.smooth.side import SmoothSide
 
 ONE = fmpq(1)
@@ -77,7 +78,7 @@ def test_a_short_text_for_a_huge_function_is_refused(text):
 
 
 def test_the_longest_product_can_be_checked():
-    count = MAX_DEPTH - 1
+    count = COMPOSITION.default - 1
     goal = "-" + "*".join(f"(x + {k})^(1/{count})" for k in range(count))
     assert found(model(goal), point={0: ONE}).status == "strictly_feasible"
 

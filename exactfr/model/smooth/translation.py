@@ -8,6 +8,7 @@ from typing import Literal
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith import reals
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.symbolic import Real, terms_of
@@ -37,10 +38,6 @@ Kind = Literal["open", "closed"]
 
 FUNCTIONS = ("exp", "log", "sqrt", "cosh", "logsumexp")
 NORMS = ("norm", "abs")
-MAX_EXPONENT = 1000
-"""The largest power of something that varies."""
-MAX_DEPTH = 150
-"""Of atoms within atoms. Each factor of a product is one more."""
 _SPARE_ATOMS = 2000
 _ATOMS_PER_NODE = 8
 
@@ -83,8 +80,7 @@ class Translator:
         """Rewriting copies arguments, so a short text could stand for a huge function."""
         if function.terms:
             count, depth = function.extent
-            if depth > MAX_DEPTH:
-                raise InputError(f"functions and products are nested more than {MAX_DEPTH} deep")
+            limits.check_depth(depth, limits.COMPOSITION)
             if count > _SPARE_ATOMS + _ATOMS_PER_NODE * self._nodes:
                 raise InputError("the expression is too long to expand; name a part of it with a variable")
         return function
@@ -158,8 +154,8 @@ class Translator:
     def _raised(self, base: Function, exponent: Function) -> Function:
         if not isinstance(rational := exponent.constant, fmpq) or not exponent.is_constant:
             return make.exp(tidy(self._product(exponent, self._log(base))))
-        if not base.is_constant and abs(rational) > MAX_EXPONENT:
-            raise InputError(f"an exponent is over the limit of {MAX_EXPONENT}")
+        if not base.is_constant:
+            limits.POWER.check(int(abs(rational).ceil()))
         if base.is_constant and rational.q == 1 and rational < 0:
             return make.power(constant(reals.inverse(base.constant)), -rational)
         return self._power(base, rational)
@@ -206,7 +202,7 @@ class Translator:
         if first.terms and not second.terms:
             first, second = second, first
         (a, u, p), (b, v, q) = _as_power(first), _as_power(second)
-        if u == v and abs(p + q) <= MAX_EXPONENT:
+        if u == v and abs(p + q) <= limits.POWER.default:
             return make.power(u, p + q).scaled(a * b)
         if (left := exponents(first)) and (right := exponents(second)) and 1 in (len(left), len(right)):
             return combine((c * d, make.exp(tidy(f + g))) for c, f in left for d, g in right)

@@ -8,7 +8,7 @@ from itertools import chain
 from exactfr.arith.sparse import Vector
 from exactfr.check.copositive.certificate import MatrixProof
 from exactfr.check.copositive.matrix import is_semidefinite
-from exactfr.formats.limits import Limit
+from exactfr.limits import Limit
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.search.copositive.covering import Covering
 from exactfr.search.copositive.integers import Integers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from dataclasses import dataclass
 
 from exactfr.errors import InputError
@@ -48,3 +49,25 @@ DIMENSION = Limit("EXACTFR_MAX_DIMENSION", 5_000_000, "the number of variables o
 DIGITS = Limit("EXACTFR_MAX_DIGITS", 100_000, "the number of digits in a number")
 EXPONENT = Limit("EXACTFR_MAX_EXPONENT", 5000, "the exponent of a number")
 NESTING = Limit("EXACTFR_MAX_NESTING", 100, "the depth of nesting")
+MATRIX_ORDER = Limit("EXACTFR_MAX_MATRIX_ORDER", 2000, "the order of the matrix")
+POWER = Limit("EXACTFR_MAX_POWER", 1000, "the exponent of something that varies")
+COMPOSITION = Limit("EXACTFR_MAX_COMPOSITION", 150, "the depth of nested functions and products")
+WITNESS_DIGITS = Limit("EXACTFR_MAX_WITNESS_DIGITS", 1_000_000, "the number of digits in a witness")
+POLYNOMIAL_DIGITS = Limit(
+    "EXACTFR_MAX_POLYNOMIAL_DIGITS", 100_000, "the number of digits in a polynomial that the check needs"
+)
+FILL = Limit("EXACTFR_MAX_FILL", 1_000_000, "the number of entries that one square adds to Q")
+
+_FRAMES_PER_LEVEL, _SAFE_FRAMES = 10, 10_000
+
+
+def check_depth(depth: int, limit: Limit = NESTING) -> None:
+    """Refuse a depth beyond the bound. If the user raised that, let Python recurse as far as is safe."""
+    limit.check(depth)
+    if depth > limit.default:
+        frames = min(_FRAMES_PER_LEVEL * depth, _SAFE_FRAMES)
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), frames))
+
+
+def digits_in(bits: int) -> int:
+    return bits * 3 // 10
