@@ -88,6 +88,7 @@ def read_stored(path: FilePath) -> bytes:
     if (data := _SUPPLIED.get({}).get(os.fspath(path))) is not None:
         return data
     with naming(path), open(path, "rb") as stream:
+        limits.BYTES.check(os.fstat(stream.fileno()).st_size)
         return _read_within_limit(stream)
 
 

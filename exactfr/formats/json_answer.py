@@ -11,6 +11,7 @@ from flint import fmpq
 
 from exactfr.errors import InputError
 from exactfr.formats.files import line_of
+from exactfr.formats.json_text import read_json
 from exactfr.formats.numerals import read_double, read_number
 from exactfr.model.answer import Answer, ClaimedStatus, Entries
 from exactfr.model.cones import PSD, Cone, Product
@@ -31,13 +32,7 @@ def recognises(text: str) -> bool:
 
 def read(text: str, problem: ConicProblem) -> Answer:
     """Read an answer. Other keys are passed over, unless they look like a slip for a known one."""
-    try:
-        # Numbers stay text, so that the objective can be read exactly.
-        table = json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
-        )
-    except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
+    table = read_json(text)
     if not isinstance(table, dict) or table.get("status") is None:
         raise InputError('expected an object with a status, such as {"status": "optimal", "objective": 1.5}')
 
@@ -62,15 +57,6 @@ def read(text: str, problem: ConicProblem) -> Answer:
         x=field(vector_key, lambda data: _variables(data, problem)),
         y=field(cone_key, lambda data: _cone_point(data, problem.cone)),
     )
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise InputError(f"the key {key[:40]!r} is given twice")
-        table[key] = value
-    return table
 
 
 def _status(data: Any) -> ClaimedStatus:

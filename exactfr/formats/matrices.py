@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
 from flint import fmpq
 
@@ -21,18 +22,41 @@ from exactfr.text import counted
 _COMMENT = re.compile(r"(?:^|\s)[#%].*|^sep=.\s*$")
 _SEPARATOR = re.compile(r"\s*+[,;]\s*+|\s++")
 _BANNER = "%%matrixmarket"
+_NUMPY = b"\x93NUMPY"
+_NUMERAL = re.compile(r"[+-]?\.?[0-9]")
 
 Line = tuple[int, list[str]]
+
+
+def recognises(data: bytes) -> bool:
+    """Whether the file is marked as a matrix, or holds n rows of n numbers for some n above 1."""
+    try:
+        if data.startswith(_NUMPY) or _has_banner(text := decode(data)):
+            return True
+    except InputError:
+        return False
+    rows = (words for _, words in _words(text))
+    if len(first := next(rows, [])) == 1:
+        first = next(rows, [])
+    count = 0
+    for count, words in enumerate(chain([first], rows), 1):
+        if not count <= len(words) == len(first) or not all(map(_NUMERAL.match, words)):
+            return False
+    return count == len(first) > 1
+
+
+def _has_banner(text: str) -> bool:
+    return text.lstrip()[: len(_BANNER)].lower() == _BANNER
 
 
 def read_matrix(path: FilePath, *, snap: fmpq | None = None) -> SymmetricMatrix:
     """Read a matrix in the format that its content shows. With `snap`, the entries are snapped first."""
     with naming(path):
         data = read_bytes(path)
-        if data.startswith(b"\x93NUMPY"):
+        if data.startswith(_NUMPY):
             return _npy(data, snap)
         text = decode(data)
-        read = _matrix_market if text.lstrip()[: len(_BANNER)].lower() == _BANNER else _plain
+        read = _matrix_market if _has_banner(text) else _plain
         rows, lines = read(text, Numerals(snap))
         for i, j in ((i, j) for i, row in enumerate(rows) for j in row):
             if (value := rows[i][j]) != (mirror := rows[j].get(i, ZERO)):
@@ -47,30 +71,44 @@ def read_matrix(path: FilePath, *, snap: fmpq | None = None) -> SymmetricMatrix:
 def _npy(data: bytes, snap: fmpq | None) -> SymmetricMatrix:
     import numpy as np
 
+    stream = io.BytesIO(data)
     try:
+        is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+        read_header = (
+            np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        )
+        # The header comes first, since NumPy would allocate whatever it announces.
+        shape, _, dtype = read_header(stream)
+        MATRIX_ORDER.check(max(shape, default=0))
+        if dtype.kind not in "biuf":
+            raise InputError(f"expected real numbers, found an array of {dtype!s:.40}")
         array = np.load(io.BytesIO(data), allow_pickle=False)
+    except InputError:
+        raise
     except Exception as error:  # NumPy's header parser raises errors of many types.
         raise InputError(f"not a readable array of numbers: {error!s:.200}") from None
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"expected real numbers, found an array of {array.dtype!s:.40}")
-    MATRIX_ORDER.check(max(array.shape, default=0))
     return symmetric_matrix(array, snap)
 
 
 def _words(text: str) -> Iterator[Line]:
     """The words of each row. A row ends with its line or at a closing bracket."""
-    lines = [(number, _COMMENT.sub("", line)) for number, line in numbered_lines(text)]
-    lines = [(number, line) for number, line in lines if line.strip(" \t,;")]
+    stripped = ((number, _COMMENT.sub("", line)) for number, line in numbered_lines(text))
+    filled = ((number, line) for number, line in stripped if line.strip(" \t,;"))
+    lines = list(islice(filled, 2))
     # On a single line, as in [1 2; 2 1], semicolons can only part the rows.
     ends = r"[];]" if len(lines) == 1 else r"]"
-    for number, line in lines:
+    for number, line in chain(lines, filled):
         for row in re.split(ends, line):
             if row := row.replace("[", " ").replace('"', "").strip(" \t,;"):
-                yield number, _SEPARATOR.split(row)
+                yield number, _SEPARATOR.split(row, MATRIX_ORDER.value + 1)
 
 
 def _plain(text: str, numerals: Numerals) -> tuple[list[Vector], dict[int, int]]:
-    lines = list(_words(text))
+    lines: list[Line] = []
+    for number, words in _words(text):
+        with at_line(number):
+            MATRIX_ORDER.check(max(len(lines), len(words)))
+        lines.append((number, words))
     if not lines:
         raise InputError("the file holds no numbers")
     if len(lines) > 1 and lines[0][1] == [str(len(lines) - 1)]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from exactfr.errors import InputError
-from exactfr.formats import cbf, cbf_writer, matlab, model_file, mps, mps_writer, sdpa, sedumi
+from exactfr.formats import cbf, cbf_writer, matlab, matrices, model_file, mps, mps_writer, sdpa, sedumi
 from exactfr.formats.files import FilePath, naming, read_bytes, write_atomically
 from exactfr.model.cones import Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
@@ -84,12 +84,23 @@ def read_problem(path: FilePath, *, snap: fmpq | None = None, relax: bool = Fals
         data = read_bytes(path)
         if not data or data.isspace():
             raise InputError("the file is empty")
-        if entry := _by_name(path):
-            return entry.read(data, snap, relax).in_file(os.fspath(path))
-        for recognises, read in _BY_CONTENT:
-            if recognises(data):
-                return read(data, snap, relax).in_file(os.fspath(path))
-        raise InputError(f"neither the name nor the content shows a known format: {_KNOWN}")
+        try:
+            return _reader(path, data)(data, snap, relax).in_file(os.fspath(path))
+        except InputError:
+            if matrices.recognises(data):
+                raise InputError(
+                    "this is a single matrix and not a program; `exactfr copositive` decides it"
+                ) from None
+            raise
+
+
+def _reader(path: FilePath, data: bytes) -> Reader:
+    if entry := _by_name(path):
+        return entry.read
+    for recognises, read in _BY_CONTENT:
+        if recognises(data):
+            return read
+    raise InputError(f"neither the name nor the content shows a known format: {_KNOWN}")
 
 
 def write_problem(problem: ConicProblem, path: FilePath) -> None:

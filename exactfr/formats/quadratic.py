@@ -5,11 +5,11 @@ from __future__ import annotations
 import gzip
 import json
 import os
-from contextlib import suppress
 
 from exactfr.errors import InputError
 from exactfr.formats import highs_solution, json_answer, mps_writer
 from exactfr.formats.files import FilePath, naming, read_text, write_atomically
+from exactfr.formats.json_text import read_json
 from exactfr.formats.problems import MPS, format_of, write_problem
 from exactfr.model.answer import Answer
 from exactfr.model.cones import Free, Product
@@ -46,11 +46,7 @@ def read_json_answer(text: str, problem: QuadraticProgram) -> Answer:
     """Solvers differ in the signs and the number of their multipliers, and the verdict needs none."""
     width = problem.region.width
     shape = ConicProblem(Product((Free(0),)), ({},) * width, {}, {}, variables=problem.names[:width])
-    table = None
-    with suppress(json.JSONDecodeError):
-        table = json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=json_answer._object
-        )
+    table = read_json(text)
     if not isinstance(table, dict) or table.get("y") is None:
         return json_answer.read(text, shape)
     try:

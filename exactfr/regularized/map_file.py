@@ -14,6 +14,7 @@ from exactfr import limits
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, read_text
+from exactfr.formats.json_text import check_nesting, malformed
 from exactfr.formats.numerals import read_integer, read_number
 from exactfr.model.cones import PSD, Cone, Free, Nonnegative, Product, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.conic import SIDES, ConicProblem, Form, SideName
@@ -121,11 +122,11 @@ def _write_piece(piece: Piece) -> list[Any]:
 def read_map(path: FilePath) -> LiftMap:
     """Read a map file, and check that its steps fit together."""
     with naming(path):
-        text = read_text(path)
+        check_nesting(text := read_text(path))
         try:
             document = json.loads(text)
         except json.JSONDecodeError as error:
-            raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
+            raise malformed(error) from None
         except ValueError:
             raise InputError("the map is damaged: an integer is impossibly long") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -207,6 +208,7 @@ def _read_blocks(value: Any) -> Product:
         blocks += [_CONES[_one_of(tuple(_CONES), name)](_read_count(size))] * _read_count(count)
         limits.DIMENSION.check(len(blocks))
     limits.DIMENSION.check(sum(block.size for block in blocks))
+    limits.ORDER.check(max((block.size for block in blocks if isinstance(block, PSD)), default=0))
     return Product(tuple(blocks))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +12,7 @@ from exactfr.errors import InputError
 from exactfr.formats import json_answer
 from exactfr.formats.answers import read_answer
 from exactfr.formats.files import FilePath, naming, read_text
+from exactfr.formats.json_text import read_json
 from exactfr.formats.numerals import read_number
 from exactfr.model.build import symmetric_part
 from exactfr.model.cones import PSD, Cone
@@ -52,7 +52,7 @@ def _read_point(path: FilePath, shape: ConicProblem, side: SideName) -> Vector:
         raise InputError(f"there is no point of the {side} side, which is the regularized one")
     if json_answer.recognises(text := read_text(path)):
         # An Answer has only doubles, and an exact solution should stay exact.
-        data = json.loads(text, parse_float=str, parse_int=str)[_KEYS[side]]
+        data = read_json(text)[_KEYS[side]]
         data = [data[name] for name in shape.variables] if isinstance(data, dict) else data
         return symmetric_part(space(shape, form), sparse(map(read_number, _flattened(data))))
     if form == "inequality" or answer.y is None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from typing import Any
 
 from exactfr.arith.rational import rational
 from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
 from exactfr.formats.files import naming, read_text
+from exactfr.formats.json_text import read_json
 from exactfr.formats.numerals import read_number
 from exactfr.model.build import cone_vector, symmetric_part
 from exactfr.model.conic import ConicProblem, SideName
@@ -21,10 +21,7 @@ def point_of(problem: ConicProblem, sides: tuple[SideName, ...], given: Any) -> 
     """The first of the sides that has a point, and that point. Text names a file."""
     if isinstance(given, str):
         with naming(given):
-            try:
-                table = json.loads(read_text(given), parse_float=str, parse_int=str, parse_constant=str)
-            except json.JSONDecodeError as error:
-                raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
+            table = read_json(read_text(given))
             return _keyed(problem, sides, table if isinstance(table, dict) else {})
     # {"x": 1, "y": 2} gives two variables by name, and {"x": [1, 2]} the primal point.
     if isinstance(given, dict) and any(isinstance(given.get(key), list | dict) for key in KEYS.values()):

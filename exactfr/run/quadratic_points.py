@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from typing import Any
 
 from flint import fmpq
@@ -11,6 +10,7 @@ from exactfr.arith.quotient import Quotient
 from exactfr.arith.sparse import Vector, scaled
 from exactfr.errors import InputError
 from exactfr.formats.files import naming, read_text
+from exactfr.formats.json_text import read_json
 from exactfr.model.conic import SideName
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.run.points import KEYS, _flat, _in_order
@@ -20,10 +20,7 @@ def point_of(problem: QuadraticProgram, sides: tuple[SideName, ...], given: Any)
     """The first of the sides that has a point, and that point. Text names a file."""
     if isinstance(given, str):
         with naming(given):
-            try:
-                table = json.loads(read_text(given), parse_float=str, parse_int=str, parse_constant=str)
-            except json.JSONDecodeError as error:
-                raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
+            table = read_json(read_text(given))
             return _keyed(problem, sides, table if isinstance(table, dict) else {})
     # {"x": 1, "y": 2} gives two variables by name, and {"x": [1, 2]} the primal point.
     is_keyed = isinstance(given, dict) and any(isinstance(given.get(k), list | dict) for k in KEYS.values())
