@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz
 
+from exactfr.arith.characteristic import characteristic, check_field
 from exactfr.arith.real_root import is_steep, isolates, root_ball
 from exactfr.errors import RejectedError
 
@@ -43,6 +44,7 @@ class NumberField:
     def __post_init__(self) -> None:
         if not 2 <= self.degree <= MAX_DEGREE or not self.polynomial[-1]:
             raise ValueError(f"the degree of a number field must be from 2 to {MAX_DEGREE}")
+        check_field(self.modulus, self.low, self.high)
         if not isolates(self.modulus, self.low, self.high):
             raise ValueError("the interval of a number field is not proved to hold exactly one root")
         if [(factor.degree(), power) for factor, power in self.modulus.factor()[1]] != [(self.degree, 1)]:
@@ -165,7 +167,7 @@ class Irrational(_Scalar):
         degree, rows = self.field.degree, [self.terms]
         while len(rows) < degree:
             rows.append(rows[-1].left_shift(1) % self.field.modulus)
-        power = fmpq_mat([[row[k] for k in range(degree)] for row in rows]).charpoly()
+        power = characteristic(fmpq_mat([[row[k] for k in range(degree)] for row in rows]))
         return fmpq_poly((power // power.gcd(power.derivative())).numer())
 
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from exactfr import limits
 from exactfr.arith.definite import Factor, Gram
 from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import DIGITS, Approach, Level, Optimum, Query, SideCertificate, Witness
@@ -82,7 +83,8 @@ def _read_subspace(value: Any) -> Subspace:
     if len(tails) not in (0, len(pivots)):
         raise ValueError("a subspace needs one tail for each pivot, or none")
     by_pivot = {pivots[number]: tail for number, tail in enumerate(tails) if tail}
-    return Subspace(read_integer(fields.get("size")), pivots, by_pivot)
+    limits.DIMENSION.check(size := read_integer(fields.get("size")))
+    return Subspace(size, pivots, by_pivot)
 
 
 def _read_factor(value: Any) -> tuple[int, Factor]:

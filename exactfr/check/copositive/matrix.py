@@ -13,6 +13,7 @@ from typing import Literal
 
 from flint import fmpq_mat
 
+from exactfr.arith.characteristic import characteristic
 from exactfr.arith.definite import Gram
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, dot, is_vector
@@ -65,7 +66,7 @@ def is_index(vector: Vector, order: int) -> bool:
 
 def is_semidefinite(matrix: SymmetricMatrix) -> bool:
     """The roots of det(sI + A) are real, so none is positive just when no coefficient is negative."""
-    return all(c >= 0 for c in (-_principal(matrix, range(matrix.order))).charpoly().coeffs())
+    return all(c >= 0 for c in characteristic(-_principal(matrix, range(matrix.order))).coeffs())
 
 
 def rivals(matrix: SymmetricMatrix, i: int) -> Indices:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from exactfr import limits
 from exactfr.arith.definite import proves_definite
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, accumulate, are_integers, combination, dot
@@ -28,6 +29,7 @@ def convexity(problem: QuadraticProgram, witnesses: Witnesses) -> bool | None:
 def _require_semidefinite(problem: QuadraticProgram, proof: Semidefinite) -> None:
     width = problem.region.width
     rest = [dict(problem.hessian.get(i, {})) for i in range(width)]
+    written = sum(map(len, rest)) + sum(len(square.vector) for square in proof.squares)
     for square in proof.squares:
         fitted({0: square.weight}, 1, "the weight of a square")
         if square.weight < 0:
@@ -35,6 +37,8 @@ def _require_semidefinite(problem: QuadraticProgram, proof: Semidefinite) -> Non
         # The remainder would be negative on its diagonal, and that is dear to learn by multiplying out.
         if not fitted(square.vector, width, "a square").keys() <= problem.hessian.keys():
             raise RejectedError("a square has a variable that Q does not involve")
+        # In an honest proof, Q or the later squares pay for the entries that a square fills.
+        limits.FILL.check(len(square.vector) ** 2 - 2 * written)
         for i, value in square.vector.items():
             accumulate(rest[i], -square.weight * value, square.vector)
 
