@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from itertools import accumulate
+from string import digits
 from typing import Any
 
 from exactfr import limits
@@ -61,6 +62,14 @@ def check_nesting(text: str) -> None:
 def _is_too_deep(text: str) -> bool:
     brackets = text.encode(errors="replace").translate(None, _NOT_BRACKETS)
     return limits.NESTING.value + 1 in accumulate(map(_STEPS.__getitem__, brackets))
+
+
+def check_digits(text: str, limit: limits.Limit) -> None:
+    """Refuse a run of digits beyond the limit. Such a run must cover a multiple of the limit."""
+    step = max(limit.value, 1)
+    for place in range(step, len(text), step):
+        before, after = text[place - step : place][::-1], text[place : place + step + 1]
+        limit.check(sum(len(part) - len(part.lstrip(digits)) for part in (before, after)))
 
 
 def _parsed(text: str) -> Any:

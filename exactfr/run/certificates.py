@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import gzip
+import json
 import os
 import time
 from dataclasses import replace
 
+from exactfr import limits
 from exactfr.check.certificate import Certificate
 from exactfr.check.encoding import decode, encode
 from exactfr.check.replay import replay
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, read_text, write_atomically
+from exactfr.formats.json_text import check_digits, check_nesting, malformed
 from exactfr.model.problem import Problem
 from exactfr.results import Result
 
@@ -29,8 +32,13 @@ def load(path: FilePath) -> Certificate:
     """Read a certificate, without checking it."""
     with naming(path):
         text = read_text(path)
+        check_nesting(text)
+        check_digits(text, limits.WITNESS_DIGITS)
         try:
             return decode(text)
+        except json.JSONDecodeError as error:
+            fault = malformed(error)
+            raise InputError(f"not a readable certificate: {fault.cause}", line=fault.line) from None
         except ValueError as error:
             raise InputError(f"not a readable certificate: {error}") from None
 
