@@ -43,7 +43,7 @@ class Limit:
             raise InputError(self.refusal)
 
 
-BYTES = Limit("EXACTFR_MAX_BYTES", 2**28, "the unpacked size in bytes")
+BYTES = Limit("EXACTFR_MAX_BYTES", 268_435_456, "the unpacked size in bytes")
 ORDER = Limit("EXACTFR_MAX_ORDER", 100_000, "the order of a semidefinite block")
 DIMENSION = Limit("EXACTFR_MAX_DIMENSION", 5_000_000, "the number of variables or constraints")
 DIGITS = Limit("EXACTFR_MAX_DIGITS", 100_000, "the number of digits in a number")

@@ -12,10 +12,12 @@ from exactfr.formats.numerals import read_double, read_integer, read_number
 from exactfr.model.answer import Answer, ClaimedStatus
 from exactfr.model.quadratic import QuadraticProgram
 
-_STATUS = re.compile(r"^[ \t]*+(?:Model status\s*+:?|(?:c )?Status:)\s*+(\S.*)$", re.MULTILINE)
-_OBJECTIVE = re.compile(r"^[ \t]*(?:Objective(?: value:)?|(?:c )?Objective:.*=)[ \t]+(\S+)", re.MULTILINE)
+_STATUS = re.compile(r"^[ \t]*+(?:Model[ \t]status\s*+:?|(?:c[ \t])?Status:)\s*+(\S.*)$", re.MULTILINE)
+_OBJECTIVE = re.compile(
+    r"^[ \t]*+(?:Objective(?:[ \t]value:)?|(?:c[ \t])?Objective:.*=)[ \t]+(\S+)", re.MULTILINE
+)
 _COLUMNS = re.compile(
-    r"^[ \t]*# Primal solution values\s+\S+\s+Objective.*+\s++# Columns[ \t]+(\S++).*+\n", re.MULTILINE
+    r"^[ \t]*+#\sPrimal\ssolution\svalues\s+\S+\s+Objective.*+\s++#\sColumns[ \t]+(\S++).*+\n", re.MULTILINE
 )
 _TABLE = re.compile(r"\s*+Columns[^\S\n]*+\n\s*+Index.*\n")
 _TABLE_ROW = re.compile(r"\s*\d+\s+(?:[A-Z]{2}\s+)?\S+\s+\S+\s+(\S+)\s+[-+.\d]\S*\s+(.+)")

@@ -25,6 +25,8 @@ class Run:
     wall: float
     memory: int
     """In bytes: the most that the peaks of processes alive together add up to. Without /proc, of one."""
+    cpu: float
+    """In seconds, with the descendants that the command waited for."""
 
 
 def _tree(pid):
@@ -80,4 +82,5 @@ def run(command, *, threads, deadline, folder):
         output.seek(0)
         errors.seek(0)
         memory = max(*peaks, usage.ru_maxrss * _RUSAGE_UNIT)
-        return Run(process.returncode, output.read(), errors.read(), wall, memory)
+        cpu = usage.ru_utime + usage.ru_stime
+        return Run(process.returncode, output.read(), errors.read(), wall, memory, cpu)

@@ -8,37 +8,9 @@ import pytest
 from exactfr.errors import InputError
 from exactfr.formats import read_problem
 from exactfr.formats.files import numbered_lines, read_bytes, write_atomically
-from tests.formats.samples import DENSE, MODEL, PROBLEM, SEDUMI, SPARSE, data, mat
+from tests.formats.samples import DENSE, MODEL, SPARSE
 
 TEXTS = {"a.dat-s": SPARSE, "a.dat": DENSE, "a.toml": MODEL}
-SAVINGS = {
-    **{
-        encoding: lambda text, encoding=encoding: text.encode(encoding)
-        for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-    },
-    "crlf": lambda text: text.replace("\n", "\r\n"),
-    "cr": lambda text: text.replace("\n", "\r"),
-    "tabs": lambda text: text.replace(" ", "\t"),
-    "blank lines": lambda text: "\n" + text.replace("\n", " \n\n"),
-    "no last line end": str.rstrip,
-    "end-of-file mark": lambda text: text + "\x1a",
-    "minus": lambda text: text.replace("-", "\N{MINUS SIGN}"),
-    "no-break space": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}"),
-    "fortran": lambda text: text.replace("0.5", "5.0D-01"),
-    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
-}
-
-
-@pytest.mark.parametrize("saving", SAVINGS)
-@pytest.mark.parametrize("name", TEXTS)
-def test_any_way_of_saving_gives_the_same_problem(saved, name, saving):
-    content = SAVINGS[saving](TEXTS[name])
-    for shown in (name, name.upper() + ".GZ", "nameless"):
-        assert data(read_problem(saved(shown, content))) == data(PROBLEM)
-
-
-def test_a_nameless_mat_file_is_recognised(saved):
-    assert data(read_problem(saved("nameless", gzip.compress(mat(SEDUMI))))) == data(PROBLEM)
 
 
 @pytest.mark.parametrize(

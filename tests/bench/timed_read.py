@@ -1,0 +1,37 @@
+"""Print the CPU time of one reading or check, without Python's start: HOW FILE [PROBLEM]."""
+
+import sys
+import time
+
+import exactfr
+from exactfr.formats import quadratic, read_answer, read_problem
+from exactfr.formats.matrices import read_matrix
+from exactfr.regularized.map_file import read_map
+from exactfr.run import quadratic_points
+
+_ALONE = {"problem": read_problem, "matrix": read_matrix, "map": read_map}
+_WITH_PROBLEM = {
+    "answer": read_answer,
+    "program answer": quadratic.read_answer,
+    "point": lambda path, problem: quadratic_points.point_of(problem, ("primal",), path),
+}
+
+
+def seconds(how, path, other=None):
+    """The better of two runs, since the first also pays for lazy imports."""
+    problem = read_problem(other) if how in _WITH_PROBLEM else None
+    times = []
+    for _ in range(2):
+        start = time.process_time()
+        if how == "check":
+            exactfr.check(other, path)
+        elif how in _ALONE:
+            _ALONE[how](path)
+        else:
+            _WITH_PROBLEM[how](path, problem)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+if __name__ == "__main__":
+    print(seconds(*sys.argv[1:]))

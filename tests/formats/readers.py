@@ -1,0 +1,209 @@
+"""Every reader of files, each with a small valid file."""
+
+import io
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import csc_array
+
+import exactfr
+from exactfr.check.encoding import encode
+from exactfr.formats import quadratic, read_answer, read_problem
+from exactfr.formats.matrices import read_matrix
+from exactfr.regularized.map_file import read_map
+from exactfr.run import certificates, points, quadratic_points
+from tests.conftest import ROOT
+from tests.formats import samples
+
+EXAMPLES, STORED = ROOT / "examples", ROOT / "tests/check/stored"
+
+
+@dataclass(frozen=True)
+class Reader:
+    name: str
+    """Of the file."""
+    make: Callable[[], str | bytes]
+    read: Callable[[Path], object]
+    """Its results are equal if the files mean the same."""
+
+
+def _problem(path, read=read_problem):
+    problem = read(path)
+    found = {field.name: getattr(problem, field.name) for field in fields(problem)}
+    if problem.kind == "copositive":
+        found["constraints"] = [replace(part, label="") for part in problem.constraints]
+    return {name: value for name, value in found.items() if name not in ("file", "lines", "labels", "goal")}
+
+
+def _answer(path):
+    answer = read_answer(path, samples.PROBLEM)
+    parts = [part and (list(part.indices), list(part.values)) for part in (answer.y, answer.slack)]
+    return answer.status, answer.objective, answer.x, parts
+
+
+def _program_answer(path):
+    answer = quadratic.read_answer(path, PROGRAM)
+    return answer.status, answer.objective, answer.x
+
+
+def _model(goal, *constraints):
+    listed = "".join(f'  "{constraint}",\n' for constraint in constraints)
+    return f'# Un modèle\nvariables = ["x", "y"]\nminimize = "{goal}"\nsubject_to = [\n{listed}]\n'
+
+
+def npy(array):
+    np.save(stream := io.BytesIO(), array)
+    return stream.getvalue()
+
+
+def _lift_map():
+    with tempfile.TemporaryDirectory() as folder:
+        written = exactfr.regularize(EXAMPLES / "duality_gap.toml", side="dual").write(f"{folder}/a.dat-s")
+        return Path(written.paths[1]).read_text()
+
+
+QPS = """\
+* Un modèle
+NAME          SMALL
+ROWS
+ N  cost
+ G  floor
+COLUMNS
+    u         cost      0.5            floor     1
+    v         cost      -1             floor     1
+RHS
+    RHS       floor     2
+RANGES
+    RNG       floor     4
+BOUNDS
+ LO BND       u         -3
+QUADOBJ
+    u         u         2
+    u         v         -1
+    v         v         2
+ENDATA
+"""
+PROGRAM = exactfr.quadratic_program([1, -1], variables=["u", "v"])
+CBF = """\
+# Un modèle
+VER
+3
+OBJSENSE
+MIN
+POWCONES
+1 2
+2
+0.5
+1
+PSDVAR
+1
+2
+VAR
+3 1
+@0:POW 3
+CON
+1 1
+L- 1
+PSDCON
+1
+2
+OBJACOORD
+1
+0 0.5
+FCOORD
+1
+0 0 1 0 -2
+HCOORD
+1
+0 1 1 1 -0.5
+"""
+HIGHS = """\
+Model status
+Optimal
+
+# Primal solution values
+Feasible
+Objective -0.5
+# Columns 2
+u 0.5
+v -1
+"""
+HIGHS_TABLE = """\
+Columns
+    Index Status        Lower        Upper       Primal         Dual  Name
+        0     BS            0          inf          0.5            0  u
+        1     BS         -inf          inf           -1            0  v
+Rows
+
+Model status: Optimal
+
+Objective value: -0.5
+"""
+MARKET = "%%MatrixMarket matrix coordinate real symmetric\n% Un modèle\n2 2 2\n1 1 0.5\n2 1 -1\n"
+POINT = '{"x": [0.5,\n "-1/3"]}\n'
+MATRIX = partial(_problem, read=read_matrix)
+
+_FIXED = {
+    "sparse SDPA": ("a.dat-s", samples.SPARSE, _problem),
+    "dense SDPA": ("a.dat", samples.DENSE, _problem),
+    "SeDuMi": ("a.mat", samples.mat(samples.SEDUMI | {"A": csc_array(samples.SEDUMI["A"])}), _problem),
+    "packed SeDuMi": ("a.mat", samples.mat(samples.SEDUMI, do_compression=True), _problem),
+    "MPS": ("a.mps", QPS.partition("QUADOBJ")[0] + "ENDATA\n", _problem),
+    "QPS": ("a.qps", QPS, _problem),
+    "CBF": ("a.cbf", CBF, _problem),
+    "conic model": ("a.toml", samples.MODEL, _problem),
+    "copositive model": ("a.toml", _model("x - y", "copositive([[x, -0.5], [-0.5, y]])"), _problem),
+    "smooth model": ("a.toml", _model("exp(x) - 0.5*log(y)", "x^2 + y^4 <= 3"), _problem),
+    "extended model": ("a.toml", _model("huber(x - 0.5, 1) + max(x, -y)", "y <= 3"), _problem),
+    "rows": ("a.txt", "# Un modèle\n0.5 -1\n-1 2\n", MATRIX),
+    "rows with commas": ("a.csv", "0.5, -1\n-1, 2\n", MATRIX),
+    "Matrix Market": ("a.mtx", MARKET, MATRIX),
+    "NumPy": ("a.npy", npy([[0.5, -1], [-1, 2]]), MATRIX),
+    "CSDP solution": ("a.sol", samples.CSDP, _answer),
+    "SDPA output": ("a.out", samples.SDPA_OUTPUT, _answer),
+    "JSON answer": ("a.json", samples.JSON.replace("[0]", "[0.5]"), _answer),
+    "HiGHS solution": ("a.sol", HIGHS, _program_answer),
+    "HiGHS table": ("a.sol", HIGHS_TABLE, _program_answer),
+    "JSON answer to an LP": ("a.json", '{"status": "optimal",\n "x": [0.5, -1], "y": [1]}', _program_answer),
+    "point": ("a.json", POINT, lambda path: points.point_of(samples.PROBLEM, ("primal",), str(path))),
+    "point of an LP": (
+        "a.json",
+        POINT,
+        lambda path: quadratic_points.point_of(PROGRAM, ("primal",), str(path)),
+    ),
+}
+PROVED = {
+    "conic": STORED / "gap.toml",
+    "irrational": EXAMPLES / "irrational.toml",
+    "quadratic": EXAMPLES / "portfolio.qps",
+    "matrix": EXAMPLES / "horn.txt",
+    "copositive": EXAMPLES / "immobile.toml",
+    "smooth": EXAMPLES / "borwein_wolkowicz_8_1.toml",
+    "extended": EXAMPLES / "extended/robust.toml",
+}
+"""A problem for each kind of certificate."""
+
+
+@cache
+def certificate_text(kind):
+    result = (exactfr.copositive if kind == "matrix" else exactfr.solve)(PROVED[kind])
+    return encode(result.certificate).decode().replace(',"', ',\n "') + "\n"
+
+
+READERS = {
+    **{
+        what: Reader(name, lambda content=content: content, read)
+        for what, (name, content, read) in _FIXED.items()
+    },
+    "lift map": Reader("a.lift.json", cache(lambda: _lift_map().replace(',"', ',\n "')), read_map),
+    **{
+        f"{kind} certificate": Reader(
+            "a.cert.json", partial(certificate_text, kind), lambda path: encode(certificates.load(path))
+        )
+        for kind in PROVED
+    },
+}
