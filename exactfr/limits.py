@@ -56,6 +56,8 @@ WITNESS_DIGITS = Limit("EXACTFR_MAX_WITNESS_DIGITS", 1_000_000, "the number of d
 POLYNOMIAL_DIGITS = Limit(
     "EXACTFR_MAX_POLYNOMIAL_DIGITS", 100_000, "the number of digits in a polynomial that the check needs"
 )
+SYMBOLIC_TERMS = Limit("EXACTFR_MAX_SYMBOLIC_TERMS", 50_000, "the number of terms")
+SYMBOLIC_BITS = Limit("EXACTFR_MAX_SYMBOLIC_BITS", 4_194_304, "the number of bits")
 FILL = Limit("EXACTFR_MAX_FILL", 1_000_000, "the number of entries that one square adds to Q")
 
 _FRAMES_PER_LEVEL, _SAFE_FRAMES = 10, 10_000

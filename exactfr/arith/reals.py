@@ -10,7 +10,8 @@ from flint import arb, ctx, fmpq
 from exactfr.arith import symbolic
 from exactfr.arith.bound import INFINITY, Bound, finite
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.symbolic import MAX_BITS, Monomial, Real, Symbolic, UnprovedError, vanishes
+from exactfr.arith.symbolic import Monomial, Real, Symbolic, UnprovedError, vanishes
+from exactfr.limits import SYMBOLIC_BITS
 
 _PRECISIONS = (128, 1024, 8192, 65536)
 
@@ -96,14 +97,14 @@ def inverse(value: Real) -> Real:
 
 def midpoint(enclosure: arb) -> fmpq:
     mantissa, exponent = enclosure.mid().man_exp()
-    if abs(exponent) > MAX_BITS:
+    if abs(exponent) > SYMBOLIC_BITS.value:
         raise UnprovedError("a number is too long to write out")
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 def ends(enclosure: arb) -> tuple[Bound, Bound]:
     """Rationals below and above a ball."""
-    if not enclosure.is_finite() or not abs(enclosure) < arb(2) ** (MAX_BITS // 2):
+    if not enclosure.is_finite() or not abs(enclosure) < arb(2) ** (SYMBOLIC_BITS.value // 2):
         return -INFINITY, INFINITY
     # Something like exp(-10^9) would make an end too long to write.
     widened = enclosure if enclosure.is_zero() else enclosure + arb(0, arb(2) ** (-4 * ctx.prec))

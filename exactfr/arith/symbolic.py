@@ -14,11 +14,7 @@ from flint import fmpq, fmpz
 
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import content
-
-MAX_PRODUCTS = 50_000
-MAX_SIZE = 50_000
-MAX_BITS = 1 << 22
-"""A few characters of input must not cost gigabytes."""
+from exactfr.limits import SYMBOLIC_BITS, SYMBOLIC_TERMS, Limit
 
 _SMOOTH_BITS = 12
 _FACTORED_BITS = 256
@@ -27,6 +23,12 @@ _CLEARED_ROOTS = 6
 
 class UnprovedError(ArithmeticError):
     """Exact algebra and balls together did not settle a question."""
+
+
+def _require_short(limit: Limit, amount: int) -> None:
+    """A few characters of input must not cost gigabytes."""
+    if amount > limit.value:
+        raise UnprovedError(f"an expression is too long to expand: {limit.refusal}")
 
 
 class Generator(NamedTuple):
@@ -96,8 +98,8 @@ class Symbolic:
         products = len(self.terms) * len(other.terms)
         bits = sum(max(value.height_bits() for value in part.terms.values()) for part in (self, other))
         is_growing = products > max(len(self.terms), len(other.terms))
-        if bits > MAX_BITS or (is_growing and (products > MAX_PRODUCTS or products * bits > 16 * MAX_BITS)):
-            raise UnprovedError("an expression is too long to expand")
+        _require_short(SYMBOLIC_BITS, max(bits, is_growing * products * bits // 16))
+        _require_short(SYMBOLIC_TERMS, is_growing * products)
         return total(
             _term(a * b, [*first, *second])
             for first, a in self.terms.items()
@@ -117,8 +119,8 @@ def _size(monomial: Monomial) -> int:
 
 def _nested(value: Real) -> Real:
     """For the argument of a generator. Each expansion copies it, so nesting could double the work."""
-    if isinstance(value, Symbolic) and value.size > MAX_SIZE:
-        raise UnprovedError("an expression is too long to expand")
+    if isinstance(value, Symbolic):
+        _require_short(SYMBOLIC_TERMS, value.size)
     return value
 
 
@@ -172,8 +174,7 @@ def _term(coefficient: fmpq, powers: Iterable[tuple[Generator, Exponent]]) -> Re
 def whole_power(base: Real, exponent: int) -> Real:
     """A power with an integer exponent. If that is negative, the base must not be zero."""
     if not isinstance(base, Symbolic):
-        if (base.height_bits() - 1) * abs(exponent) > MAX_BITS:
-            raise UnprovedError("a power is too long to write out")
+        _require_short(SYMBOLIC_BITS, (base.height_bits() - 1) * abs(exponent))
         return base**exponent
     if len(base.terms) == 1:
         [(monomial, coefficient)] = base.terms.items()

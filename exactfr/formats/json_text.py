@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from itertools import accumulate
-from string import digits
 from typing import Any
 
 from exactfr import limits
 from exactfr.errors import InputError
+from exactfr.formats.scans import is_too_deep
 
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_STEPS = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _FORTRAN = re.compile(rf"({_STRING})|(?<=[0-9])[dD](?=[+-]?[0-9])")
 _ADVICE = {
@@ -55,21 +52,8 @@ def malformed(error: json.JSONDecodeError) -> InputError:
 
 def check_nesting(text: str) -> None:
     """Refuse brackets nested beyond the limit. Those in strings are set aside only if that may matter."""
-    if _is_too_deep(text) and _is_too_deep(re.sub(_STRING, "", text)):
+    if is_too_deep(text) and is_too_deep(re.sub(_STRING, "", text)):
         raise InputError(limits.NESTING.refusal)
-
-
-def _is_too_deep(text: str) -> bool:
-    brackets = text.encode(errors="replace").translate(None, _NOT_BRACKETS)
-    return limits.NESTING.value + 1 in accumulate(map(_STEPS.__getitem__, brackets))
-
-
-def check_digits(text: str, limit: limits.Limit) -> None:
-    """Refuse a run of digits beyond the limit. Such a run must cover a multiple of the limit."""
-    step = max(limit.value, 1)
-    for place in range(step, len(text), step):
-        before, after = text[place - step : place][::-1], text[place : place + step + 1]
-        limit.check(sum(len(part) - len(part.lstrip(digits)) for part in (before, after)))
 
 
 def _parsed(text: str) -> Any:

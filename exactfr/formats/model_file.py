@@ -18,6 +18,7 @@ from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
 from exactfr.formats.files import decode
 from exactfr.formats.numerals import Numerals
+from exactfr.formats.scans import is_too_deep
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.cones.power import PowerKind
 from exactfr.model.conic import ConicProblem
@@ -75,7 +76,7 @@ def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any],
         str(fmpq(value)) if type(value := table.get(key)) is int else value
         for key in ("minimize", "maximize")
     )
-    reading = Reading(Numerals(snap).__getitem__, limits.NESTING.check, limits.DIGITS.check)
+    reading = Reading(Numerals(snap).__getitem__, limits.check_depth, limits.DIGITS.check)
     try:
         problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:
@@ -136,7 +137,7 @@ def _outline(text: str) -> dict[tuple[str, int | None], int]:
             raise InputError("this string is in an unknown encoding; save the file as UTF-8", line=line)
         depth += (token in "[{") - (token in "]}")
         dots = dots + (token == ".") if kind != "mark" or token == "." else 0
-        if depth + dots > deepest:
+        if depth + dots > deepest or (len(token) > deepest and kind == "string" and is_too_deep(token)):
             raise InputError(limits.NESTING.refusal, line=line)
         line += token.count("\n")
     return lines

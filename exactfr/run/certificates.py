@@ -15,7 +15,8 @@ from exactfr.check.encoding import decode, encode
 from exactfr.check.replay import replay
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, read_text, write_atomically
-from exactfr.formats.json_text import check_digits, check_nesting, malformed
+from exactfr.formats.json_text import check_nesting, malformed
+from exactfr.formats.scans import check_digits
 from exactfr.model.problem import Problem
 from exactfr.results import Result
 

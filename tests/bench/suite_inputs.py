@@ -3,8 +3,11 @@
 import sys
 from pathlib import Path
 
+from exactfr.formats.files import read_bytes
 from tests.bench import sized_files as files
 from tests.bench.judge import at_most, every, having
+from tests.bench.measure import run
+from tests.conftest import ROOT
 from tests.formats.excesses import EXCESSES, is_refusal, prepared
 
 _SECONDS, _MEGABYTES, _PATIENCE = 2, 500, 120
@@ -63,11 +66,13 @@ def _refusal(bench, what):
 
 def _timed(bench, how, *paths):
     """The bytes that are read, the seconds and the peak memory."""
-    call = bench.run([sys.executable, Path(__file__).with_name("timed_read.py"), how, *paths], _PATIENCE)
+    command = [sys.executable, "-m", "tests.bench.timed_read", how, *paths]
+    call = run(command, threads=1, deadline=_PATIENCE, folder=ROOT)
     if call.status:
         raise OSError(f"{how} failed on {paths[0]}: {call.errors[-300:]}")
     size = sum(path.stat().st_size for path in (paths if how == "check" else paths[:1]))
-    return size, float(call.output), call.memory
+    seconds, memory = map(float, call.output.split())
+    return size, seconds, memory or call.memory
 
 
 def _reading(bench, what, scale):
@@ -78,9 +83,11 @@ def _reading(bench, what, scale):
 
 def _check(bench, what, scale):
     verb, write, size = CHECKS[what]
-    problem, certificate = _saved(bench.scratch / "problem", write(scale * size)), bench.scratch / "proof"
-    certificate.unlink(missing_ok=True)
-    bench.run([sys.executable, "-m", "exactfr", verb, problem, "--certificate", certificate], _PATIENCE)
+    problem = _saved(bench.scratch / "problem", write(scale * size))
+    certificate = bench.scratch / "problem.cert.json"
+    bench.run([sys.executable, "-m", "exactfr", verb, problem, "--certificates", bench.scratch], _PATIENCE)
+    _saved(certificate, read_bytes(packed := certificate.with_suffix(".json.gz")))
+    packed.unlink()
     return _timed(bench, "check", certificate, problem)
 
 

@@ -1,5 +1,6 @@
-"""Print the CPU time of one reading or check, without Python's start: HOW FILE [PROBLEM]."""
+"""Print the CPU time and peak memory of one reading or check, without Python's start: HOW FILE [PROBLEM]."""
 
+import os
 import sys
 import time
 
@@ -8,6 +9,7 @@ from exactfr.formats import quadratic, read_answer, read_problem
 from exactfr.formats.matrices import read_matrix
 from exactfr.regularized.map_file import read_map
 from exactfr.run import quadratic_points
+from tests.bench.measure import _peak
 
 _ALONE = {"problem": read_problem, "matrix": read_matrix, "map": read_map}
 _WITH_PROBLEM = {
@@ -34,4 +36,4 @@ def seconds(how, path, other=None):
 
 
 if __name__ == "__main__":
-    print(seconds(*sys.argv[1:]))
+    print(seconds(*sys.argv[1:]), _peak(os.getpid()))

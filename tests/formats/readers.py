@@ -11,8 +11,13 @@ import numpy as np
 from scipy.sparse import csc_array
 
 import exactfr
+from exactfr.check.certificate import Certificate
+from exactfr.check.claims import certificate as audits
 from exactfr.check.encoding import encode
 from exactfr.formats import quadratic, read_answer, read_problem
+from exactfr.formats.claims import read_subject
+from exactfr.formats.files import read_text
+from exactfr.formats.listed_claims import claim_table, read_table
 from exactfr.formats.matrices import read_matrix
 from exactfr.regularized.map_file import read_map
 from exactfr.run import certificates, points, quadratic_points
@@ -48,6 +53,21 @@ def _answer(path):
 def _program_answer(path):
     answer = quadratic.read_answer(path, PROGRAM)
     return answer.status, answer.objective, answer.x
+
+
+def _claims(path):
+    return [(claim.kind, claim.said) for claim in read_subject(path, None, False).claims]
+
+
+def _table(path):
+    return [
+        (row.file, [claim_table(entry).keys() for entry in row.entries]) for row in read_table(path, EXAMPLES)
+    ]
+
+
+def _certificate(path):
+    found = certificates.load_any(path)
+    return (encode if isinstance(found, Certificate) else audits.encode)(found)
 
 
 def _model(goal, *constraints):
@@ -144,6 +164,14 @@ Model status: Optimal
 Objective value: -0.5
 """
 MARKET = "%%MatrixMarket matrix coordinate real symmetric\n% Un modèle\n2 2 2\n1 1 0.5\n2 1 -1\n"
+CLAIMS = """\
+[[claim]]
+value = 0.5
+[[claim]]
+feasible = [2, "-sqrt(2)"]
+[[claim]]
+multiplier = [0, [[1, -1], [-1, 1]]]
+"""
 POINT = '{"x": [0.5,\n "-1/3"]}\n'
 MATRIX = partial(_problem, read=read_matrix)
 
@@ -159,6 +187,8 @@ _FIXED = {
     "copositive model": ("a.toml", _model("x - y", "copositive([[x, -0.5], [-0.5, y]])"), _problem),
     "smooth model": ("a.toml", _model("exp(x) - 0.5*log(y)", "x^2 + y^4 <= 3"), _problem),
     "extended model": ("a.toml", _model("huber(x - 0.5, 1) + max(x, -y)", "y <= 3"), _problem),
+    "model with claims": ("a.toml", samples.MODEL + CLAIMS, _claims),
+    "table of values": ("a.csv", "# Un modèle\nfile,value\ndiet,-1\nhorn,0.5\nentropy,infeasible\n", _table),
     "rows": ("a.txt", "# Un modèle\n0.5 -1\n-1 2\n", MATRIX),
     "rows with commas": ("a.csv", "0.5, -1\n-1, 2\n", MATRIX),
     "Matrix Market": ("a.mtx", MARKET, MATRIX),
@@ -184,14 +214,19 @@ PROVED = {
     "copositive": EXAMPLES / "immobile.toml",
     "smooth": EXAMPLES / "borwein_wolkowicz_8_1.toml",
     "extended": EXAMPLES / "extended/robust.toml",
+    "audit": EXAMPLES / "papers/obuchowska.toml",
 }
 """A problem for each kind of certificate."""
 
 
 @cache
 def certificate_text(kind):
-    result = (exactfr.copositive if kind == "matrix" else exactfr.solve)(PROVED[kind])
-    return encode(result.certificate).decode().replace(',"', ',\n "') + "\n"
+    if kind == "audit":
+        text = read_text(ROOT / "proofs/examples/obuchowska.audit.cert.json.gz")
+    else:
+        prove = exactfr.copositive if kind == "matrix" else exactfr.solve
+        text = encode(prove(PROVED[kind]).certificate).decode()
+    return text.replace(',"', ',\n "') + "\n"
 
 
 READERS = {
@@ -201,9 +236,7 @@ READERS = {
     },
     "lift map": Reader("a.lift.json", cache(lambda: _lift_map().replace(',"', ',\n "')), read_map),
     **{
-        f"{kind} certificate": Reader(
-            "a.cert.json", partial(certificate_text, kind), lambda path: encode(certificates.load(path))
-        )
+        f"{kind} certificate": Reader("a.cert.json", partial(certificate_text, kind), _certificate)
         for kind in PROVED
     },
 }

@@ -8,7 +8,8 @@ import exactfr
 from exactfr import limits
 from exactfr.arith.number_field import NumberField
 from exactfr.errors import InputError
-from exactfr.formats.json_text import check_digits, read_json
+from exactfr.formats.json_text import read_json
+from exactfr.formats.scans import check_digits
 from exactfr.regularized import lift_file
 from tests.conftest import ROOT
 from tests.formats.excesses import EXCESSES, is_refusal, prepared
@@ -18,6 +19,7 @@ CALLS = {
     "copositive": exactfr.copositive,
     "certify": exactfr.certify,
     "check": exactfr.check,
+    "audit": exactfr.audit,
     "lift": lift_file,
     "solve": lambda problem, _, point: exactfr.solve(problem, point=point),
 }
@@ -26,7 +28,7 @@ CALLS = {
 @pytest.mark.parametrize("what", EXCESSES)
 def test_an_excess_is_refused_with_the_variable_to_set(what, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("EXACTFR_MAX_BYTES", str(2**24))
+    monkeypatch.setenv("EXACTFR_MAX_BYTES", str(2**25))
     verb, *words = prepared(EXCESSES[what], tmp_path)
     with pytest.raises(InputError) as caught:
         CALLS[verb](*words)
@@ -38,7 +40,7 @@ def test_an_excess_is_refused_with_the_variable_to_set(what, tmp_path, monkeypat
     [
         ("EXPONENT", 200_000, "1e200000"),
         ("DIGITS", 200_000, "7" * 150_000),
-        ("DIGITS", 2_000_000, "exp(x) + 10^1500000"),
+        ("DIGITS", 200_000, "exp(x) + 10^150000"),
         ("NESTING", 600, "(" * 600 + "x" + ")" * 600),
         ("POWER", 2000, "x^2000"),
     ],
