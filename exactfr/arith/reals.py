@@ -104,7 +104,7 @@ def midpoint(enclosure: arb) -> fmpq:
 
 def ends(enclosure: arb) -> tuple[Bound, Bound]:
     """Rationals below and above a ball."""
-    if not enclosure.is_finite() or not abs(enclosure) < arb(2) ** (SYMBOLIC_BITS.value // 2):
+    if not enclosure.is_finite() or not abs(enclosure) < arb(2) ** (SYMBOLIC_BITS.default // 2):
         return -INFINITY, INFINITY
     # Something like exp(-10^9) would make an end too long to write.
     widened = enclosure if enclosure.is_zero() else enclosure + arb(0, arb(2) ** (-4 * ctx.prec))

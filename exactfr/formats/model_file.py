@@ -42,6 +42,7 @@ _STRING = "|".join(
     ]
 )
 _TOKEN = re.compile(rf"#.*|(?P<string>{_STRING})|(?P<word>[\w-]+)|[][{{}}=.\n]")
+_FORTRAN = re.compile(rf"#.*|{_STRING}|(?<![\w.])([0-9]++(?:\.[0-9]++)?)[dD](?=[+-]?[0-9])")
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 
 
@@ -57,7 +58,8 @@ def read(data: bytes, snap: fmpq | None) -> Problem:
 
 def claim_tables(data: bytes) -> list[dict[str, Any]]:
     """The claims of a file that `read` accepts. A float is kept as text, since its digits matter."""
-    return list(tomllib.loads(decode(data), parse_float=lambda text: text.replace("_", "")).get("claim", []))
+    text = _plain_exponents(decode(data))
+    return list(tomllib.loads(text, parse_float=lambda text: text.replace("_", "")).get("claim", []))
 
 
 def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any], Lines, Reading]:
@@ -96,9 +98,14 @@ def _require_claims_last(claims: object, lines: Lines) -> None:
                 raise InputError(f"{key[:40]} must come before the first [[claim]]", line=line)
 
 
+def _plain_exponents(text: str) -> str:
+    """TOML knows no 1D-3, which a claim may have outside quotes."""
+    return _FORTRAN.sub(lambda match: f"{match[1]}e" if match[1] else match[0], text)
+
+
 def _table(text: str) -> dict[str, object]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_plain_exponents(text))
     except ValueError as error:
         position = _POSITION.search(str(error))
         line = int(position[1]) if position and position[1] else text.rstrip().count("\n") + 1

@@ -212,7 +212,7 @@ PROVED = {
     "quadratic": EXAMPLES / "portfolio.qps",
     "matrix": EXAMPLES / "horn.txt",
     "copositive": EXAMPLES / "immobile.toml",
-    "smooth": EXAMPLES / "borwein_wolkowicz_8_1.toml",
+    "smooth": EXAMPLES / "papers/borwein_wolkowicz_8_1.toml",
     "extended": EXAMPLES / "extended/robust.toml",
     "audit": EXAMPLES / "papers/obuchowska.toml",
 }
