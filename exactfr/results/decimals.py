@@ -7,6 +7,8 @@ import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
+from flint import fmpz
+
 from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import rational, round_decimal
 from exactfr.model.numbers import Algebraic, fraction
@@ -24,8 +26,20 @@ def decimal_text(value: Fraction | Algebraic, digits: int = 12, rounding: str = 
     if isinstance(value, Algebraic):
         value = fraction(round_decimal(value.number, digits + 5, up=rounding == ROUND_CEILING))
     context = Context(prec=digits, rounding=rounding, Emax=10**9, Emin=-(10**9))
-    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
+    rounded = _shortened(value, digits).normalize(context)
     return format(rounded, "f" if -7 < rounded.adjusted() < 16 else "e")
+
+
+def _shortened(value: Fraction, digits: int) -> Decimal:
+    """A decimal that rounds as the value does: its first digits, and then a 1 if any others follow.
+
+    Decimal would take quadratic time to convert a long numerator and denominator.
+    """
+    above, below = fmpz(abs(value.numerator)), fmpz(value.denominator)
+    shift = digits + 3 - math.floor((above.bit_length() - below.bit_length()) * math.log10(2))
+    scale = fmpz(10) ** abs(shift)
+    leading, rest = divmod(above * scale, below) if shift >= 0 else divmod(above, below * scale)
+    return Decimal(f"{'-' if value < 0 else ''}{leading}{int(rest != 0)}e{-shift - 1}")
 
 
 def interval_text(lower: Fraction, upper: Fraction, digits: int = 12) -> str:
