@@ -41,7 +41,7 @@ CHECKS = {
     "quadratic": ("solve", files.qps, 500),
     "matrix": ("copositive", files.rows, 900),
     "copositive": ("reduce", files.copositive_model, 10),
-    "smooth": ("solve", files.smooth_model, 10),
+    "smooth": ("solve", files.smooth_model, 20),
     "extended": ("solve", files.extended_model, 50),
 }
 

@@ -66,6 +66,13 @@ def test_a_long_minimal_polynomial_is_refused_until_the_limit_is_raised(monkeypa
     assert number.polynomial.coeffs() == [-2 * 10**120_000, 0, 1]
 
 
+def test_the_search_does_without_a_rule_that_is_past_its_limit(monkeypatch):
+    laplacian = [[10 * (i == j) - 1 for j in range(10)] for i in range(10)]
+    monkeypatch.setenv("EXACTFR_MAX_POLYNOMIAL_DIGITS", "1")
+    result = exactfr.copositive(laplacian)
+    assert result.status == "boundary" and not result.certificate.sides["primal"].semidefinite
+
+
 @pytest.mark.parametrize("offset", range(12))
 def test_a_run_of_digits_is_measured_wherever_it_lies(offset):
     limit = limits.Limit("EXACTFR_TEST", 5, "the run")

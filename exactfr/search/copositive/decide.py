@@ -9,6 +9,7 @@ from exactfr.arith.number_field import are_rational
 from exactfr.arith.sparse import Vector
 from exactfr.check.copositive.certificate import MatrixProof
 from exactfr.check.copositive.matrix import is_semidefinite
+from exactfr.errors import InputError
 from exactfr.limits import Limit
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.search.copositive.covering import Covering
@@ -30,6 +31,14 @@ def _guesses(integers: Integers, count: int) -> Iterator[Vector]:
             yield point
 
 
+def _is_shown_semidefinite(matrix: SymmetricMatrix) -> bool:
+    """If the entries are too long for that rule's limit, the tree does without it."""
+    try:
+        return is_semidefinite(matrix)
+    except InputError:
+        return False
+
+
 def _at_once(search: Covering) -> MatrixProof | None:
     order = search.matrix.order
     split = search.split(list(range(order))) if order > _SMALL else None
@@ -46,7 +55,7 @@ def matrix_proofs(matrix: SymmetricMatrix) -> Iterator[MatrixProof]:
     if matrix.order > _SMALL and (negative := next(_guesses(integers, 4), None)):
         yield MatrixProof(unscaled(negative))
         return
-    search.semidefinite = matrix.order > _SMALL and is_semidefinite(matrix)
+    search.semidefinite = matrix.order > _SMALL and _is_shown_semidefinite(matrix)
     if search.semidefinite and (zero := search.kernel.some_zero()):
         search.zeros[frozenset(zero)] = zero
     shown, most = 0, ZERO_EFFORT.value // max(1, matrix.order**2)
@@ -71,7 +80,9 @@ def separate(matrix: SymmetricMatrix, count: int) -> MatrixProof | list[Vector]:
         return list(map(unscaled, found))
     if proof := _at_once(search):
         return proof
-    search.semidefinite = matrix.order > _SMALL and are_rational(matrix.rows) and is_semidefinite(matrix)
+    search.semidefinite = (
+        matrix.order > _SMALL and are_rational(matrix.rows) and _is_shown_semidefinite(matrix)
+    )
     points: dict[frozenset[int], Vector] = {}
     negatives = 0
     for negative in search.walk():
