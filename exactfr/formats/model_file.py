@@ -11,13 +11,14 @@ from typing import Any
 
 from flint import fmpq
 
+from exactfr import limits
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, scaled, transposed
 from exactfr.arith.symmetric import entry_index
 from exactfr.errors import InputError
-from exactfr.formats import limits
 from exactfr.formats.files import decode
 from exactfr.formats.numerals import Numerals
+from exactfr.formats.scans import is_too_deep
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.cones.power import PowerKind
 from exactfr.model.conic import ConicProblem
@@ -41,6 +42,7 @@ _STRING = "|".join(
     ]
 )
 _TOKEN = re.compile(rf"#.*|(?P<string>{_STRING})|(?P<word>[\w-]+)|[][{{}}=.\n]")
+_FORTRAN = re.compile(rf"#.*|{_STRING}|(?<![\w.])([0-9]++(?:\.[0-9]++)?)[dD](?=[+-]?[0-9])")
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 
 
@@ -56,7 +58,8 @@ def read(data: bytes, snap: fmpq | None) -> Problem:
 
 def claim_tables(data: bytes) -> list[dict[str, Any]]:
     """The claims of a file that `read` accepts. A float is kept as text, since its digits matter."""
-    return list(tomllib.loads(decode(data), parse_float=lambda text: text.replace("_", "")).get("claim", []))
+    text = _plain_exponents(decode(data))
+    return list(tomllib.loads(text, parse_float=lambda text: text.replace("_", "")).get("claim", []))
 
 
 def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any], Lines, Reading]:
@@ -75,7 +78,7 @@ def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any],
         str(fmpq(value)) if type(value := table.get(key)) is int else value
         for key in ("minimize", "maximize")
     )
-    reading = Reading(Numerals(snap).__getitem__, limits.NESTING.check, limits.DIGITS.check)
+    reading = Reading(Numerals(snap).__getitem__, limits.check_depth, limits.DIGITS.check)
     try:
         problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:
@@ -95,9 +98,14 @@ def _require_claims_last(claims: object, lines: Lines) -> None:
                 raise InputError(f"{key[:40]} must come before the first [[claim]]", line=line)
 
 
+def _plain_exponents(text: str) -> str:
+    """TOML knows no 1D-3, which a claim may have outside quotes."""
+    return _FORTRAN.sub(lambda match: f"{match[1]}e" if match[1] else match[0], text)
+
+
 def _table(text: str) -> dict[str, object]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_plain_exponents(text))
     except ValueError as error:
         position = _POSITION.search(str(error))
         line = int(position[1]) if position and position[1] else text.rstrip().count("\n") + 1
@@ -136,7 +144,7 @@ def _outline(text: str) -> dict[tuple[str, int | None], int]:
             raise InputError("this string is in an unknown encoding; save the file as UTF-8", line=line)
         depth += (token in "[{") - (token in "]}")
         dots = dots + (token == ".") if kind != "mark" or token == "." else 0
-        if depth + dots > deepest:
+        if depth + dots > deepest or (len(token) > deepest and kind == "string" and is_too_deep(token)):
             raise InputError(limits.NESTING.refusal, line=line)
         line += token.count("\n")
     return lines

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import gzip
+import json
 import os
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from exactfr import limits
 from exactfr.check.certificate import Certificate
 from exactfr.check.encoding import decode, encode
 from exactfr.check.replay import replay
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, naming, read_text, write_atomically
+from exactfr.formats.json_text import check_nesting, malformed
+from exactfr.formats.scans import check_digits
 from exactfr.model.problem import Problem
 from exactfr.results import Result
 
@@ -42,12 +46,17 @@ def load(path: FilePath) -> Certificate:
 def load_any(path: FilePath) -> Certificate | AuditCertificate:
     with naming(path):
         text = read_text(path)
+        check_nesting(text)
+        check_digits(text, limits.WITNESS_DIGITS)
         try:
             if '"exactfr-audit"' in text:
                 from exactfr.check.claims import certificate
 
                 return certificate.decode(text)
             return decode(text)
+        except json.JSONDecodeError as error:
+            fault = malformed(error)
+            raise InputError(f"not a readable certificate: {fault.cause}", line=fault.line) from None
         except ValueError as error:
             raise InputError(f"not a readable certificate: {error}") from None
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,6 +9,7 @@ from exactfr.arith.rational import rational
 from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
 from exactfr.formats.files import naming, read_text
+from exactfr.formats.json_text import read_json
 from exactfr.formats.numerals import read_number
 from exactfr.model.build import cone_vector, symmetric_part
 from exactfr.model.conic import ConicProblem, SideName
@@ -35,10 +35,7 @@ def read_point(
 
     if isinstance(given, str):
         with naming(given):
-            try:
-                return first(json.loads(read_text(given), parse_float=str, parse_int=str, parse_constant=str))
-            except json.JSONDecodeError as error:
-                raise InputError(f"not valid JSON: {error.msg.lower()}", line=error.lineno) from None
+            return first(read_json(read_text(given)))
     # {"x": 1, "y": 2} gives two variables by name, and {"x": [1, 2]} the primal point.
     is_keyed = isinstance(given, dict) and any(isinstance(given.get(k), list | dict) for k in KEYS.values())
     return first(given if is_keyed else {KEYS[sides[0]]: given})

@@ -13,6 +13,7 @@ from typing import Literal
 
 from flint import fmpq, fmpq_mat
 
+from exactfr.arith.characteristic import characteristic
 from exactfr.arith.definite import Gram
 from exactfr.arith.number_field import are_rational
 from exactfr.arith.rational import ONE, ZERO
@@ -68,7 +69,7 @@ def is_semidefinite(matrix: SymmetricMatrix) -> bool:
     """The roots of det(sI + A) are real, so none is positive just when no coefficient is negative."""
     if not are_rational(matrix.rows):
         return all(column == k and pivot > 0 for k, column, pivot in _pivots(matrix.rows))
-    return all(c >= 0 for c in (-_principal(matrix, range(matrix.order))).charpoly().coeffs())
+    return all(c >= 0 for c in characteristic(-_principal(matrix, range(matrix.order))).coeffs())
 
 
 def rivals(matrix: SymmetricMatrix, i: int) -> Indices:
