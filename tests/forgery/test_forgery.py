@@ -1,0 +1,68 @@
+"""However a certificate is altered, it is refused in the promised way or proves something true."""
+
+import json
+from random import Random
+
+import pytest
+
+from exactfr.check.encoding import decode
+from tests.bench.judge import SIDES, enclosure, relative_width
+from tests.check.helpers import STORED_NAMES, stored
+from tests.forgery.neighbours import PLANTED, THRESHOLDS, near_threshold, planted_group
+from tests.forgery.trials import Case, Tally, forge
+from tests.forgery.truth import Truth
+
+MODELS = [(kind, number) for kind, models in THRESHOLDS.items() for number in range(len(models))]
+
+
+def assert_withstood(neighbours, count):
+    forge(neighbours, Random(0), count, tally := Tally())
+    assert tally.failures == []
+    assert tally.counts["rejected"] >= count // 5
+
+
+@pytest.mark.parametrize(("kind", "number"), MODELS)
+def test_forgeries_across_a_threshold(kind, number):
+    assert_withstood(near_threshold(kind, number), 40)
+
+
+@pytest.mark.parametrize("kind", PLANTED)
+def test_forgeries_among_planted_problems(kind):
+    assert_withstood(planted_group(kind, 0), 60)
+
+
+@pytest.mark.parametrize(("kind", "number"), MODELS)
+def test_honest_certificates_prove_the_whole_answer(kind, number):
+    """Otherwise there would be little to forge."""
+    for case in near_threshold(kind, number):
+        claims, truth = case.claims(decode(case.text(case.sides))), case.truths["primal"]
+        assert claims["primal"]["status"].endswith(truth.status)
+        lower, upper = enclosure(claims, "primal")
+        assert lower == upper or relative_width(lower, upper) < 1e-7
+
+
+def stored_case(name):
+    """Certificates of earlier releases, with Gram terms and snapping. Their stated claims are the truth."""
+    problem, text = stored(name)
+    claims = json.loads(text)["claims"]
+    truths = {
+        side: Truth(claim["status"], enclosure(claims, side), (claim["value"] or {}).get("attained"))
+        for side, claim in claims.items()
+        if side in SIDES
+    }
+    return Case(problem, truths, stored=text)
+
+
+def test_forgeries_of_stored_certificates():
+    cases = list(map(stored_case, STORED_NAMES))
+    assert_withstood(cases, 400)
+
+
+@pytest.mark.parametrize("name", STORED_NAMES)
+def test_damaged_bytes(name):
+    case, rng = stored_case(name), Random(0)
+    for _ in range(50):
+        start = rng.randrange(len(case.stored))
+        patch = rng.choice([rng.randbytes(rng.randrange(4)), bytes(rng.choices(b'{}[]",:-/019e.', k=2))])
+        damaged = case.stored[:start] + patch + case.stored[start + rng.randrange(4) :]
+        assert case.verdict(damaged) in ("malformed", "rejected", "true")

@@ -1,0 +1,118 @@
+"""Check altered certificates against a problem or one of its neighbours, and judge what is accepted."""
+
+import json
+from collections import Counter
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from exactfr.check.encoding import decode, encode
+from exactfr.check.replay import replay
+from exactfr.check.rules import rules_of
+from exactfr.errors import RejectedError
+from exactfr.model.conic import SIDES
+from exactfr.run import requests
+from exactfr.run.matrix import deciding
+from tests.forgery.alterations import ALTERATIONS, spoil
+from tests.forgery.truth import Truth, falsehoods
+from tests.planted.truth import prove
+
+
+@dataclass
+class Case:
+    problem: Any
+    truths: dict[str, Truth]
+    point: list | None = None
+    """A point of the primal side to ask about."""
+    stored: bytes | None = None
+    """An honest certificate. Without one, the search finds it."""
+
+    @cached_property
+    def document(self):
+        plan = deciding if self.problem.kind == "matrix" else requests.solving("both", 8, self.point)
+        text = self.stored or encode(prove(self.problem, plan(self.problem)).certificate)
+        return json.loads(text) | {"claims": {}}
+
+    @property
+    def sides(self):
+        return {name: self.document[name] for name in SIDES if name in self.document}
+
+    def text(self, sides):
+        header = {key: value for key, value in self.document.items() if key not in SIDES}
+        return json.dumps(header | sides)
+
+    def claims(self, certificate):
+        findings, rules = replay(self.problem, certificate), rules_of(self.problem.kind)
+        return {name: rules.summary(self.problem, name, finding) for name, finding in findings.items()}
+
+    def verdict(self, text):
+        """`malformed`, `rejected` or `true`, and otherwise what is false. Any other error is let through."""
+        try:
+            certificate = decode(text)
+        except ValueError:
+            return "malformed"
+        try:
+            claims = self.claims(certificate)
+        except RejectedError:
+            return "rejected"
+        for name, claim in claims.items():
+            truth = self.truths.get(name, Truth())
+            if _queried(json.loads(text)[name]) != _queried(self.sides.get(name, {})):
+                truth = replace(truth, point=None)
+            if wrong := falsehoods(claim, truth):
+                return f"false {' and '.join(wrong)}: {name} {claim} against {truth}"
+        return "true"
+
+
+def _queried(side):
+    query = side.get("query") or {}
+    return query.get("point", {}).get("values") or query.get("x") or query
+
+
+@dataclass
+class Tally:
+    counts: Counter = field(default_factory=Counter)
+    failures: list = field(default_factory=list)
+    """For each false claim or crash: what happened, the problem and the certificate."""
+
+
+def forge(neighbours, rng, count, tally):
+    """Try up to `count` distinct forgeries. Half pair a certificate with a problem that is not its own."""
+    donors = [case.sides for case in neighbours]
+    seen = {(id(case), case.text(case.sides)) for case in neighbours}
+    for case in neighbours:
+        if (verdict := case.verdict(text := case.text(case.sides))) != "true":
+            tally.failures.append((f"unaltered, and {verdict}", case.problem, text))
+    for _ in range(count):
+        source = rng.choice(neighbours)
+        target = source if rng.random() < 0.4 else rng.choice(neighbours)
+        text = target.text(_altered(source.sides, donors, rng))
+        if (id(target), text) in seen:
+            continue
+        seen.add((id(target), text))
+        try:
+            verdict = target.verdict(text)
+        except Exception as error:
+            verdict = f"crashed {error!r}"
+        tally.counts[outcome := verdict.split()[0]] += 1
+        if outcome in ("false", "crashed"):
+            tally.failures.append((verdict, target.problem, text))
+
+
+def _altered(honest, donors, rng):
+    sides = deepcopy(honest)
+    # A wrong witness on one side would hide an accepted forgery on the other.
+    if len(sides) > 1 and rng.random() < 0.5:
+        del sides[rng.choice([*sides])]
+    left = rng.choice((0, 1, 1, 1, 1, 1, 2, 2, 3))
+    for alter in rng.sample(ALTERATIONS, len(ALTERATIONS)):
+        # An earlier change may also have broken the shape that this one expects.
+        with suppress(IndexError, TypeError):
+            if left:
+                alter(sides, donors, rng)
+                left -= 1
+    if rng.random() < 0.03 and sides:
+        spoil(sides, donors, rng)
+    return sides
