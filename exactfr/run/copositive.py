@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -20,6 +21,7 @@ from exactfr.results.copositive import ProgramSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.judging import FINEST, with_verdict
 from exactfr.run.tasks import open_status, quietly
 
 if TYPE_CHECKING:
@@ -27,8 +29,8 @@ if TYPE_CHECKING:
 
 write = write_program
 
-_FINEST = fmpq(1, 10**40)
-"""The relative width at which a claim on the very edge of its tolerance is left undecided."""
+_DIGITS = 50
+"""Enough to show an irrational bound more finely than FINEST."""
 
 
 def _is_narrow(lower: fmpq, upper: fmpq, width: fmpq) -> bool:
@@ -53,13 +55,13 @@ class Regularize:
             drafts = Regularizer(problem, self.method).drafts()
         else:
             width = fmpq(10) ** -self.digits
-            drafts = solution_drafts(problem, self.method, lambda low, high: _is_narrow(low, high, width))
+            drafts = solution_drafts(problem, self.method, partial(_is_narrow, width=width), self.digits + 5)
         return quietly({"primal": draft} for draft in drafts)
 
     def conclude(self, result: Result) -> Result:
         side = result.sides[0]
         if not side.is_classified:
-            hint = "; the immobile indices may be irrational" if side.status == "undecided" else ""
+            hint = "; the immobile indices may have too high a degree" if side.status == "undecided" else ""
             return replace(result, reason=f"{open_status(side)}{hint}")
         if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
             return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
@@ -78,9 +80,9 @@ class Certify:
         from exactfr.search.copositive.value import solution_drafts
 
         def enough(lower: fmpq, upper: fmpq) -> bool:
-            if not _is_narrow(lower, upper, max(self.tolerance, _FINEST)):
+            if not _is_narrow(lower, upper, max(self.tolerance, FINEST)):
                 return False
-            if self.answer.objective is None or _is_narrow(lower, upper, _FINEST):
+            if self.answer.objective is None or _is_narrow(lower, upper, FINEST):
                 return True
             claimed, width = problem.sign * self.answer.objective, upper - lower
             reach = self.tolerance * max(ONE, abs(claimed))
@@ -88,13 +90,10 @@ class Certify:
                 lower - width <= edge <= upper + width for edge in (claimed - reach, claimed + reach)
             )
 
-        return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough))
+        return quietly({"primal": draft} for draft in solution_drafts(problem, "rlcop3", enough, _DIGITS))
 
     def conclude(self, result: Result) -> Result:
-        verdict = judge_answer(result, self.answer, self.tolerance)
-        return replace(
-            result, verdict=verdict, reason=verdict.explanation if verdict.claim == "undecided" else None
-        )
+        return with_verdict(result, judge_answer(result, self.answer, self.tolerance))
 
 
 def reducing(problem: CopositiveProgram, asked: Reducing) -> Task:
