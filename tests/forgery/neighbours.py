@@ -29,6 +29,7 @@ from tests.forgery.trials import Case
 from tests.forgery.truth import Truth
 
 THRESHOLDS = tomllib.loads(Path(__file__).with_name("thresholds.toml").read_text())
+MODELS = [(kind, number) for kind, models in THRESHOLDS.items() for number in range(len(models))]
 _ANSWERS = {"y": True, "n": False, "?": None}
 
 

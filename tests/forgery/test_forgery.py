@@ -5,14 +5,11 @@ from random import Random
 
 import pytest
 
-from exactfr.check.encoding import decode
-from tests.bench.judge import SIDES, enclosure, relative_width
+from tests.bench.judge import SIDES, enclosure
 from tests.check.helpers import STORED_NAMES, stored
-from tests.forgery.neighbours import PLANTED, THRESHOLDS, near_threshold, planted_group
+from tests.forgery.neighbours import MODELS, PLANTED, near_threshold, planted_group
 from tests.forgery.trials import Case, Tally, forge
 from tests.forgery.truth import Truth
-
-MODELS = [(kind, number) for kind, models in THRESHOLDS.items() for number in range(len(models))]
 
 
 def assert_withstood(neighbours, count):
@@ -29,16 +26,6 @@ def test_forgeries_across_a_threshold(kind, number):
 @pytest.mark.parametrize("kind", PLANTED)
 def test_forgeries_among_planted_problems(kind):
     assert_withstood(planted_group(kind, 0), 60)
-
-
-@pytest.mark.parametrize(("kind", "number"), MODELS)
-def test_honest_certificates_prove_the_whole_answer(kind, number):
-    """Otherwise there would be little to forge."""
-    for case in near_threshold(kind, number):
-        claims, truth = case.claims(decode(case.text(case.sides))), case.truths["primal"]
-        assert claims["primal"]["status"].endswith(truth.status)
-        lower, upper = enclosure(claims, "primal")
-        assert lower == upper or relative_width(lower, upper) < 1e-7
 
 
 def stored_case(name):

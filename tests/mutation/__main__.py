@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 CHECK = ROOT / "exactfr" / "check"
 SURVIVORS = Path(__file__).with_name("survivors.toml")
 
-_FORGERY = "forgery/test_forgery.py"
+_UNALTERED = "forgery/test_unaltered.py"
 TESTS = {
     ".": ["check/test_*.py"],
     **{
@@ -46,7 +46,7 @@ def main():
         if chosen := [m for name in files if Path(name).parent == Path(folder) for m in mutants[name]]:
             tests = [
                 str(path)
-                for pattern in (*patterns, _FORGERY)
+                for pattern in (*patterns, _UNALTERED)
                 for path in sorted((ROOT / "tests").glob(pattern))
             ]
             options = ["-qqs", "-Wignore", "--assert=plain", "-p", "no:logging", "-p", "no:cacheprovider"]

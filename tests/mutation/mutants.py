@@ -1,4 +1,4 @@
-"""Small changes to the functions of a file. Messages, annotations and assertions are left alone."""
+"""Small changes to a file's functions. Messages, annotations, assertions and `strict=` are left alone."""
 
 import ast
 import gc
@@ -97,6 +97,7 @@ def _slots(node):
         is_list = isinstance(value, list)
         for key, child in enumerate(value) if is_list else [(field, value)]:
             is_code = field not in ("annotation", "returns", "decorator_list", "args") or is_list
+            is_code &= not (isinstance(child, ast.keyword) and child.arg == "strict")
             if isinstance(child, ast.AST) and is_code and not isinstance(child, _UNTOUCHED):
                 yield child, value if is_list else vars(node), key
                 yield from _slots(child)

@@ -1,0 +1,229 @@
+"""Findings on the very edge of a rule, where a slightly different rule would say something else."""
+
+import pytest
+from flint import arb, fmpq
+
+from exactfr.arith.symbolic import symbol
+from exactfr.check.smooth.certificate import OBJECTIVE, Constancy, Minorant, Optimum, Part, Square
+from exactfr.check.smooth.constancy import check_constancy, constancy_space
+from exactfr.check.smooth.convexity import check_convexity, on_equations, second_derivative
+from exactfr.check.smooth.feasibility import check_chain, is_robust
+from exactfr.check.smooth.minorant import check_minorant, lagrangian
+from exactfr.check.smooth.points import Probe, enclosure_of, is_definite, require_feasible, require_interior
+from exactfr.check.smooth.program import bilinear
+from exactfr.errors import RejectedError
+from exactfr.model.smooth.translation import read_constant
+from tests.smooth.test_recession import function
+from tests.smooth.test_rules import at, model, proved, rejected, weights
+
+MATRIX = "psd([[1 - x^2, y], [y, 2]])"
+LOG2 = read_constant("log(2)")
+
+
+def program(goal, *constraints):
+    return on_equations(model(goal, *constraints))
+
+
+def test_equations_are_solved():
+    line = program("exp(x)", "x + 2*y == 3")
+    assert (line.full_point(at(0, 2)), line.full_direction(at(0, 2))) == ([-1, 2], [-4, 2])
+    assert program("exp(x)").full_direction({}) == [0, 0]
+    assert program("exp(x)", "x == y", "x == y + 1") is None
+
+
+@pytest.mark.parametrize("form", [{2: fmpq(1)}, {-1: fmpq(1)}, {0.0: fmpq(1)}, {0: 0.5}])
+def test_a_vector_must_fit(form):
+    assert program("exp(x)").vector({0: fmpq(1), 1: LOG2})
+    with pytest.raises(RejectedError):
+        program("exp(x)").vector(form)
+
+
+def test_a_bilinear_form_reads_both_triangles():
+    assert bilinear(program("0", MATRIX).blocks[0], at(0, 2), at(3)) == function("-6*y")
+
+
+@pytest.mark.parametrize(
+    ("constraint", "point", "place"),
+    [
+        (MATRIX, at(0, -1), "inside"),
+        (MATRIX, at(0, -2), "outside"),
+        (MATRIX, at(1), "boundary"),
+        ("psd([[1 - x^2, y], [y, 1]])", at(0, -1), "boundary"),
+        ("exp(x) <= 2 + y", {0: LOG2, 1: read_constant("exp(-60)")}, "inside"),
+    ],
+)
+def test_the_place_of_a_point(constraint, point, place):
+    assert Probe(point).place(program("0", constraint).blocks[0]) == place
+
+
+@pytest.mark.parametrize(("corner", "definite"), [(2, False), (3, True)])
+def test_definiteness_of_balls(corner, definite):
+    assert is_definite(2, {(0, 0): arb(corner), (0, 1): arb(3), (1, 1): arb(4)}) is definite
+
+
+def test_enclosures_are_exact_just_for_rationals():
+    (low, high), (lower, upper) = enclosure_of(fmpq(1, 3)), enclosure_of(LOG2)
+    assert low == high and lower < upper
+
+
+def test_the_edge_of_an_open_domain_is_only_in_the_closure():
+    require_feasible(program("1/x"), {}, closure=True)
+    with pytest.raises(RejectedError):
+        require_feasible(program("1/x"), {})
+    require_interior(program("1/x"), at(1))
+
+
+@pytest.mark.parametrize("place", [(1, 0), (0, 2), (0.0, 0)])
+def test_a_weight_must_fit_its_block(place):
+    with pytest.raises(RejectedError, match="does not fit"):
+        lagrangian(program("0", MATRIX), function("0"), {0: {(1, 1): fmpq(1), place: fmpq(1)}})
+
+
+def test_an_entry_off_the_diagonal_counts_twice():
+    found, _ = lagrangian(
+        program("0", MATRIX), function("0"), {0: dict.fromkeys([(0, 0), (0, 1), (1, 1)], fmpq(1))}
+    )
+    assert found == function("x^2 - 2*y - 3")
+
+
+@pytest.mark.parametrize(
+    ("cause", "goal", "witness"),
+    [
+        ("not convex", "-x^2", Minorant({})),
+        ("go with tangents", "x^2", Minorant({}, rows=(0,))),
+        ("go with tangents", "x^2", Minorant({}, offsets=(at(1),), rows=(5,))),
+        ("not exact", "x^2", Minorant({}, offsets=(at(1), at(-1)), smoothing=0.5)),
+        ("among the gradients", "x^2", Minorant({}, offsets=(at(1), {}))),
+        ("among the gradients", "x^2", Minorant({}, offsets=(at(1), at(1)))),
+    ],
+)
+def test_minorants_that_only_just_fail(cause, goal, witness):
+    with pytest.raises(RejectedError, match=cause):
+        check_minorant(program(goal, "x >= 0"), function(goal), witness)
+
+
+def test_a_strict_fall_is_kept_along_later_rays():
+    assert check_minorant(program("0"), function("exp(-x)"), Minorant({}, (at(1), at(0, 1)))).is_strict
+
+
+def test_a_row_weighs_only_on_its_own_variables():
+    witness = Minorant({}, offsets=(at(0, 1), at(0, -1)), rows=(0,), point=at(1))
+    floor = check_minorant(program("0", "x >= 1"), function("x + (y - 1/2)^2"), witness)
+    assert abs(floor.lower.number - fmpq(1, 4)) < fmpq(1, 10**9)
+
+
+def test_a_step_fixes_the_leaves_at_its_point():
+    chain = check_chain(program("0", "(x - 1)^2 <= 0"), [Minorant(weights(1), point=at(1))])
+    assert chain.program.full_point({}) == [1, 0] and not chain.program.blocks
+
+
+def test_an_open_domain_cannot_be_tight():
+    assert check_chain(program("1/x", "x <= 0"), [Minorant(weights(1, 1))]).is_empty
+
+
+def test_a_step_must_be_positive_to_prove_emptiness():
+    around = Minorant(weights(1), offsets=(at(1), at(-1)))
+    assert check_chain(program("0", "x^2 + 3/2 <= 0"), [around]).is_empty
+    with pytest.raises(RejectedError, match="0 or more"):
+        check_chain(program("0", "x^2 + 1 <= 0"), [around])
+
+
+def test_only_steps_on_firm_blocks_may_be_tight_in_a_robust_chain():
+    chain = check_chain(program("0", "x^2 <= 0", "x >= 1"), [Minorant(weights(1)), Minorant(weights(0, 1))])
+    assert is_robust(chain, {0}) and not is_robust(chain, set())
+
+
+@pytest.mark.parametrize(
+    ("text", "count"), [("exp(x)", 1), ("-exp(x)", None), ("exp(x) + sqrt(x^2 + y^2)", None)]
+)
+def test_the_constancy_space_needs_strictly_convex_terms(text, count):
+    found = constancy_space(function(text), range(2))
+    assert (found and len(found)) == count
+
+
+ALONG_X = Constancy((at(1),), (at(1), at(2)))
+
+
+@pytest.mark.parametrize("text", ["1/x - log(x)", "x^2 + x^(-1/2)", "sqrt(1 + x^2) + 1/x"])
+def test_analytic_functions_of_one_form(text):
+    assert check_constancy(function(text), ALONG_X) == (function(text), function("0"))
+
+
+@pytest.mark.parametrize(
+    ("text", "witness"),
+    [
+        ("1/x + 1/y", Constancy((at(1), at(0, 1)), (at(1, 1), at(2, 1), at(1, 2)))),
+        ("1/x + 1/y", Constancy((at(1),), (at(1, 1), at(2, 1)))),
+        ("x^(3/2) + sqrt(1 + x^2)", ALONG_X),
+        ("x^4", Constancy((at(1),), (at(1), at(1)))),
+    ],
+)
+def test_constancy_that_only_just_fails(text, witness):
+    with pytest.raises(RejectedError):
+        check_constancy(function(text), witness)
+
+
+def test_a_fixed_slope_is_split_off():
+    assert check_constancy(function("x^4 + 3*y"), ALONG_X) == (function("x^4"), function("3*y"))
+    assert check_constancy(function("x^4"), ALONG_X) == (function("x^4"), function("0"))
+    assert check_constancy(function("3*y"), Constancy((), ({},))) == (function("0"), function("3*y"))
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [Part(7, (0,))],
+        [Part(OBJECTIVE, (0,), (7,))],
+        [Part(OBJECTIVE, (0,), (OBJECTIVE,))],
+        [Part(OBJECTIVE)],
+        [Part(OBJECTIVE, (0,), constancy=Constancy((at(1),), (at(1), at(2, 0, 1))))],
+        [Part(OBJECTIVE, (0,), squares=(Square(12.0, (), ((fmpq(1), (0, 2)),)),))],
+        [Part(0), Part(0)],
+        [Part(0, (0,))],
+        [Part(0, region=(1,))],
+        [Part(0, constancy=ALONG_X)],
+    ],
+)
+def test_parts_that_do_not_fit(parts):
+    with pytest.raises(RejectedError):
+        check_convexity(program("x^4", MATRIX, "x >= 0"), parts)
+
+
+@pytest.mark.parametrize(
+    ("region", "constancy", "is_strict"),
+    [
+        ((), None, False),
+        ((0,), ALONG_X, True),
+        ((), Constancy((at(1), at(0, 1)), ({}, at(1), at(0, 1))), True),
+        ((0,), Constancy((at(1), at(0, 1)), ({}, at(1), at(0, 1))), False),
+    ],
+)
+def test_when_a_part_is_strictly_convex(region, constancy, is_strict):
+    start = program("x^4" if constancy is ALONG_X else "x^4 + y^4", "x >= 0")
+    part = Part(OBJECTIVE, tuple(range(len(start.objective.terms))), region, constancy=constancy)
+    ((_, atom),) = check_convexity(start, [part]).program.objective.terms
+    assert atom.is_strict is is_strict
+
+
+def test_the_convexity_of_a_matrix():
+    coupled = program("0", "psd([[1 - x^2, -x*y], [-x*y, 1 - y^2]])")
+    v, w, dx, dy = map(symbol, (4, 5, 2, 3))
+    assert second_derivative(coupled.blocks[0], 2) == 2 * (v * dx + w * dy) * (v * dx + w * dy)
+    root = ((fmpq(1), (4, 2)), (fmpq(1), (5, 3)))
+    squares = (Square(fmpq(2), (), root), Square(fmpq(0), (), root))
+    assert check_convexity(coupled, [Part(0, squares=squares)]).assumptions == ()
+    assert len(check_convexity(coupled, [Part(0)]).assumptions) == 1
+    for entry in ("exp(x)", "x^3"):
+        with pytest.raises(RejectedError, match="neither shown"):
+            check_convexity(program("0", f"psd([[{entry}, y], [y, 1]])"), [Part(0, squares=())])
+    with pytest.raises(RejectedError, match="polynomial"):
+        check_convexity(program("exp(x)"), [Part(OBJECTIVE, (0,), squares=())])
+
+
+def test_the_best_point_and_the_best_bound_count():
+    bounds = (Minorant({}, offsets=(at(1), at(-1))), Minorant({}))
+    value = proved(model("x^4"), point=at(2), optimum=Optimum(bounds, at(1)))["value"]
+    assert (value["lower"], value["upper"]) == ("0", "1")
+    value = proved(model("x^4"), point=at(2), optimum=Optimum())["value"]
+    assert value == {"lower": "-inf", "upper": "16", "attained": None}
+    rejected("exact lower bound", model("x^4"), point={}, optimum=Optimum(level=(Minorant({}),)))
