@@ -1,19 +1,31 @@
 """Findings on the very edge of a rule, where a slightly different rule would say something else."""
 
+from dataclasses import replace
+from functools import cache
+
 import pytest
 from flint import fmpq
 
 from exactfr.arith.bound import INFINITY, finite
-from exactfr.check.extended.certificate import Examination
+from exactfr.arith.quotient import Quotient
+from exactfr.check.extended.certificate import Examination, Witnesses
+from exactfr.check.extended.claims import summary
+from exactfr.check.extended.finding import check_side
 from exactfr.check.extended.levels import Span, are_equal
 from exactfr.check.extended.point import Verdict, examine, needs_qualification
-from exactfr.check.extended.site import require_multiplier
+from exactfr.check.extended.site import Site, require_multiplier
 from exactfr.check.extended.systems import combined, fitted, holds, hull, normal_rows
+from exactfr.check.quadratic.certificate import Witnesses as QuadraticWitnesses
+from exactfr.check.smooth.certificate import Minorant, Optimum, SmoothCertificate
+from exactfr.check.smooth.rules import MAX_BITS
 from exactfr.errors import RejectedError
+from exactfr.model.extended.conversion import convert
 from exactfr.model.extended.rows import Row
 from exactfr.model.polyhedron import Polyhedron
 from exactfr.model.smooth.function import Function
-from tests.extended.test_forgery import form, model
+from exactfr.search.extended.inner import find_anchor
+from tests.extended.test_forgery import CONVEX, KINK, form, honest, model
+from tests.smooth.test_boundaries import HIDDEN_ZERO
 
 
 def span(least, most):
@@ -71,9 +83,133 @@ def test_the_weights_of_rows_come_in_order():
     region = Polyhedron(2, (form(1), form(0, 1)), (None,) * 4, (None, None, fmpq(0), fmpq(0)))
     rows = normal_rows(region, {}, [Function({}, fmpq(2)), Function({}, fmpq(3))], 1)
     assert holds(rows, form(0, 2, 3)) and not holds(rows, form(3, 2))
+    rows = normal_rows(region, {}, [Function({}, fmpq(2)), Function({}, fmpq(-3))], 1)
+    assert not holds(rows, form(0, 2, -3))
 
 
 def test_the_hull_has_the_equations_and_the_weighted_inequalities():
     rows = [Row(Function(form(1))), Row(Function(form(-1))), Row(Function(form(0, 1)), True)]
     assert (len(hull(rows, {})), len(hull(rows, form(1, 1)))) == (1, 2)
     assert combined(rows, {0: fmpq(0)}) == 0
+
+
+def stated(problem, name="primal", **fields):
+    witnesses = Witnesses(**{"anchor": find_anchor(problem.theta), "valued": True, **fields})
+    return summary(problem, name, check_side(problem, name, witnesses))
+
+
+def value(claim):
+    return tuple(claim["value"].values())
+
+
+def test_the_precision_has_limits():
+    for bits in (64, MAX_BITS):
+        assert stated(KINK, bits=bits)["status"] == "undecided"
+    with pytest.raises(RejectedError, match="precision"):
+        stated(KINK, bits=64.0)
+
+
+def test_a_bound_needs_its_multiplier():
+    with pytest.raises(RejectedError, match="go together"):
+        stated(KINK, floor=CONVEX)
+
+
+def test_without_convexity_only_the_primal_side_has_a_status():
+    hill = model("pos(y) - x^2", "x >= 1", "x <= 2")
+    width = convert(hill).quadratic.region.width
+    inside = QuadraticWitnesses(point=Quotient(form(1, *[0] * (width - 1)), fmpq(1)))
+    found = stated(hill, quadratic=inside)
+    assert (found["status"], *value(found)) == ("feasible", "-inf", "-1", None)
+    dual = QuadraticWitnesses(point=Quotient({}, fmpq(1)))
+    found = stated(model("pos(y) - x^2"), "dual", quadratic=dual)
+    assert (found["status"], *value(found)) == ("undecided", "-inf", "inf", None)
+
+
+def test_an_infeasible_dual_has_the_value_minus_infinity():
+    problem = model("abs(x) + 2*x")
+    found = summary(problem, "dual", check_side(problem, "dual", honest(problem)["dual"]))
+    assert (found["status"], *value(found)) == ("strongly_infeasible", "-inf", "-inf", False)
+
+
+@cache
+def solved(goal, point=None):
+    return model(goal), honest(model(goal), point=point and list(point))["primal"]
+
+
+def altered(goal, point=None, **changes):
+    problem, witnesses = solved(goal, point)
+    return check_side(problem, "primal", replace(witnesses, **changes))
+
+
+def test_a_point_does_not_weaken_a_status():
+    assert altered("abs(x) + inequality(y)", (0, 0)).status == "strictly_feasible"
+
+
+def test_strong_infeasibility_of_a_converted_program():
+    found = altered("inequality(exp(x) + 1)")
+    assert (found.status, found.attained) == ("strongly_infeasible", False)
+    assert altered("inequality(exp(x) + 1)", query=Examination({})).is_query_optimal is False
+
+
+def test_clashing_equations_need_no_step():
+    problem = model("inequality(exp(x) - 2)", "x + y == 0", "x + y == 1")
+    assert stated(problem, smooth=CONVEX)["status"] == "strongly_infeasible"
+    assert stated(problem, smooth=SmoothCertificate())["status"] == "undecided"
+
+
+def test_each_way_to_judge_a_query():
+    line = "abs(x) + abs(y)"
+    assert altered(line, query=Examination(form(1), form(1))).is_query_optimal is False
+    at_zero = altered(line, query=Examination({}, {}))
+    assert at_zero.is_query_optimal is True
+    assert altered("abs(x) + 2*x", query=Examination({})).is_query_optimal is False
+    assert stated(model(line, "x <= 0"), query=Examination(form(1)))["point"]["optimal"] is False
+    assert stated(model(line), query=Examination({}, {}))["point"]["optimal"] is None
+
+
+def test_a_failed_rule_and_the_qualification_refute_a_point():
+    query = solved("x + inequality(x^2 - 1)", (1, 0))[1].query
+    assert stated(model("x + inequality(x^2 - 1)"), query=query)["point"]["optimal"] is False
+
+
+def test_one_point_at_the_lower_bound_is_attainment():
+    fields = {"multiplier": {}, "floor": SmoothCertificate((), point={}, optimum=Optimum((Minorant({}),)))}
+    problem = model("abs(x) + y^2 + 1")
+    found = stated(problem, **fields, best=Examination({}, {}), query=Examination(form(1), form(1)))
+    assert value(found) == ("1", "1", True)
+    assert (
+        value(stated(problem, **fields | {"floor": replace(fields["floor"], optimum=Optimum())}))[0] == "-inf"
+    )
+
+
+def test_a_lower_bound_is_exact_before_any_point_reaches_it():
+    floor = SmoothCertificate((), point=form(0, 1), optimum=Optimum((Minorant({}),)))
+    found = stated(model("abs(x) + y^2"), multiplier={}, floor=floor, best=Examination({}, {}))
+    assert found["value"]["attained"] is True
+
+
+def test_numbers_that_cannot_be_compared_are_not_equal():
+    assert not are_equal(HIDDEN_ZERO, fmpq(0))
+
+
+@pytest.mark.parametrize(("start", "lower", "upper"), [(1, 4, 4), (2, 3, 4)])
+def test_a_ceiling_encloses_theta(start, lower, upper):
+    """At x = 2, theta is the maximum of 2p - p^2, which is 1."""
+    ceiling = SmoothCertificate((), point=form(start), optimum=Optimum((Minorant({}, point=form(1)),)))
+    found = examine(model("3 + theta([x], [p], p^2)"), Examination(form(2), ceiling=ceiling)).objective
+    assert (found.lower.number, found.upper.number) == (lower, upper)
+
+
+def test_an_abnormal_multiplier_may_vanish_in_some_terms():
+    problem = model("inequality(x^2) + inequality(y)")
+    assert examine(problem, Examination({}, {}, abnormal=form(1))).is_qualified is False
+    with pytest.raises(RejectedError, match="does not break"):
+        examine(
+            model("inequality(x^2) + theta([y], [p], 0, p >= 0, p <= 1)"),
+            Examination({}, {}, abnormal=form(0, 1)),
+        )
+
+
+def test_subgradients_keep_a_strictly_convex_form_fixed():
+    rows = Site(model("sum_squares(x)"), form(1)).subgradient_rows(y := form(2))
+    assert holds(rows, y) and not holds(rows, form(1)) and not holds(rows, form(3))

@@ -15,13 +15,10 @@ CHECK = ROOT / "exactfr" / "check"
 SURVIVORS = Path(__file__).with_name("survivors.toml")
 
 _UNALTERED = "forgery/test_unaltered.py"
-TESTS = {
-    ".": ["check/test_*.py"],
-    **{
-        family: [f"{family}/test_{name}.py" for name in ("rules", "edges", "boundaries")]
-        for family in ("quadratic", "copositive", "smooth")
-    },
-    "extended": ["extended/test_forgery.py", "extended/test_edges.py", "extended/test_boundaries.py"],
+_NAMES = ("rules", "edges", "boundaries", "recession", "conclusions", "forgery")
+TESTS = {".": ["check/test_*.py"]} | {
+    family: [f"{family}/test_{name}.py" for name in _NAMES]
+    for family in ("quadratic", "copositive", "smooth", "extended")
 }
 """By folder of the checker, its fast tests."""
 

@@ -1,7 +1,6 @@
 """Findings on the very edge of a rule, where a slightly different rule would say something else."""
 
 import pytest
-from flint import fmpq
 
 from exactfr import RejectedError, quadratic_program
 from exactfr.arith.definite import Factor

@@ -1,7 +1,7 @@
 """Findings on the very edge of a rule, where a slightly different rule would say something else."""
 
 import pytest
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from exactfr.arith.symbolic import symbol
 from exactfr.check.smooth.certificate import OBJECTIVE, Constancy, Minorant, Optimum, Part, Square
@@ -12,12 +12,15 @@ from exactfr.check.smooth.minorant import check_minorant, lagrangian
 from exactfr.check.smooth.points import Probe, enclosure_of, is_definite, require_feasible, require_interior
 from exactfr.check.smooth.program import bilinear
 from exactfr.errors import RejectedError
+from exactfr.model.smooth.calculus import EXACT, value_at
 from exactfr.model.smooth.translation import read_constant
 from tests.smooth.test_recession import function
 from tests.smooth.test_rules import at, model, proved, rejected, weights
 
 MATRIX = "psd([[1 - x^2, y], [y, 2]])"
 LOG2 = read_constant("log(2)")
+HIDDEN_ZERO = read_constant("log(1 + sqrt(2)) + log(sqrt(2) - 1)")
+"""It is 0, but the exact algebra does not know that."""
 
 
 def program(goal, *constraints):
@@ -107,9 +110,9 @@ def test_a_strict_fall_is_kept_along_later_rays():
 
 
 def test_a_row_weighs_only_on_its_own_variables():
-    witness = Minorant({}, offsets=(at(0, 1), at(0, -1)), rows=(0,), point=at(1))
-    floor = check_minorant(program("0", "x >= 1"), function("x + (y - 1/2)^2"), witness)
-    assert abs(floor.lower.number - fmpq(1, 4)) < fmpq(1, 10**9)
+    witness = Minorant({}, offsets=(at(0, 2), at(0, -1)), rows=(0,), point=at(1))
+    floor = check_minorant(program("0", "x >= 1"), function("x + y^2"), witness)
+    assert abs(floor.lower.number + 1) < fmpq(1, 10**9)
 
 
 def test_a_step_fixes_the_leaves_at_its_point():
@@ -118,7 +121,7 @@ def test_a_step_fixes_the_leaves_at_its_point():
 
 
 def test_an_open_domain_cannot_be_tight():
-    assert check_chain(program("1/x", "x <= 0"), [Minorant(weights(1, 1))]).is_empty
+    assert check_chain(program("0*log(x)", "x <= 0"), [Minorant(weights(1, 1))]).is_empty
 
 
 def test_a_step_must_be_positive_to_prove_emptiness():
@@ -227,3 +230,37 @@ def test_the_best_point_and_the_best_bound_count():
     value = proved(model("x^4"), point=at(2), optimum=Optimum())["value"]
     assert value == {"lower": "-inf", "upper": "16", "attained": None}
     rejected("exact lower bound", model("x^4"), point={}, optimum=Optimum(level=(Minorant({}),)))
+
+
+def test_the_fixed_slope_of_a_part_is_kept():
+    start = program("(x + y)^2 - y^2 - 2*x*y + (y + 1)^3 - y^3 - 3*y^2")
+    part = Part(OBJECTIVE, tuple(range(len(start.objective.terms))), constancy=ALONG_X)
+    found = check_convexity(start, [part]).program.objective
+    assert value_at(found, at(2, 5), EXACT) == 20
+
+
+def test_a_matrix_with_one_bad_diagonal_entry_is_outside_without_exact_algebra():
+    block = program("0", "psd([[-x^2, 0], [0, y]])").blocks[0]
+    assert Probe({0: fmpq(1), 1: HIDDEN_ZERO}).place(block) == "outside"
+
+
+def test_a_level_that_cannot_be_decided_is_not_reached():
+    assert not Probe({0: HIDDEN_ZERO}).reaches(function("x"), fmpq(0))
+
+
+def test_the_precision_grows_with_the_point():
+    point = at(fmpq(1, 2**300), 1)
+    with ctx.workprec(64):
+        lower, _ = Probe(point).enclosure(function("exp(x) - 1 + x*y"))
+    assert lower.number > 0
+
+
+def test_a_tight_matrix_must_become_affine_in_every_entry():
+    step = Minorant({0: {(0, 0): fmpq(1)}})
+    block = program("0", "psd([[0, y^2], [y^2, 1 - 2*y^2]])")
+    with pytest.raises(RejectedError, match="become affine"):
+        check_chain(block, [step])
+
+
+def test_a_value_too_small_for_the_balls_is_still_positive():
+    assert check_chain(program("0", "x^2 + exp(1e-40) - 1 <= 0"), [Minorant(weights(1))]).is_empty

@@ -1,0 +1,182 @@
+"""What the rules conclude about attainment, curves and points, where they only just apply."""
+
+from dataclasses import replace
+
+import pytest
+from flint import fmpq
+
+from exactfr.arith import symbolic
+from exactfr.arith.bound import finite
+from exactfr.check.smooth.attainment import check_cage, delicate_blocks, is_coercive
+from exactfr.check.smooth.certificate import Approach, Cage, Curve, Minorant, Optimum
+from exactfr.check.smooth.curve import check_curve, is_termwise_positive
+from exactfr.check.smooth.minorant import check_minorant
+from exactfr.check.smooth.recession import relax
+from exactfr.check.smooth.rules import MAX_BITS
+from exactfr.check.smooth.value import check_approach, check_value
+from exactfr.errors import RejectedError
+from exactfr.model.expression import LITERALLY
+from exactfr.model.smooth.program import program as read
+from tests.smooth.test_boundaries import program
+from tests.smooth.test_rules import AROUND, at, model, proved, rejected, weights
+
+T = symbolic.symbol(0)
+
+
+@pytest.mark.parametrize(
+    ("goal", "witness", "coercive"),
+    [
+        ("0", Minorant({}), True),
+        ("x^2", Minorant({}), False),
+        ("x^2", Minorant({}, offsets=AROUND), True),
+        ("exp(x)", Minorant({}, (at(-1),)), False),
+    ],
+)
+def test_which_bounds_show_a_level_set_compact(goal, witness, coercive):
+    limit = program(goal)
+    assert is_coercive(limit, check_minorant(limit, limit.objective, witness)) is coercive
+
+
+def test_blocks_that_a_ray_makes_delicate():
+    def delicate(goal, constraint, *rays):
+        limit = check_approach(program(goal, constraint), Approach(rays))
+        return [limit.program.blocks[key].domain for key in delicate_blocks(limit.program, limit.relaxations)]
+
+    assert delicate("0", "exp(-x) <= y", at(1), at(1)) == [None]
+    assert delicate("y^2", "sqrt(x*y) >= 1", at(1), at(1)) == ["closed"]
+    assert delicate("-sqrt(y)", "x >= 0", at(1)) == []
+    assert delicate("y^2", "sqrt(x*y) >= 1", {}) == []
+
+
+def test_a_cage_has_a_wall_on_each_side_of_each_form():
+    limit = program("(x - 3)^2 + (y - 2)^2", "x - y >= -2", "y >= 1")
+    steps = [replace(relax(limit, {}), courses={0: "asymptotic", 1: "asymptotic"})]
+    tangents = (at(2), at(0, 2), at(-2, -2))
+    floor = Minorant(weights("1/9", "1/9"), point=at(3, 2), offsets=tangents)
+    corners = (at("5/2", 2), at("7/2", 2), at(3, "3/2"), at(3, "5/2"))
+    walls = tuple(Minorant(weights(0, 0, 1), point=corner) for corner in corners)
+    cage = Cage(fmpq(1, 4), floor, walls)
+    check_cage(limit, steps, cage, finite(fmpq(0)))
+    for cause, level, upper in [
+        ("not exact", 0.25, 0),
+        ("above the value", cage.level, cage.level),
+        ("throughout", fmpq(1), 0),
+    ]:
+        with pytest.raises(RejectedError, match=cause):
+            check_cage(limit, steps, replace(cage, level=level), finite(fmpq(upper)))
+
+
+@pytest.mark.parametrize(
+    ("value", "positive"),
+    [
+        (fmpq(0), False),
+        (symbolic.log(T + 2), True),
+        (symbolic.log(T + fmpq(1, 2)), False),
+        (symbolic.power(T + 1, fmpq(1, 2)), True),
+        (symbolic.power(T - 1, fmpq(-1)), False),
+    ],
+)
+def test_positivity_term_by_term(value, positive):
+    assert is_termwise_positive(value) is positive
+
+
+HALF_LINE = program("-x", "y <= 1", "y >= -1")
+MIDDLE = Curve(fmpq(0), at(1), {0: "t"})
+
+
+@pytest.mark.parametrize(
+    ("cause", "limit", "changes", "rays"),
+    [
+        ("does not fit", HALF_LINE, {"coordinates": {0: "t", 2: "t"}}, [at(1)]),
+        ("not exact", HALF_LINE, {"start": 0.0}, [at(1)]),
+        ("must start", HALF_LINE, {"start": fmpq(-1)}, [at(1)]),
+        ("must grow", HALF_LINE, {}, []),
+        ("must grow", HALF_LINE, {}, [{}]),
+        ("without matrices", program("-x", "psd([[1, y], [y, 1 - y^2]])"), {}, [at(1)]),
+    ],
+)
+def test_curves_that_only_just_fail(cause, limit, changes, rays):
+    with pytest.raises(RejectedError, match=cause):
+        check_curve(limit, replace(MIDDLE, **changes), [relax(limit, ray) for ray in rays])
+
+
+def test_the_barrier_has_the_weight_one_over_t():
+    limit = program("y - x", "y >= 0")
+    assert check_curve(limit, replace(MIDDLE, coordinates={0: "t", 1: "1/t"}), [relax(limit, at(1))])
+    level = program("y^2")
+    assert check_curve(level, MIDDLE, [relax(level, at(1))])
+
+
+def test_the_precision_has_limits():
+    for bits in (64, MAX_BITS):
+        assert proved(model("x^2"), bits=bits, point={})["status"] == "strictly_feasible"
+    for bits in (63, MAX_BITS + 1, 64.0):
+        rejected("precision", model("x^2"), bits=bits)
+
+
+def test_before_convexity_is_looked_at():
+    found = proved(model("-log(x)", "y <= 1"), parts=None, query=at(1))
+    assert (found["steps"], found["face"][0]["rank"], found["domain"]) == (0, 1, ["x > 0"])
+    assert found["point"] == {"feasible": True, "optimal": None, "classical_multiplier": None}
+    rejected("nothing to rest on", model("x^2"), parts=None, steps=(Minorant({}),))
+
+
+@pytest.mark.parametrize(
+    ("constraints", "step", "ranks"),
+    [
+        (["psd([[1, y], [y, 1 - y^2]])", "norm(x, y) <= 1 - x^2", "log(x + 1) >= -1"], None, [2, 1, 1]),
+        (["psd([[1, y], [y, -x^2]])"], {0: {(1, 1): fmpq(1)}}, [1]),
+        (["norm(x, y) <= 1", "exp(x) <= 2"], None, [2, 1]),
+        (
+            ["norm(x, y) <= x", "exp(x) <= 2"],
+            {0: {(0, 0): fmpq(1), (0, 1): fmpq(-1), (1, 1): fmpq(1)}},
+            [1, 1],
+        ),
+    ],
+)
+def test_the_ranks_of_a_face(constraints, step, ranks):
+    steps = () if step is None else (Minorant(step),)
+    found = proved(model("-log(x + 1)", *constraints), steps=steps)
+    assert ([block["rank"] for block in found["face"]], found["steps"]) == (ranks, len(steps))
+
+
+def test_a_maximum_is_stated_in_its_own_sense():
+    problem = read(["x", "y"], [], None, "1/3 - x^4", LITERALLY)
+    value = proved(problem, point=at(1), optimum=Optimum((Minorant({}),)))["value"]
+    assert fmpq(value["lower"]) <= fmpq(-2, 3) < 0 < fmpq(1, 3) <= fmpq(value["upper"]) < 1
+    assert proved(problem, point={}, optimum=Optimum((Minorant({}),)))["value"]["lower"] == "1/3"
+
+
+@pytest.mark.parametrize(
+    ("goal", "optimum", "query", "judged"),
+    [
+        ("x^4", Optimum((Minorant({}),)), {}, (True, True, True)),
+        ("x^4", Optimum(), {}, (True, None, None)),
+        ("x^4", Optimum(), at(1), (True, False, False)),
+        ("x^4", Optimum(), at(0, 1), (False, False, False)),
+        ("exp(x)", Optimum(approach=Approach((at(-1),))), at(-1), (True, False, False)),
+    ],
+)
+def test_a_query_is_optimal_only_at_a_known_value(goal, optimum, query, judged):
+    found = proved(model(goal, "y == 0"), point={}, optimum=optimum, query=query)
+    assert tuple(found["point"].values()) == judged
+
+
+def test_a_limit_may_touch_an_open_domain():
+    assert check_approach(program("x + 0*log(x)"), Approach((), {})).upper == finite(fmpq(0))
+    assert check_approach(program("x"), Approach((at(-1),))).reaches(fmpq(-1))
+    assert check_value(program("x^4"), Optimum((Minorant({}),)), [{}]).is_optimal
+
+
+def test_a_ray_that_is_not_strict_proves_no_attainment():
+    optimum = Optimum(approach=Approach((at(1),)))
+    assert check_value(program("sqrt(x^2 + y^2) - x"), optimum, [at(0, 1)]).attained is None
+
+
+def test_an_escape_keeps_to_the_domains():
+    def attained(constraints, escape):
+        optimum = Optimum((Minorant(weights(1), (at(1),)),), approach=Approach((at(1),)), escape=escape)
+        return check_value(program("y", *constraints), optimum, [at(0, 2)]).attained
+
+    assert attained(["exp(-x) <= y", "0*log(y + 1) <= 1"], at(0, -1)) is False
+    assert attained(["exp(-x) <= y", "exp(-x) <= 1"], at(0, -1)) is False
