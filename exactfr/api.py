@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, overload
 
 from flint import fmpq
 
@@ -158,6 +158,20 @@ def copositive(
     return cast("MatrixResult", execute(Request.for_matrix(matrix, snap), arguments.seconds_of(time_limit)))
 
 
+@overload
+def check(
+    problem: Any, certificate: Certificate | Result, *, snap: Tolerance | None = ..., relax: bool = ...
+) -> Result: ...
+@overload
+def check(
+    problem: FilePath,
+    certificate: Audit | AuditCertificate,
+    *,
+    snap: Tolerance | None = ...,
+    relax: bool = ...,
+) -> Audit: ...
+@overload
+def check(problem: Any, certificate: FilePath, *, snap: Tolerance | None = ..., relax: bool = ...) -> Any: ...
 def check(
     problem: Any,
     certificate: Certificate | Result | Audit | AuditCertificate | FilePath,

@@ -13,6 +13,7 @@ from exactfr.arith.number_field import Irrational
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
+HALF = fmpq(1, 2)
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"([+-]?)([0-9]+)/([0-9]+)")

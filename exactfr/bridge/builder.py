@@ -13,9 +13,9 @@ from typing import Any, Literal
 
 from flint import fmpq
 
-from exactfr.arith.rational import ONE, rational, snap
+from exactfr.arith.rational import HALF, ONE, rational, snap
 from exactfr.arith.sparse import scaled
-from exactfr.bridge.tensors import CONSTANT, HALF, Form, Shape, UntranslatableError, total
+from exactfr.bridge.tensors import CONSTANT, Form, Shape, UntranslatableError, total
 from exactfr.model.cones import PSD, Cone, Nonnegative, Zero
 from exactfr.model.quadratic import Symmetric
 

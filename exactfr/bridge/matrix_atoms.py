@@ -7,10 +7,11 @@ from typing import Any
 
 from flint import fmpq
 
+from exactfr.arith.rational import HALF
 from exactfr.arith.sparse import scaled
 from exactfr.bridge.builder import CONVEX, Builder
 from exactfr.bridge.exponentials import logarithm
-from exactfr.bridge.tensors import HALF, UNIT, Form, minus, total
+from exactfr.bridge.tensors import UNIT, Form, minus, total
 
 Matrix = Sequence[Sequence[Form]]
 

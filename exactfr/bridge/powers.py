@@ -8,12 +8,11 @@ from typing import Any
 
 from flint import fmpq
 
-from exactfr.arith.rational import ONE, rational
+from exactfr.arith.rational import HALF, ONE, rational
 from exactfr.arith.sparse import scaled
 from exactfr.bridge.builder import AFFINE, CONCAVE, CONVEX, Builder
 from exactfr.bridge.squares import sum_of_squares
 from exactfr.bridge.tensors import (
-    HALF,
     UNIT,
     Form,
     UntranslatableError,

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq, fmpq_mat
 
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, combination, dot, scaled
 from exactfr.bridge.builder import AFFINE, CONVEX, Builder, Quadratic
 from exactfr.bridge.tensors import (
-    HALF,
     Form,
     Tensor,
     UntranslatableError,

@@ -18,7 +18,6 @@ Form = Vector
 Shape = tuple[int, ...]
 
 CONSTANT = -1
-HALF = fmpq(1, 2)
 UNIT: Form = {CONSTANT: ONE}
 
 

@@ -62,9 +62,26 @@ def test_an_immobile_vertex_may_be_printed_at_any_scale(model):
     assert exactfr.audit(path).verdicts == list(claims.values())
 
 
-def test_a_formula_names_the_branch_on_which_it_holds(model):
-    [claim] = exactfr.audit(model("x", "sqrt(1/x^2)", [], 'formula = "1/x"')).claims
-    assert claim.explanation.endswith("on the branch x > 0")
+def test_a_formula_that_holds_on_one_branch_is_not_confirmed(model):
+    claims = ['formula = "1/x"', 'formula = "(x + 1)/x"\nof = "1 + 1/x"']
+    first, second = exactfr.audit(model("x", "sqrt(1/x^2)", [], *claims)).claims
+    assert (first.verdict, second.verdict) == ("undecided", "confirmed")
+    assert "where x > 0" in first.explanation
+
+
+@pytest.mark.parametrize("cone", ["psd", "copositive"])
+def test_vectors_are_compared_with_an_irrational_face(model, cone):
+    claims = {
+        'immobile = [[1, "sqrt(2)"]]\nconstraint = 1': "confirmed",
+        "immobile = [[1, 1.41]]\nconstraint = 1": "confirmed",
+        'immobile = [[1, "-sqrt(2)"]]\nconstraint = 1': "refuted",
+        "immobile = [[1, 1.43]]\nconstraint = 1": "refuted",
+        "constancy = []": "confirmed",
+        "constancy = [[1]]": "refuted",
+        'value = "sqrt(2)"': "confirmed",
+    }
+    path = model("x", "x", [f"{cone}([[2, -x], [-x, 1]])", f"{cone}([[x, -2], [-2, 2*x]])"], *claims)
+    assert exactfr.audit(path).verdicts == list(claims.values())
 
 
 def test_a_listed_status_of_both_sides_is_not_judged_for_one():

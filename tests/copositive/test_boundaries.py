@@ -139,7 +139,8 @@ def test_infeasibility_is_strong_only_in_one_step_without_rows():
     rows = ["copositive([[x, -1], [-1, 1]])", "x == 0"]
     assert found(rows, (term(1, (1,), 1), term(1, (1,)), term(-1, row=0, block=1))).status == "infeasible"
     linear = ["copositive([[x]])", "x <= -1"]
-    assert found(linear, step := (term(1, (1,)), term(1, row=0, block=1))).status == "strongly_infeasible"
+    step = (term(1, (1,)), term(1, row=0, block=1))
+    assert found(linear, step).status == "strongly_infeasible"
     with pytest.raises(RejectedError, match="may follow"):
         found(linear, step, optimum=Optimum(multiplier=()))
     first, last = (term(1, (1,)), term(1, (0, 1))), (term(1, (0, 0, 1)),)

@@ -8,9 +8,10 @@ from typing import Any
 from flint import fmpq
 
 from exactfr.arith.echelon import Echelon, Form, add_to, inner
-from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.reals import inverse, sign
-from exactfr.arith.sparse import Vector, added, transposed
+from exactfr.arith.number_field import Irrational
+from exactfr.arith.rational import HALF, ONE, ZERO
+from exactfr.arith.reals import inverse, power, sign
+from exactfr.arith.sparse import added, transposed
 from exactfr.arith.symbolic import Real, total
 from exactfr.check.claims.facts import Case, Fact, Question
 from exactfr.check.claims.wording import OpenError, Ruling, forms_text, numbers_text
@@ -85,19 +86,26 @@ def slack_rows(block: Block, point: Form) -> Echelon:
     )
 
 
-def _rational_face(fact: Fact) -> Any:
-    if not (found := fact.finding.feasibility.chain.face).is_rational:
-        raise OpenError("the minimal face is irrational, and is not compared with printed vectors")
-    return found
+def _in_radicals(form: Form) -> Form:
+    """Numbers of a number field, written as a claim's are."""
+    return {j: _radical(a) if isinstance(a, Irrational) else a for j, a in form.items()}
+
+
+def _radical(number: Irrational) -> Real:
+    if not number.is_quadratic:
+        raise OpenError("numbers of degree above 2 are not compared with printed ones")
+    c, b, a = number.polynomial.coeffs()
+    centre = -b / (2 * a)
+    return centre + power(centre * centre - c / a, HALF) * (1 if number > centre else -1)
 
 
 def immobile(case: Case, claim: Claim) -> Ruling:
     fact, k = minimal(case), claim.constraint or 0
     size = case.subject.order_of(k)
     if fact.problem.kind == "copositive":
-        return _vertices(claim.said, fact.finding.immobile[k], size)
+        return _vertices(claim.said, list(map(_in_radicals, fact.finding.immobile[k])), size)
     if fact.problem.kind == "conic":
-        basis = _rational_face(fact).spaces[k].complement().basis
+        basis = fact.finding.feasibility.chain.face.spaces[k].complement().basis
     elif fact.problem.kind == "smooth":
         [block] = [block for block in fact.problem.blocks if block.owner == k and not block.domain]
         basis = slack_rows(block, interior_point(fact)).kernel(range(size))
@@ -106,7 +114,7 @@ def immobile(case: Case, claim: Claim) -> Ruling:
     return _spanned(claim.said, basis, size, "the immobile subspace")
 
 
-def _vertices(said: Sequence[Numbers], vertices: Sequence[Vector], size: int) -> Ruling:
+def _vertices(said: Sequence[Numbers], vertices: Sequence[Form], size: int) -> Ruling:
     words = f"the immobile vertices are {forms_text(vertices, size)}" if vertices else "no index is immobile"
     fits = [[k for k, vertex in enumerate(vertices) if _is_multiple(printed, vertex)] for printed in said]
     if not all(fits) or min(len(said), len(set().union(*fits))) < len(vertices):
@@ -115,13 +123,18 @@ def _vertices(said: Sequence[Numbers], vertices: Sequence[Vector], size: int) ->
     return Ruling(len({own[0] for own in fits}) == len(vertices) or None, words)
 
 
-def _is_multiple(printed: Numbers, vertex: Vector) -> bool:
+def _is_multiple(printed: Numbers, vertex: Form) -> bool:
     """Whether the printed vector stands for a positive multiple of a vertex."""
     if any(entry.place(ZERO) for j, entry in enumerate(printed) if not vertex.get(j)):
         return False
     # Each entry allows an interval of factors, and intervals meet if every two of them do.
     lows, highs = (
-        [(end * (1 / a), is_open) for j, a in vertex.items() if a for end, is_open in [printed[j].end(side)]]
+        [
+            (end * inverse(a), is_open)
+            for j, a in vertex.items()
+            if a
+            for end, is_open in [printed[j].end(side)]
+        ]
         for side in (-1, 1)
     )
     return all(
@@ -154,14 +167,14 @@ def _hull(fact: Fact, span: range) -> list[Form]:
     if fact.problem.kind == "copositive":
         forms = [{j: a for j, a in form.items() if j in span} for _, form in fact.finding.equations.basis]
         return Echelon(forms).kernel(span)
-    found = _rational_face(fact)
+    found = fact.finding.feasibility.chain.face
     outside = [added(column, -ONE, found.embed(found.coordinates(column))) for column in fact.problem.columns]
     return Echelon(dict(row) for row in transposed(outside).values()).kernel(span)
 
 
 def _spanned(said: Sequence[Numbers], basis: Sequence[Form], size: int, name: str) -> Ruling:
     """Whether some vectors that the printed ones stand for span the same subspace as the basis."""
-    space = Echelon({j: value for j, value in form.items() if value} for form in basis)
+    space = Echelon({j: value for j, value in _in_radicals(form).items() if value} for form in basis)
     rows = [space.rows[pivot] for pivot in sorted(space.rows)]
     words = f"{name} is spanned by {forms_text(rows, size)}" if rows else f"{name} is the origin alone"
     members, fit = Echelon(), True

@@ -49,14 +49,15 @@ def formula(case: Case, claim: Claim) -> Ruling:
     names, found = (*case.subject.variables, *claim.parameters), composed(claim.of, claim.along)
     difference = found.function - claim.said.function
     if vanishes(value_at(difference, unknowns(difference), FORMAL)):
-        # On another branch they may differ, as sqrt(1/x^2) and 1/x do.
         branch = dict.fromkeys(
             relation_text(domain.argument, ">" if domain.is_open else ">=", names)
             for domain in (*found.domains, *claim.said.domains)
             if domain.is_branch and not domain.argument.is_constant
         )
-        where = f", on the branch {' and '.join(branch)}" if branch else ""
-        return Ruling(True, f"the two are equal wherever both are defined{where}")
+        # Under a root they may differ on another branch, as sqrt(1/x^2) and 1/x do.
+        if branch and any(part.has_roots for part in (claim.of, claim.said, *claim.along)):
+            raise OpenError(f"the two are equal where {' and '.join(branch)}, and may differ elsewhere")
+        return Ruling(True, "the two are equal wherever both are defined")
     words = f"the function is {function_text(found.function, names)}"
     point = dict(enumerate(case.numbers))
     if (

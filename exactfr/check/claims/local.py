@@ -111,7 +111,7 @@ def gradient(case: Case, claim: Claim) -> Ruling:
 
 def _evaluated(claim: Claim, said: Numbers, what: str) -> Ruling:
     assert claim.of is not None and claim.at is not None
-    (function, domains), at = claim.of, claim.at
+    function, domains, at = claim.of.function, claim.of.domains, claim.at
 
     def agreement(reading: Reading) -> Iterator[Condition]:
         point, arithmetic = reading.point(at), reading.arithmetic

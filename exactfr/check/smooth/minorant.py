@@ -9,7 +9,7 @@ from flint import arb, arb_mat, fmpq
 
 from exactfr.arith.bound import Bound
 from exactfr.arith.echelon import Echelon, Form, Symmetric, as_squares, inner
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.reals import ball, ends, sign
 from exactfr.arith.symbolic import Real
 from exactfr.check.smooth.certificate import Minorant, Weights
@@ -21,7 +21,7 @@ from exactfr.errors import RejectedError
 from exactfr.model.smooth.calculus import EXACT, tangent_at
 from exactfr.model.smooth.function import Function, combine, of_atom, power
 from exactfr.model.smooth.quadratic import tidy
-from exactfr.model.smooth.structure import HALF, has_tip, is_convex
+from exactfr.model.smooth.structure import has_tip, is_convex
 
 
 @dataclass(frozen=True)

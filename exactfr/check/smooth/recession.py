@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactfr.arith import reals
 from exactfr.arith.echelon import Echelon, Form, as_squares, inner
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.reals import sign
 from exactfr.arith.symbolic import Real, total
 from exactfr.check.smooth.program import Program, compressed
@@ -19,7 +19,7 @@ from exactfr.errors import RejectedError
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
 from exactfr.model.smooth.problem import Block
-from exactfr.model.smooth.structure import HALF, bend, factors, is_convex, is_norm, is_strict
+from exactfr.model.smooth.structure import bend, factors, is_convex, is_norm, is_strict
 
 Course = Literal["constant", "asymptotic", "unbounded", "nonincreasing"]
 """An `asymptotic` function falls strictly to a finite limit. Of a `nonincreasing` one, less is shown."""

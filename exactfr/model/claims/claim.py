@@ -39,6 +39,8 @@ class Formula(NamedTuple):
 
     function: Function
     domains: tuple[Domain, ...] = ()
+    has_roots: bool = True
+    """Whether the text may take a root or a logarithm of something that varies."""
 
 
 @dataclass(frozen=True)

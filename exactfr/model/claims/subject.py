@@ -133,6 +133,5 @@ def formula_of(expression: Expression | Comparison, positions: dict[str, int]) -
         function = translator.function(expression)
     except ArithmeticError as error:
         raise InputError(str(error)) from None
-    return Formula(
-        function, tuple(Domain(u, kind == "open", branch) for u, kind, branch in translator.domains)
-    )
+    domains = tuple(Domain(u, kind == "open", branch) for u, kind, branch in translator.domains)
+    return Formula(function, domains, translator.has_roots)

@@ -7,11 +7,11 @@ from dataclasses import replace
 from flint import fmpq
 
 from exactfr.arith.echelon import Symmetric, add_to, as_squares
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.reals import inverse, sign
 from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Atom, Function, combine, constant, power
-from exactfr.model.smooth.structure import HALF, atom_degree, is_convex
+from exactfr.model.smooth.structure import atom_degree, is_convex
 
 _TWO = fmpq(2)
 

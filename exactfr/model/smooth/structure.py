@@ -7,12 +7,10 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from exactfr.arith.rational import ONE
+from exactfr.arith.rational import HALF, ONE
 from exactfr.arith.reals import sign
 from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Atom, Function, exponents
-
-HALF = fmpq(1, 2)
 
 
 def is_convex(function: Function) -> bool:

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactfr import limits
 from exactfr.arith import reals
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.symbolic import Real, terms_of
 from exactfr.errors import InputError
 from exactfr.model.expression import (
@@ -32,7 +32,7 @@ from exactfr.model.expression_conic import suggestion
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, constant, exponents, of_atom
 from exactfr.model.smooth.quadratic import completed, merged, tidy
-from exactfr.model.smooth.structure import HALF, degree, is_nonnegative, is_positive
+from exactfr.model.smooth.structure import degree, is_nonnegative, is_positive
 
 Kind = Literal["open", "closed"]
 
@@ -55,6 +55,8 @@ class Translator:
         self.domains: list[tuple[Function, Kind, bool]] = []
         """Arguments that must be positive or not negative, even if their atom cancels later, and whether
         that is the choice of a branch."""
+        self.has_roots = False
+        """Whether a root or a logarithm was taken of something that varies."""
 
     def function(self, expression: Expression | Comparison) -> Function:
         """The function that an expression without norms denotes."""
@@ -138,6 +140,7 @@ class Translator:
             case "cosh":
                 return (make.exp(parts[0]) + make.exp(-parts[0])).scaled(HALF)
             case "logsumexp":
+                self.has_roots = True
                 return make.log(combine((ONE, make.exp(part)) for part in parts))
         if any(part.terms for part in parts):
             raise InputError(
@@ -162,6 +165,7 @@ class Translator:
 
     def _power(self, base: Function, exponent: fmpq, is_branch: bool = False) -> Function:
         is_whole = exponent.q == 1
+        self.has_roots |= not (is_whole or base.is_constant)
         if is_whole and exponent >= 0:
             return make.power(tidy(base), exponent)
         if is_whole and is_positive(-base):
@@ -179,6 +183,7 @@ class Translator:
         return make.power(self._within(base, domain, is_whole or is_branch), exponent)
 
     def _log(self, argument: Function, is_branch: bool = False) -> Function:
+        self.has_roots |= not argument.is_constant
         if (term := argument.only_term) and reals.sign(term[0]) > 0:
             factor, atom = term
             if atom.kind == "power":

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from exactfr.arith.rational import ZERO, magnitude, simplest_between
+from exactfr.arith.rational import HALF, ZERO, magnitude, simplest_between
 from exactfr.arith.sparse import sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.search.conic.tower import Tower
 
-_HALF = fmpq(1, 2)
 _LATTICE_ORDER = 40
 Rows = list[list[fmpq]]
 Recogniser = Callable[[Rows, Sequence[int], fmpq], Rows | None]
@@ -38,7 +37,7 @@ def by_fractions(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | 
                 continue
             scale = common * fmpq(2) ** (shifts[rank + b] - shifts[a])
             value, slack = value * scale, tolerance * scale
-            near = fmpq((value + _HALF).floor())
+            near = fmpq((value + HALF).floor())
             if abs(near - value) > slack:
                 near = simplest_between(value - slack, value + slack)
             # Any number is this close to some fraction of so large a denominator.
@@ -62,7 +61,7 @@ def by_lattice(tails: Rows, shifts: Sequence[int], tolerance: fmpq) -> Rows | No
         lattice[i, order + i] = unit = fmpz(2) ** (lowest - shifts[i])
         if i < rank:
             for b, value in enumerate(tails[i]):
-                lattice[i, b] = (_HALF - value * weight * unit).floor()
+                lattice[i, b] = (HALF - value * weight * unit).floor()
         else:
             lattice[i, i - rank] = (weight * unit).floor()
     rows = lattice.lll().tolist()

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 from exactfr.arith import reals
 from exactfr.arith.echelon import Form, times
-from exactfr.arith.rational import ONE
+from exactfr.arith.rational import HALF, ONE
 from exactfr.arith.symbolic import Real
 from exactfr.check.smooth.program import Program, mapped, solution_of
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom, variable
 from exactfr.model.smooth.problem import Block
 from exactfr.model.smooth.program import arrow
-from exactfr.model.smooth.structure import HALF, bend, factors, is_norm
+from exactfr.model.smooth.structure import bend, factors, is_norm
 from exactfr.model.smooth.text import block_text, equation_texts
 
 

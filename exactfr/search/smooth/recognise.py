@@ -7,12 +7,11 @@ from collections.abc import Iterator, Sequence
 from flint import arb, ctx, fmpq, fmpz, fmpz_mat
 
 from exactfr.arith import reals, symbolic
-from exactfr.arith.rational import ONE, ZERO, magnitude, simplest_between
+from exactfr.arith.rational import HALF, ONE, ZERO, magnitude, simplest_between
 from exactfr.arith.reals import ball, midpoint
 from exactfr.arith.symbolic import Real, Symbolic, terms_of
 from exactfr.check.smooth.program import Program
 from exactfr.model.smooth.function import Function
-from exactfr.model.smooth.structure import HALF
 from exactfr.search.smooth.path import functions_of
 
 _SURPRISE = 1000
