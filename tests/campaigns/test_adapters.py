@@ -66,6 +66,9 @@ def test_each_solver_is_right_on_easy_problems_and_its_points_hold(name):
         for status, problem in cases(kind, not traits.full_rank).items():
             answer = solve(problem.data)
             judgement = judge(problem, answer, tolerance=traits.tolerance)
+            # On some processors CSDP stops just short of full accuracy, and says so.
+            if (name, answer.get("message"), judgement.verdict) == ("csdp", "return code 3", "gave_up"):
+                continue
             assert (answer["status"], judgement.verdict) == (status, "right"), (problem, judgement)
             if status == "optimal":
                 assert {"primal", "dual", "gap"} <= judgement.residuals.keys()

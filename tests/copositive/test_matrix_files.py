@@ -89,7 +89,7 @@ def test_bad_text(path, text, line, cause):
     ("array", "cause"),
     [
         (np.array([[1j]]), "real numbers"),
-        (np.array([[None]]), "not a readable array"),
+        (np.array([[None]]), "an array of object"),
         (np.ones((2, 2, 2)), "square"),
         (np.tri(2), "not symmetric"),
     ],

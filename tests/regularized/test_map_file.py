@@ -76,7 +76,7 @@ def test_a_solution_without_the_right_point_is_refused(text, cause, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "not valid JSON"),
+        ("", "empty"),
         ("[]", "not a map file"),
         ('{"format": "exactfr-lift", "version": 2}', "version 1, not 2"),
         ('{"format": "exactfr-lift", "version": 1}', "'written' is missing"),

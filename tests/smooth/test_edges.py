@@ -73,7 +73,7 @@ def nested(pattern, inner, depth):
     ids=range(7),
 )
 def test_a_short_text_for_a_huge_function_is_refused(text):
-    with pytest.raises(InputError, match=r"too long to expand|nested more than"):
+    with pytest.raises(InputError, match=r"too long to expand|EXACTFR_MAX_COMPOSITION"):
         model(text)
 
 
