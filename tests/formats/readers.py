@@ -1,6 +1,7 @@
 """Every reader of files, each with a small valid file."""
 
 import io
+import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
@@ -56,7 +57,9 @@ def _program_answer(path):
 
 
 def _claims(path):
-    return [(claim.kind, claim.said) for claim in read_subject(path, None, False).claims]
+    """All but the spelling of the numbers."""
+    claims = read_subject(path, None, False).claims
+    return [(claim.kind, re.sub("text='.*?'", "", repr(claim.said))) for claim in claims]
 
 
 def _table(path):

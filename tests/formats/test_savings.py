@@ -19,7 +19,7 @@ def _tabs(text):
 
 
 def _fortran(text):
-    return BARE_NUMBER.sub(lambda match: f"{match[1]}D{match[2]}" if match[1] else "0.05D+01", text)
+    return BARE_NUMBER.sub(lambda match: f"{match[1]}D{match[2]}" if match[1] else "5D-01", text)
 
 
 OF_TEXT = {
