@@ -160,7 +160,8 @@ def test_clashing_equations_need_no_step():
 def test_each_way_to_judge_a_query():
     line = "abs(x) + abs(y)"
     assert altered(line, query=Examination(form(1), form(1))).is_query_optimal is False
-    at_zero = altered(line, query=Examination({}, {}))
+    floor = SmoothCertificate((), point={}, optimum=Optimum((Minorant({}),)))
+    at_zero = altered(line, multiplier={}, floor=floor, query=Examination({}, {}))
     assert at_zero.is_query_optimal is True
     assert altered("abs(x) + 2*x", query=Examination({})).is_query_optimal is False
     assert stated(model(line, "x <= 0"), query=Examination(form(1)))["point"]["optimal"] is False

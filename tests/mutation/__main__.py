@@ -1,64 +1,71 @@
-"""Mutation testing of the checker. From the repository's root: python -m tests.mutation [FILE ...]"""
+"""Mutation testing of the checker. From the repository's root: python -m tests.mutation [NAME ...]"""
 
 import argparse
 import sys
-import tomllib
-from pathlib import Path
+from collections import Counter, defaultdict
+from random import Random
 
 import pytest
 
 from tests.mutation.mutants import mutants_of
+from tests.mutation.survivors import CHECK, KINDS, ROOT, explained, name_of
 from tests.mutation.trial import Trial
 
-ROOT = Path(__file__).resolve().parents[2]
-CHECK = ROOT / "exactfr" / "check"
-SURVIVORS = Path(__file__).with_name("survivors.toml")
+_NAMES = ("rules", "edges", "boundaries", "recession", "conclusions", "forgery", "stored", "pitfalls")
+_OPTIONS = ("-qqs", "-Wignore", "--assert=plain", "-p", "no:logging", "-p", "no:cacheprovider")
 
-_UNALTERED = "forgery/test_unaltered.py"
-_NAMES = ("rules", "edges", "boundaries", "recession", "conclusions", "forgery")
-TESTS = {".": ["check/test_*.py"]} | {
-    family: [f"{family}/test_{name}.py" for name in _NAMES]
-    for family in ("quadratic", "copositive", "smooth", "extended")
-}
-"""By folder of the checker, its fast tests."""
+
+def tests_of(folder):
+    """The fast tests of a folder of the checker."""
+    patterns = ["test_*.py"] if folder == CHECK else [f"test_{name}.py" for name in _NAMES]
+    return [
+        str(path) for pattern in patterns for path in sorted((ROOT / "tests" / folder.name).glob(pattern))
+    ]
+
+
+def arguments():
+    parser = argparse.ArgumentParser(prog="python -m tests.mutation", description=__doc__)
+    parser.add_argument("names", nargs="*", help="files, or folders without their own, in exactfr/check")
+    parser.add_argument("--share", type=float, default=1, help="the chance that each mutant is tried")
+    parser.add_argument("--seed", type=int, default=0, help="chooses that share")
+    parser.add_argument("--killers", action="store_true", help="name a test that kills each mutant")
+    options = parser.parse_args()
+    options.paths = [] if options.names else sorted(CHECK.rglob("*.py"))
+    for name in options.names:
+        if not (path := CHECK / name).exists():
+            parser.error(f"exactfr/check has no {name}")
+        options.paths += sorted(path.glob("*.py")) if path.is_dir() else [path]
+    return options
 
 
 def main():
-    explained = tomllib.loads(SURVIVORS.read_text())
-    parser = argparse.ArgumentParser(prog="python -m tests.mutation", description=__doc__)
-    parser.add_argument("files", nargs="*", help=f"within exactfr/check (default: those in {SURVIVORS.name})")
-    files = parser.parse_args().files or list(explained)
-    if missing := [name for name in files if not (CHECK / name).is_file()]:
-        parser.error(f"exactfr/check has no file {missing[0]}")
-    mutants = {name: list(mutants_of(CHECK / name)) for name in files}
-    survivors = {name: set() for name in files}
+    options, reasons = arguments(), explained()
+    by_folder, counts = defaultdict(list), defaultdict(Counter)
+    for mutant in (mutant for path in options.paths for mutant in mutants_of(path)):
+        # Each mutant draws for itself, so that an edit elsewhere does not change the share.
+        if Random(f"{options.seed} {name_of(mutant.path)} {mutant.name}").random() < options.share:
+            by_folder[mutant.path.parent].append(mutant)
 
-    def report(mutant, is_killed):
-        if not is_killed:
-            survivors[name := mutant.path.relative_to(CHECK).as_posix()].add(mutant.name)
-            if not explained.get(name, {}).get(mutant.name):
-                print(f"UNEXPLAINED {name}:{mutant.lines[0]} {mutant.name}", flush=True)
+    def report(mutant, killer):
+        file = name_of(mutant.path)
+        kind, _ = reasons.get((file, mutant.name), ("UNEXPLAINED", None))
+        outcome = kind if killer is None else "killed" if kind == "UNEXPLAINED" else "STALE"
+        counts[mutant.path.parent.name][outcome] += 1
+        if outcome.isupper() or (killer and options.killers):
+            print(
+                outcome, f"{file}:{mutant.lines[0]}", mutant.name, f"by {killer}" * bool(killer), flush=True
+            )
 
-    for folder, patterns in TESTS.items():
-        if chosen := [m for name in files if Path(name).parent == Path(folder) for m in mutants[name]]:
-            tests = [
-                str(path)
-                for pattern in (*patterns, _UNALTERED)
-                for path in sorted((ROOT / "tests").glob(pattern))
-            ]
-            options = ["-qqs", "-Wignore", "--assert=plain", "-p", "no:logging", "-p", "no:cacheprovider"]
-            if pytest.main([*options, *tests], plugins=[Trial(chosen, report)]):
-                return "the tests fail with no mutant"
+    for folder, mutants in by_folder.items():
+        if pytest.main([*_OPTIONS, *tests_of(folder)], plugins=[Trial(mutants, report)]):
+            return "the tests fail with no mutant"
 
-    faults = 0
-    for name, found in survivors.items():
-        listed = {mutant for mutant, reason in explained.get(name, {}).items() if reason}
-        for stale in sorted(listed - found):
-            print(f"STALE {name} {stale}")
-        faults += len(listed ^ found)
-        killed = len(mutants[name]) - len(found)
-        print(f"{name:28} {killed:4} killed {len(found & listed):3} explained {len(found - listed):3} not")
-    return 1 if faults else 0
+    counts["all"] = total = sum(counts.values(), Counter())
+    columns = ("killed", *KINDS, "UNEXPLAINED", "STALE")
+    print(" " * 10, *(f"{column.lower():>11}" for column in ("mutants", *columns)))
+    for folder, count in counts.items():
+        print(f"{folder:10} {count.total():11}", *(f"{count[column]:11}" for column in columns))
+    return 1 if total["UNEXPLAINED"] or total["STALE"] else 0
 
 
 if __name__ == "__main__":

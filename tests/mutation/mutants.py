@@ -3,8 +3,10 @@
 import ast
 import gc
 from collections import Counter
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType
 
@@ -30,11 +32,16 @@ class Mutant:
     path: Path
     function: str
     lines: range
-    source: str
+    source: Callable[[], str]
     """The changed function, inside its class if it has one."""
 
+    @property
+    def key(self):
+        """Of the function in `live_functions`."""
+        return str(self.path), self.function
+
     def code(self):
-        code = compile(f"from __future__ import annotations\n{self.source}", str(self.path), "exec")
+        code = compile(f"from __future__ import annotations\n{self.source()}", str(self.path), "exec")
         for name in self.function.split("."):
             code = next(c for c in code.co_consts if isinstance(c, CodeType) and c.co_name == name)
         return code
@@ -52,13 +59,26 @@ def _changed(node, **fields):
     return new
 
 
+def _never(test):
+    """The test is still evaluated, since it may bind a name."""
+    return ast.BoolOp(ast.And(), [test, ast.Constant(False)])
+
+
+def _always(test):
+    return ast.BoolOp(ast.Or(), [test, ast.Constant(True)])
+
+
 def _changes(node):
     """Each replacement of a node, with its description."""
     match node:
         case ast.If(body=[ast.Raise()]):
             yield _changed(node, body=[ast.Pass()]), f"never raise if {_text(node.test)}"
-        case ast.Expr(value=ast.Call()):
+        case ast.If():
+            yield _changed(node, test=_never(node.test)), f"never if {_text(node.test)}"
+        case ast.Expr(value=ast.Call() | ast.Yield() | ast.YieldFrom()):
             yield ast.Pass(), f"skip {_text(node)}"
+        case ast.comprehension(ifs=[test]):
+            yield _changed(node, ifs=[_always(test)]), f"always if {_text(test)}"
         case ast.BoolOp(values=values):
             for value in values:
                 rest = [other for other in values if other is not value]
@@ -116,11 +136,24 @@ def _within(path, name, function, whole):
     seen = Counter()
     for node, container, key in list(_slots(function)):
         for new, change in _changes(node):
-            container[key] = new
-            source = ast.unparse(whole)
-            container[key] = node
+            source = partial(_source_with, whole, container, key, new)
             seen[change] += 1
             again = f" ({seen[change]})" if seen[change] > 1 else ""
-            last = node.end_lineno
-            lines = range(node.body[0].lineno if isinstance(node, ast.If) else node.lineno, last + 1)
-            yield Mutant(f"{name}: {change}{again}", path, name, lines, source)
+            yield Mutant(f"{name}: {change}{again}", path, name, _lines(node), source)
+
+
+def _source_with(whole, container, key, new):
+    old, container[key] = container[key], new
+    source = ast.unparse(whole)
+    container[key] = old
+    return source
+
+
+def _lines(node):
+    """A test that runs none of these cannot notice a change to the node."""
+    match node:
+        case ast.If(body=body):
+            return range(body[0].lineno, body[-1].end_lineno + 1)
+        case ast.comprehension(ifs=[test]):
+            return _lines(test)
+    return range(node.lineno, node.end_lineno + 1)

@@ -22,10 +22,11 @@ def _run(item):
 
 
 class Trial:
-    """`report` is told of each mutant, and whether a test failed on it."""
+    """`report` is told of each mutant, and of a test that fails on it or None."""
 
     def __init__(self, mutants, report):
         self.mutants, self.report = mutants, report
+        self.functions = {mutant.key for mutant in mutants}
         self.reaching = defaultdict(set)
         """By file and line, the numbers of the tests that run it."""
         self.seconds = []
@@ -42,26 +43,35 @@ class Trial:
         functions, kills = live_functions(), defaultdict(Counter)
         # Otherwise a child's first collection would copy the whole heap.
         gc.freeze()
+        innocent = set()
         for mutant in self.mutants:
-            key = (str(mutant.path), mutant.function)
+            key = mutant.key
             tests = set().union(*(self.reaching[key[0], line] for line in mutant.lines))
             order = sorted(tests, key=lambda number: self.seconds[number] / (1 + 9 * kills[key][number]))
             killer = self._killer(functions[key], mutant.code(), order) if order else None
+            if killer is not None and killer not in innocent:
+                if self._killer(functions[key], functions[key].__code__, [killer]) is not None:
+                    raise session.Failed(f"{self.items[killer].nodeid} fails in a child with no mutant")
+                innocent.add(killer)
             kills[key][killer] += 1
-            self.report(mutant, killer is not None)
+            self.report(mutant, None if killer is None else self.items[killer].nodeid)
         return True
 
     def _trace(self, number):
-        files = {str(mutant.path) for mutant in self.mutants}
-
         def on_line(frame, event, argument):
             self.reaching[frame.f_code.co_filename, frame.f_lineno].add(number)
             return on_line
 
-        # Whatever a test caches is found here, and so counts for neither its lines nor its time.
-        _run(self.items[number])
+        def on_call(frame, event, argument):
+            code = frame.f_code
+            if code.co_filename in files:
+                outermost = code.co_qualname.partition(".<locals>")[0]
+                return on_line if (code.co_filename, outermost) in self.functions else None
+            return None
+
+        files = {file for file, _ in self.functions}
         start = time.process_time()
-        sys.settrace(lambda frame, event, argument: on_line if frame.f_code.co_filename in files else None)
+        sys.settrace(on_call)
         try:
             _run(self.items[number])
         finally:

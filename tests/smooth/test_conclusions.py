@@ -124,7 +124,7 @@ def test_before_convexity_is_looked_at():
 @pytest.mark.parametrize(
     ("constraints", "step", "ranks"),
     [
-        (["psd([[1, y], [y, 1 - y^2]])", "norm(x, y) <= 1 - x^2", "log(x + 1) >= -1"], None, [2, 1, 1]),
+        (["psd([[1, y], [y, 1 - y^2]])", "norm(x, y) <= 1 - x^2", "log(x + 1) >= -1"], None, [2, 2, 1]),
         (["psd([[1, y], [y, -x^2]])"], {0: {(1, 1): fmpq(1)}}, [1]),
         (["norm(x, y) <= 1", "exp(x) <= 2"], None, [2, 1]),
         (
