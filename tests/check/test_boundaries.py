@@ -6,16 +6,18 @@ import pytest
 from flint import fmpq
 
 import exactfr
-from exactfr.arith.bound import finite
-from exactfr.check.certificate import Certificate, Query
+from exactfr.arith.bound import INFINITY, finite
+from exactfr.check.certificate import DIGITS, MAX_DIGITS, Certificate, Optimum, Query
+from exactfr.check.conic import user_bounds
 from exactfr.check.copositive.certificate import MatrixProof
+from exactfr.check.encoding import decode, encode
 from exactfr.check.query import judge
 from exactfr.check.replay import replay
 from exactfr.check.side import Member
 from exactfr.check.value import Enclosure
 from exactfr.errors import RejectedError
 from exactfr.model.copositive_build import symmetric_matrix
-from tests.check.helpers import CORNER, CORNER_POINT, side
+from tests.check.helpers import CORNER, CORNER_POINT, HYPERBOLA, HYPERBOLA_POINT, side
 
 
 def test_the_kind_and_the_sides_must_be_the_problems():
@@ -56,3 +58,16 @@ def test_an_irrational_bound_is_the_value_only_if_both_bounds_are_it():
 
     assert value(point=None, recession=None).algebraic is None
     assert 0 < 2 - value(digits=40).lower ** 2 < 1e-38
+
+
+def test_the_digits_have_limits_and_are_stored():
+    certificate = Certificate({"primal": side(optimum=Optimum(digits=MAX_DIGITS))})
+    assert decode(encode(certificate)) == certificate
+    for digits in (DIGITS - 1, MAX_DIGITS + 1):
+        with pytest.raises(ValueError, match="digits"):
+            Optimum(digits=digits)
+
+
+def test_a_point_bounds_the_value_without_an_optimum():
+    found = replay(HYPERBOLA, Certificate({"primal": side(point=HYPERBOLA_POINT)}))["primal"]
+    assert user_bounds(HYPERBOLA, "inequality", found) == (-INFINITY, finite(fmpq(2)), None)

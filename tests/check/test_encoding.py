@@ -7,9 +7,11 @@ import pytest
 from flint import fmpq
 
 from exactfr.arith.definite import Factor, Gram
+from exactfr.arith.subspace import Subspace
 from exactfr.check.certificate import Certificate, Optimum
 from exactfr.check.encoding import decode, encode
 from exactfr.check.replay import replay
+from exactfr.check.stored import write_rows
 from exactfr.errors import RejectedError
 from tests.check.helpers import (
     CORNER,
@@ -68,6 +70,17 @@ def test_long_numbers_survive_a_round_trip():
     assert written[1] == ["-9007199254740993", "9007199254740992"]
 
 
+def test_a_row_is_text_just_if_an_entry_is_too_long_for_a_double():
+    edge = 2**53
+    assert write_rows([[edge, -edge], [0, edge + 1]]) == [[edge, -edge], ["0", str(edge + 1)]]
+
+
+def test_only_some_pivots_may_have_tails():
+    plane = Subspace(3, (0, 1), {1: {2: fmpq(1)}})
+    certificate = Certificate({"primal": side(point=witness({}, plane))})
+    assert decode(encode(certificate)) == certificate
+
+
 def test_an_empty_side_differs_from_an_absent_one():
     assert decode(encode(Certificate({"dual": side()}))).sides == {"dual": side()}
 
@@ -102,7 +115,8 @@ def test_malformed_text(reason, text):
         ("unknown key 'problem'", {"problem": {}}),
         ("unknown key 'both'", {"claims": {"both": {}}}),
         ("expected an object", {"primal": []}),
-        ("expected a list", {"primal": {"steps": {}}}),
+        ("expected an object", {"primal": 1}),
+        ("expected a list, found a list or object", {"primal": {"steps": {}}}),
         ("expected an object", {"primal": {"query": {}}}),
         ("exact number", {"primal": {"optimum": {"level": {}}}}),
         *(("exact number", {"snap": text}) for text in (1, "0.5", "1/0", "1/-2", "1e9", "1\n", "\u0663", "")),

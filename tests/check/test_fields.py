@@ -88,6 +88,17 @@ def test_coefficients_must_be_a_proper_remainder(number):
         decode(json.dumps(document))
 
 
+def test_a_side_is_stored_in_the_largest_of_its_fields():
+    def holding(*numbers):
+        return Certificate({"primal": side(point=Witness(dict(enumerate(numbers)), ()))})
+
+    quartic, square = tuple(map(fmpq, (-2, 0, 0, 0, 1))), tuple(map(fmpq, (0, 0, 1)))
+    fourth = NumberField(quartic, fmpq(118, 100), fmpq(119, 100), (ROOT.field, square)).generator
+    assert decode(encode(holding(ROOT, fourth))) == holding(ROOT, fourth)
+    with pytest.raises(ValueError, match="one number field"):
+        encode(holding(ROOT, replace(fourth.field, subfield=None).generator))
+
+
 def test_coefficients_need_a_field():
     document = stored()
     del document["primal"]["field"]

@@ -11,7 +11,7 @@ from exactfr.arith.number_field import NumberField
 from exactfr.check.copositive.certificate import Function, Leaf, MatrixProof, Member, Optimum, ProgramProof
 from exactfr.check.copositive.matrix import check_matrix, is_index, is_semidefinite, rivals
 from exactfr.check.copositive.program import check_program
-from exactfr.check.copositive.steps import Equations
+from exactfr.check.copositive.steps import Equations, form_of
 from exactfr.errors import RejectedError
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.model.copositive_build import symmetric_matrix
@@ -47,6 +47,8 @@ def test_a_minimal_zero_has_a_kernel_of_its_own(read):
     assert check_matrix(read(rows), proof).status == "boundary"
     with pytest.raises(RejectedError, match="not minimal"):
         check_matrix(read([[1, -1, 0], [-1, 1, 0], [0, 0, 0]]), MatrixProof(zeros=(vector(1, 1, 1),)))
+    with pytest.raises(RejectedError, match="not minimal"):
+        check_matrix(read([[0, 0, 1], [0, 0, 0], [1, 0, 0]]), MatrixProof(zeros=(vector(1, 1),)))
     with pytest.raises(RejectedError, match="must have"):
         check_matrix(read([[1]]), MatrixProof(zeros=(vector(1),)))
 
@@ -117,6 +119,11 @@ def test_a_term_must_fit(wrong):
     assert check_program(PARABOLA, ProgramProof(optimum=Optimum(multiplier=(term(1, row=0, block=1),))))
     with pytest.raises(RejectedError, match="a term"):
         check_program(PARABOLA, ProgramProof(optimum=Optimum(multiplier=(wrong,))))
+
+
+def test_a_linear_block_has_no_index():
+    with pytest.raises(RejectedError, match="does not fit"):
+        form_of(PARABOLA, Function(1, vector(1), 0))
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,8 @@ def test_each_way_to_judge_a_query():
     floor = SmoothCertificate((), point={}, optimum=Optimum((Minorant({}),)))
     at_zero = altered(line, multiplier={}, floor=floor, query=Examination({}, {}))
     assert at_zero.is_query_optimal is True
-    assert altered("abs(x) + 2*x", query=Examination({})).is_query_optimal is False
+    falling = QuadraticWitnesses(point=Quotient({}, fmpq(1)), ray=form(-1))
+    assert stated(model("x + pos(y)"), quadratic=falling, query=Examination({}))["point"]["optimal"] is False
     assert stated(model(line, "x <= 0"), query=Examination(form(1)))["point"]["optimal"] is False
     assert stated(model(line), query=Examination({}, {}))["point"]["optimal"] is None
 

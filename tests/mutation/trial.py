@@ -38,7 +38,10 @@ class Trial:
         # A survivor would pay for every example of a property.
         self.items = [item for item in session.items if not item.get_closest_marker("hypothesis")]
         for number in range(len(self.items)):
-            self._trace(number)
+            try:
+                self._trace(number)
+            except (Exception, pytest.fail.Exception) as error:
+                raise session.Failed(f"{self.items[number].nodeid} fails with no mutant") from error
         gc.unfreeze()
         functions, kills = live_functions(), defaultdict(Counter)
         # Otherwise a child's first collection would copy the whole heap.

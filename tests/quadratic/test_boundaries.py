@@ -1,14 +1,17 @@
 """Findings on the very edge of a rule, where a slightly different rule would say something else."""
 
 import pytest
+from flint import fmpq
 
-from exactfr import RejectedError, quadratic_program
+from exactfr import InputError, RejectedError, quadratic_program
 from exactfr.arith.definite import Factor
 from exactfr.arith.quotient import Quotient
 from exactfr.check.certificate import Certificate
 from exactfr.check.quadratic.certificate import Block, Semidefinite, Square, Witnesses
 from exactfr.check.quadratic.claims import summary
+from exactfr.check.quadratic.encoding import read_side
 from exactfr.check.replay import replay
+from exactfr.limits import FILL
 from tests.quadratic.test_rules import point, vector
 
 CONVEX = Semidefinite()
@@ -20,7 +23,7 @@ OPEN = quadratic_program([-1])
 
 
 def claims(problem, **sides):
-    witnesses = {name: Witnesses(valued=True, **fields) for name, fields in sides.items()}
+    witnesses = {name: Witnesses(**{"valued": True, **fields}) for name, fields in sides.items()}
     findings = replay(problem, Certificate(witnesses, kind="quadratic"))
     return {name: summary(problem, name, finding) for name, finding in findings.items()}
 
@@ -50,10 +53,66 @@ def test_infinite_values_of_the_dual():
     assert value(claims(EMPTY, dual={"point": point(), "ray": vector(-1)})["dual"]) == ("inf", "inf", False)
 
 
+def test_a_ray_makes_the_value_infinite_whatever_the_curvature():
+    saddle = quadratic_program([-1, 0], Q=[[0, 0], [0, -1]])
+    primal = {"point": point(), "ray": vector(-1), "negative": vector(0, 1)}
+    found = claims(saddle, primal=primal, dual={})
+    assert (value(found["primal"]), found["dual"]["value"]) == (("-inf", "-inf", False), None)
+
+
+def test_a_finite_value_is_stated_only_if_it_is_asked_for_and_may_be_convex():
+    assert claims(BOWL, primal={"point": point(1), "valued": False})["primal"]["value"] is None
+    assert claims(HILL, primal={"point": point(1), "negative": vector(1)})["primal"]["value"] is None
+
+
+def test_a_maximum_is_stated_in_its_own_sense():
+    problem = quadratic_program([-1], bounds=(1, None), maximize=True)
+    found = claims(problem, primal={"point": point(2), "multiplier": point()})
+    assert value(found["primal"]) == ("-2", "-1", None)
+
+
 def test_crossed_limits_need_no_witness():
-    assert (
-        claims(quadratic_program([0], bounds=(1, 0)), primal={})["primal"]["status"] == "strongly_infeasible"
+    crossed = quadratic_program([0, -1], bounds=[(1, 0), (0, None)])
+    found = claims(crossed, primal={}, dual={"farkas": vector(0, -1)})
+    assert found["primal"]["status"] == "strongly_infeasible"
+    assert found["primal"]["conflict"] == [{"column": "x1", "side": side} for side in ("lower", "upper")]
+    assert found["dual"]["conflict"] == [{"column": "x2", "side": "lower"}]
+
+
+def face(claim):
+    return claim["steps"], [tuple(block.values()) for block in claim["face"]]
+
+
+def test_a_conflict_names_its_rows_and_then_its_columns():
+    problem = quadratic_program([0], A_eq=[[1]], b_eq=[2], bounds=(0, 1))
+    found = claims(problem, primal={"farkas": vector(1)})["primal"]
+    assert found["conflict"] == [{"row": "r1", "side": "equal"}, {"column": "x1", "side": "upper"}]
+    assert face(found) == (1, [("zero", 1, 0), ("nonnegative", 2, 0)])
+
+
+@pytest.mark.parametrize(("bounds", "side"), [((None, 0), "upper"), ((None, None), "free")])
+def test_a_conflict_of_the_dual_names_the_limit_that_is_priced(bounds, side):
+    found = claims(quadratic_program([1], bounds=bounds), dual={"farkas": vector(1)})["dual"]
+    assert found["conflict"] == [{"column": "x1", "side": side}]
+
+
+def test_a_stated_equation_is_not_an_implicit_one():
+    problem = quadratic_program([0, 0], A_eq=[[1, 0]], b_eq=[0])
+    found = claims(
+        problem, primal={"point": point(), "exposing": vector(-1), "inward": vector(0, 1)}, dual={}
     )
+    assert found["primal"]["implicit_equalities"] == [{"column": "x1", "side": "lower"}]
+    assert face(found["primal"]) == (1, [("zero", 1, 0), ("nonnegative", 2, 1)])
+    assert face(found["dual"]) == (0, [("free", 1, 1), ("nonnegative", 2, 2)])
+
+
+@pytest.mark.parametrize(
+    ("proof", "query", "classical"),
+    [(CONVEX, 1, True), (CONVEX, 2, False), (None, 2, None), (None, 0, False)],
+)
+def test_only_convexity_ties_a_feasible_points_multiplier_to_its_optimality(proof, query, classical):
+    fields = {"point": point(1), "multiplier": point(1), "query": point(query), "semidefinite": proof}
+    assert claims(BOWL, primal=fields)["primal"]["point"]["classical_multiplier"] is classical
 
 
 @pytest.mark.parametrize(
@@ -112,3 +171,20 @@ def test_proofs_of_convexity_that_only_just_hold():
 def test_proofs_of_convexity_that_only_just_fail(rows, proof):
     with pytest.raises(RejectedError):
         convex(rows, **proof)
+
+
+def test_what_is_written_pays_for_the_entries_that_a_square_fills(monkeypatch):
+    """The square fills 25 entries, and pays for 20 with the five of Q and its own five."""
+    rows = [[8 * (i == j) for j in range(5)] for i in range(5)]
+    squares = (Square(fmpq(1), vector(1, 1, 1, 1, 1)),)
+    monkeypatch.setenv(FILL.variable, "5")
+    assert convex(rows, squares=squares)
+    monkeypatch.setenv(FILL.variable, "4")
+    with pytest.raises(InputError, match=FILL.variable):
+        convex(rows, squares=squares)
+
+
+def test_a_stored_side_is_valued_only_if_it_says_so():
+    assert read_side({}) == Witnesses(valued=False)
+    with pytest.raises(ValueError, match="true or false"):
+        read_side({"valued": 1})

@@ -1,5 +1,7 @@
 """Findings on the very edge of a rule, where a slightly different rule would say something else."""
 
+from dataclasses import replace
+
 import pytest
 from flint import arb, ctx, fmpq
 
@@ -8,9 +10,9 @@ from exactfr.check.smooth.certificate import OBJECTIVE, Constancy, Minorant, Opt
 from exactfr.check.smooth.constancy import check_constancy, constancy_space
 from exactfr.check.smooth.convexity import check_convexity, on_equations, second_derivative
 from exactfr.check.smooth.feasibility import check_chain, is_robust
-from exactfr.check.smooth.minorant import check_minorant, lagrangian
+from exactfr.check.smooth.minorant import check_minorant, lagrangian, smoothed
 from exactfr.check.smooth.points import Probe, enclosure_of, is_definite, require_feasible, require_interior
-from exactfr.check.smooth.program import bilinear
+from exactfr.check.smooth.program import bilinear, compressed
 from exactfr.errors import RejectedError
 from exactfr.model.smooth.calculus import EXACT, value_at
 from exactfr.model.smooth.translation import read_constant
@@ -30,6 +32,7 @@ def program(goal, *constraints):
 def test_equations_are_solved():
     line = program("exp(x)", "x + 2*y == 3")
     assert (line.full_point(at(0, 2)), line.full_direction(at(0, 2))) == ([-1, 2], [-4, 2])
+    assert line.free == [1]
     assert program("exp(x)").full_direction({}) == [0, 0]
     assert program("exp(x)", "x == y", "x == y + 1") is None
 
@@ -45,12 +48,23 @@ def test_a_bilinear_form_reads_both_triangles():
     assert bilinear(program("0", MATRIX).blocks[0], at(0, 2), at(3)) == function("-6*y")
 
 
+def test_a_compressed_block_stays_sparse():
+    block = program("0", "psd([[1 - x^2, 0], [0, y]])").blocks[0]
+    assert compressed(block, [at(0, 1), at(1)]).entries.keys() == {(0, 0), (1, 1)}
+
+
+def test_a_new_row_takes_the_next_number():
+    assert list(program("0").with_row(function("x")).with_row(function("y")).blocks) == [0, 1]
+
+
 @pytest.mark.parametrize(
     ("constraint", "point", "place"),
     [
         (MATRIX, at(0, -1), "inside"),
         (MATRIX, at(0, -2), "outside"),
         (MATRIX, at(1), "boundary"),
+        (MATRIX, {1: HIDDEN_ZERO}, "inside"),
+        ("psd([[y, 0], [0, -x^2]])", {0: fmpq(1), 1: HIDDEN_ZERO}, "outside"),
         ("psd([[1 - x^2, y], [y, 1]])", at(0, -1), "boundary"),
         ("exp(x) <= 2 + y", {0: LOG2, 1: read_constant("exp(-60)")}, "inside"),
     ],
@@ -74,6 +88,11 @@ def test_the_edge_of_an_open_domain_is_only_in_the_closure():
     with pytest.raises(RejectedError):
         require_feasible(program("1/x"), {})
     require_interior(program("1/x"), at(1))
+
+
+def test_the_objective_must_be_defined_at_an_interior_point():
+    with pytest.raises(ArithmeticError):
+        require_interior(replace(program("1/x"), blocks={}), {})
 
 
 @pytest.mark.parametrize("place", [(1, 0), (0, 2), (0.0, 0)])
@@ -105,6 +124,11 @@ def test_minorants_that_only_just_fail(cause, goal, witness):
         check_minorant(program(goal, "x >= 0"), function(goal), witness)
 
 
+def test_smoothing_rounds_only_the_tip_of_a_norm():
+    rounded = smoothed(function("3*sqrt(x^2 + y^2) + sqrt(x^2 + 1)"), fmpq(-2))
+    assert rounded == function("3*sqrt(x^2 + y^2 + 4) + sqrt(x^2 + 1) - 6")
+
+
 def test_a_strict_fall_is_kept_along_later_rays():
     assert check_minorant(program("0"), function("exp(-x)"), Minorant({}, (at(1), at(0, 1)))).is_strict
 
@@ -122,6 +146,10 @@ def test_a_step_fixes_the_leaves_at_its_point():
 
 def test_an_open_domain_cannot_be_tight():
     assert check_chain(program("0*log(x)", "x <= 0"), [Minorant(weights(1, 1))]).is_empty
+
+
+def test_a_step_may_fix_a_variable_outside_a_domain():
+    assert check_chain(program("-log(x)", "x^2 <= 0"), [Minorant(weights(1))]).is_empty
 
 
 def test_a_step_must_be_positive_to_prove_emptiness():
@@ -147,7 +175,7 @@ def test_the_constancy_space_needs_strictly_convex_terms(text, count):
 ALONG_X = Constancy((at(1),), (at(1), at(2)))
 
 
-@pytest.mark.parametrize("text", ["1/x - log(x)", "x^2 + x^(-1/2)", "sqrt(1 + x^2) + 1/x"])
+@pytest.mark.parametrize("text", ["1/x - log(x)", "x^2 + x^(-1/2)", "sqrt(1 + x^2) + 1/x", "x*log(x)"])
 def test_analytic_functions_of_one_form(text):
     assert check_constancy(function(text), ALONG_X) == (function(text), function("0"))
 
@@ -168,7 +196,8 @@ def test_constancy_that_only_just_fails(text, witness):
 
 def test_a_fixed_slope_is_split_off():
     assert check_constancy(function("x^4 + 3*y"), ALONG_X) == (function("x^4"), function("3*y"))
-    assert check_constancy(function("x^4"), ALONG_X) == (function("x^4"), function("0"))
+    across = Constancy((at(1, 1),), ALONG_X.points)
+    assert check_constancy(function("(x + y)^4"), across) == (function("(x + y)^4"), function("0"))
     assert check_constancy(function("3*y"), Constancy((), ({},))) == (function("0"), function("3*y"))
 
 
@@ -208,6 +237,17 @@ def test_when_a_part_is_strictly_convex(region, constancy, is_strict):
     assert atom.is_strict is is_strict
 
 
+def test_a_part_that_is_affine_leaves_no_atom():
+    start = program("(x + 1)^3 - x^3 - 3*x^2")
+    part = Part(OBJECTIVE, tuple(range(len(start.objective.terms))), constancy=Constancy((), ({},)))
+    assert check_convexity(start, [part]).program.objective == function("3*x + 1")
+
+
+def test_a_constant_factor_has_no_derivative():
+    block, x, along = program("0", "log(2)*x^4 <= 1").blocks[0], symbol(0), symbol(2)
+    assert second_derivative(block, 2) == 12 * LOG2 * x * x * along * along
+
+
 def test_the_convexity_of_a_matrix():
     coupled = program("0", "psd([[1 - x^2, -x*y], [-x*y, 1 - y^2]])")
     v, w, dx, dy = map(symbol, (4, 5, 2, 3))
@@ -239,11 +279,6 @@ def test_the_fixed_slope_of_a_part_is_kept():
     assert value_at(found, at(2, 5), EXACT) == 20
 
 
-def test_a_matrix_with_one_bad_diagonal_entry_is_outside_without_exact_algebra():
-    block = program("0", "psd([[-x^2, 0], [0, y]])").blocks[0]
-    assert Probe({0: fmpq(1), 1: HIDDEN_ZERO}).place(block) == "outside"
-
-
 def test_a_level_that_cannot_be_decided_is_not_reached():
     assert not Probe({0: HIDDEN_ZERO}).reaches(function("x"), fmpq(0))
 
@@ -252,7 +287,8 @@ def test_the_precision_grows_with_the_point():
     point = at(fmpq(1, 2**300), 1)
     with ctx.workprec(64):
         lower, _ = Probe(point).enclosure(function("exp(x) - 1 + x*y"))
-    assert lower.number > 0
+        place = Probe(point).place(program("0", "exp(x) <= 1").blocks[0])
+    assert lower.number > 0 and place == "outside"
 
 
 def test_a_tight_matrix_must_become_affine_in_every_entry():

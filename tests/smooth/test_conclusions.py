@@ -8,7 +8,8 @@ from flint import fmpq
 from exactfr.arith import symbolic
 from exactfr.arith.bound import finite
 from exactfr.check.smooth.attainment import check_cage, delicate_blocks, is_coercive
-from exactfr.check.smooth.certificate import Approach, Cage, Curve, Minorant, Optimum
+from exactfr.check.smooth.certificate import Approach, Cage, Curve, Minorant, Optimum, Part
+from exactfr.check.smooth.convexity import on_equations
 from exactfr.check.smooth.curve import check_curve, is_termwise_positive
 from exactfr.check.smooth.minorant import check_minorant
 from exactfr.check.smooth.recession import relax
@@ -44,12 +45,13 @@ def test_blocks_that_a_ray_makes_delicate():
 
     assert delicate("0", "exp(-x) <= y", at(1), at(1)) == [None]
     assert delicate("y^2", "sqrt(x*y) >= 1", at(1), at(1)) == ["closed"]
+    assert delicate("1/(x*y)", "y <= 1", at(1)) == ["open"]
     assert delicate("-sqrt(y)", "x >= 0", at(1)) == []
     assert delicate("y^2", "sqrt(x*y) >= 1", {}) == []
 
 
 def test_a_cage_has_a_wall_on_each_side_of_each_form():
-    limit = program("(x - 3)^2 + (y - 2)^2", "x - y >= -2", "y >= 1")
+    limit = program("(x - 3)^2 + (y - 2)^2", "x - y >= -2", "y <= 3")
     steps = [replace(relax(limit, {}), courses={0: "asymptotic", 1: "asymptotic"})]
     tangents = (at(2), at(0, 2), at(-2, -2))
     floor = Minorant(weights("1/9", "1/9"), point=at(3, 2), offsets=tangents)
@@ -66,10 +68,20 @@ def test_a_cage_has_a_wall_on_each_side_of_each_form():
             check_cage(limit, steps, replace(cage, level=level), finite(fmpq(upper)))
 
 
+def test_a_wall_that_is_too_far_to_write_leaves_the_cage_open():
+    limit = program("x^2", "x <= 1", "x >= -exp(10^7)")
+    steps = [replace(relax(limit, {}), courses={0: "asymptotic", 1: "constant"})]
+    walls = (Minorant(weights(0, 1)), Minorant(weights(0, 0, 1), point=at("1/2")))
+    cage = Cage(fmpq(1, 4), Minorant(weights(1, 1), offsets=AROUND), walls)
+    with pytest.raises(RejectedError, match="open side"):
+        check_cage(limit, steps, cage, finite(fmpq(0)))
+
+
 @pytest.mark.parametrize(
     ("value", "positive"),
     [
         (fmpq(0), False),
+        (symbolic.log(T), False),
         (symbolic.log(T + 2), True),
         (symbolic.log(T + fmpq(1, 2)), False),
         (symbolic.power(T + 1, fmpq(1, 2)), True),
@@ -100,6 +112,12 @@ def test_curves_that_only_just_fail(cause, limit, changes, rays):
         check_curve(limit, replace(MIDDLE, **changes), [relax(limit, ray) for ray in rays])
 
 
+def test_a_written_zero_of_the_normal_hides_no_slope():
+    limit = on_equations(read(["x", "y", "z"], [], "z - x", None, LITERALLY))
+    with pytest.raises(RejectedError, match="does not minimise"):
+        check_curve(limit, replace(MIDDLE, normal={1: fmpq(0), 0: fmpq(1)}), [relax(limit, at(1))])
+
+
 def test_the_barrier_has_the_weight_one_over_t():
     limit = program("y - x", "y >= 0")
     assert check_curve(limit, replace(MIDDLE, coordinates={0: "t", 1: "1/t"}), [relax(limit, at(1))])
@@ -124,7 +142,8 @@ def test_before_convexity_is_looked_at():
 @pytest.mark.parametrize(
     ("constraints", "step", "ranks"),
     [
-        (["psd([[1, y], [y, 1 - y^2]])", "norm(x, y) <= 1 - x^2", "log(x + 1) >= -1"], None, [2, 2, 1]),
+        (["psd([[1, y], [y, 1 - y^2]])", "norm(x, y) <= 1 - x^2", "log(x + 2) >= -1"], None, [2, 2, 1]),
+        (["sqrt(x^2 + y^2) <= 1", "0 <= y <= 0 <= 1 <= 2"], weights(0, 1, 1), [1, 2]),
         (["psd([[1, y], [y, -x^2]])"], {0: {(1, 1): fmpq(1)}}, [1]),
         (["norm(x, y) <= 1", "exp(x) <= 2"], None, [2, 1]),
         (
@@ -138,6 +157,36 @@ def test_the_ranks_of_a_face(constraints, step, ranks):
     steps = () if step is None else (Minorant(step),)
     found = proved(model("-log(x + 1)", *constraints), steps=steps)
     assert ([block["rank"] for block in found["face"]], found["steps"]) == (ranks, len(steps))
+
+
+def test_clashing_equations_make_the_value_infinite():
+    found = proved(model("x^2", "x == 0", "x == 1"), optimum=Optimum())
+    assert found["status"] == "strongly_infeasible" and "point" not in found
+    assert found["value"] == {"lower": "inf", "upper": "inf", "attained": False}
+
+
+def test_an_assumption_on_a_matrix_names_its_constraint():
+    label = "psd([[1 - x^2, -x*y], [-x*y, 1 - y^2]])"
+    found = proved(model("0", label), parts=(Part(0),))
+    assert found["assumptions"] == [f"the matrix of {label} is concave on its domain"]
+
+
+def test_the_digits_of_a_claim_are_fewer_than_those_of_the_balls():
+    problem = read(["x"], [], None, "exp(1) - x^4", LITERALLY)
+    value = proved(problem, point={}, optimum=Optimum((Minorant({}),)), bits=64)["value"]
+    assert fmpq(value["upper"]) - fmpq(value["lower"]) == fmpq(1, 10**9) and value["exact"] == "exp(1)"
+
+
+def test_an_objective_that_is_too_large_to_write_gives_no_upper_bound():
+    optimum = Optimum((Minorant({}, (at(-1),)),))
+    value = proved(model("exp(x)"), point=at(10**7), optimum=optimum)["value"]
+    assert (value["lower"], value["upper"]) == ("0", "inf")
+
+
+def test_an_optimal_point_after_a_step_may_lack_a_multiplier():
+    step, bound = Minorant(weights(1)), Minorant({})
+    found = proved(model("x", "x^2 <= 0"), steps=(step,), point={}, optimum=Optimum((bound,)), query={})
+    assert found["point"] == {"feasible": True, "optimal": True, "classical_multiplier": None}
 
 
 def test_a_maximum_is_stated_in_its_own_sense():
@@ -169,8 +218,10 @@ def test_a_limit_may_touch_an_open_domain():
 
 
 def test_a_ray_that_is_not_strict_proves_no_attainment():
-    optimum = Optimum(approach=Approach((at(1),)))
-    assert check_value(program("sqrt(x^2 + y^2) - x"), optimum, [at(0, 1)]).attained is None
+    """Along x the objective falls to 0 and never reaches it, yet its limit is constant."""
+    optimum = Optimum(approach=Approach((at(1),)), cage=Cage(fmpq(2), Minorant({}), ()))
+    objective = program("sqrt(x^2 + y^2) + sqrt(x^2 + (y - 1)^2) - 2*x")
+    assert check_value(objective, optimum, [{}]).attained is None
 
 
 def test_an_escape_keeps_to_the_domains():
@@ -180,3 +231,12 @@ def test_an_escape_keeps_to_the_domains():
 
     assert attained(["exp(-x) <= y", "0*log(y + 1) <= 1"], at(0, -1)) is False
     assert attained(["exp(-x) <= y", "exp(-x) <= 1"], at(0, -1)) is False
+
+
+def test_an_escape_keeps_to_the_domains_of_the_rows_that_it_breaks():
+    rays, limit = (at(1),), program("y", "log(y - exp(-x)) >= 0")
+    bound = Minorant(weights(1), rays, at(0, 1))
+    optimum = Optimum((bound,), approach=Approach(rays), escape=at(0, "1/2"))
+    assert check_value(limit, optimum, [at(0, 3)]).attained is False
+    with pytest.raises(ArithmeticError, match="outside the domain"):
+        check_value(limit, replace(optimum, escape=at(0, -1)), [at(0, 3)])

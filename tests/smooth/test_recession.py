@@ -21,7 +21,9 @@ def relaxed(ray, *constraints, goal="0"):
     ("text", "ray", "slope", "rest"),
     [
         ("y^2 + x", (2,), 2, "y^2 + x"),
+        ("y*log(y) + x", (2,), 2, "y*log(y) + x"),
         ("exp(exp(-x) + y)", (1,), 0, "exp(y)"),
+        ("exp(exp(-x) + exp(y))", (1,), 0, "exp(exp(y))"),
         ("-log(y - exp(-x))", (1,), 0, "-log(y)"),
         ("1/(y - exp(-x))", (1,), 0, "1/y"),
         ("1/x", (1,), 0, "0"),
@@ -49,6 +51,8 @@ def test_trends(text, ray, slope, rest):
         ("x^2", (1,)),
         ("x^3", (-1,)),
         ("x*y", (1,)),
+        ("-x^(2/3)*y^(2/3)", (1, 1)),
+        ("exp(-exp(-x))", (1,)),
         ("1/(x*y)", (1, -1)),
         ("-sqrt(x*y)", (1, -1)),
         ("x^2/y", (1,)),
@@ -102,6 +106,11 @@ def test_matrices_that_may_leave_the_cone(constraint):
         relaxed((1,), constraint)
 
 
+def test_a_factor_needs_only_one_coefficient_that_is_not_zero():
+    nothing = "y/(1 + exp(1)) + y*exp(1)/(1 + exp(1)) - y"
+    assert recede(function(f"-sqrt(x + {nothing})*sqrt(y)"), at(1))[0] == "unbounded"
+
+
 def test_an_unbounded_objective_leaves_zero():
     assert relaxed((1,), goal="y^2 - x").program.objective == function("0")
 
@@ -123,6 +132,8 @@ def test_whether_a_product_moves(goal, moves):
         ("0", ["1/x <= 1"], 0),
         ("-sqrt(x)", [], 0),
         ("x*log(x)", [], 0),
+        ("x*log(x) + 0*log(x)", [], 1),
+        ("0", ["psd([[log(x), y], [y, 1]])"], 1),
         ("x^2/y", [], 1),
         ("y^2/x - sqrt(x)", [], 1),
         ("log(x)", [], 1),

@@ -160,11 +160,10 @@ def _closes(
     if leaf.rule == "zero":
         return frozenset(u) in zeros
     image = matrix.times(u)
-    least, most = min(u.values()), max(u.values())
     if leaf.rule == "concave":
-        return least < 0 < most and dot(u, image) <= 0
+        return min(u.values()) < 0 < max(u.values()) and dot(u, image) <= 0
     if any(value < 0 and k in allowed for k, value in image.items()):
         return False
     if leaf.rule == "descent":
-        return most > 0 and dot(u, image) > 0
+        return dot(u, image) > 0
     return leaf.rule == "kernel" and semidefinite and not held.isdisjoint(image)

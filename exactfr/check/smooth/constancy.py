@@ -43,7 +43,7 @@ def check_constancy(function: Function, witness: Constancy) -> tuple[Function, F
         for point in witness.points
     )
     changes = [[other.get(j, arb(0)) - first.get(j, arb(0)) for j in span.rows] for other in others]
-    if not changes or abs(arb_mat(changes).det()) > 0:
+    if abs(arb_mat(changes).det()) > 0:
         return curved, linear
     raise RejectedError("the gradients do not show that the constancy space is no larger")
 
@@ -65,6 +65,6 @@ def _separated(function: Function, span: Echelon) -> tuple[Function, Function]:
 
 
 def _is_analytic(function: Function) -> bool:
-    """Only a positive fractional power is defined at a point where it is not analytic."""
+    """Only a positive fractional power can fail to be analytic strictly inside the domain."""
     roots = (atom for atom in function.atoms() if atom.exponent > 0 and atom.exponent.q != 1)
     return all(is_positive(atom.argument) for atom in roots)

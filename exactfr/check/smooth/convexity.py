@@ -105,11 +105,11 @@ def _scalar(program: Program, block: Block, parts: Sequence[Part], assumptions: 
 def _matrix(program: Program, block: Block, parts: Sequence[Part], assumptions: list[Assumption]) -> Block:
     if len(parts) > 1 or any(part.terms or part.region or part.constancy for part in parts):
         raise RejectedError("a matrix takes one part, with nothing but squares")
-    if parts and parts[0].squares is None:
-        assumptions.append(Assumption(block, ()))
-        return block
-    if parts:
-        _check_squares(second_derivative(quadratic_part(block), program.count), parts[0].squares or (), {})
+    for part in parts:
+        if part.squares is None:
+            assumptions.append(Assumption(block, ()))
+            return block
+        _check_squares(second_derivative(quadratic_part(block), program.count), part.squares, {})
     if any(not parts or atom_degree(atom) != 2 for atom in misfits(block)):
         raise RejectedError("its convexity is neither shown nor assumed")
     return block

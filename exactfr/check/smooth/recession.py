@@ -47,9 +47,9 @@ def trend(function: Function, ray: Form) -> Trend:
             limits.append((coefficient, rest))
         else:
             infinities.add(rest * sign(coefficient))
-    return total(slopes), combine(limits) if not infinities else min(infinities) if len(
-        infinities
-    ) == 1 else 0
+    if not infinities:
+        return total(slopes), combine(limits)
+    return total(slopes), infinities.pop() if len(infinities) == 1 else 0
 
 
 def _end(found: Trend) -> Rest:
@@ -61,7 +61,7 @@ def _atom_trend(atom: Atom, ray: Form) -> Trend:
     argument = atom.argument
     if atom.kind == "product" and (found := factors(atom)) and bend(atom):
         return _monomial_trend(*found, ray)
-    if atom.kind in ("exp", "log", "power") and bend(atom):
+    if bend(atom):
         if atom.kind == "log" and (parts := exponents(argument)):
             return _largest([(coefficient, trend(part, ray)) for coefficient, part in parts])
         if is_norm(atom):
@@ -177,7 +177,7 @@ def _relax_matrix(block: Block, ray: Form) -> tuple[Course, Block | None, list[F
     limit = replace(block, entries=rests)
     if not squares:
         return "nonincreasing" if is_moving else "constant", limit, frame
-    return "unbounded", compressed(limit, frame) if frame else None, frame
+    return "unbounded", compressed(limit, frame), frame
 
 
 def _is_idle(block: Block) -> bool:

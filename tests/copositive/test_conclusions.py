@@ -1,0 +1,78 @@
+"""What the claims of matrices and programs state, for certificates that are written out."""
+
+import pytest
+from flint import fmpq
+
+import exactfr
+from exactfr.arith.bound import INFINITY, finite
+from exactfr.check.copositive import matrix_claims
+from exactfr.check.copositive.certificate import Function, MatrixProof, Member, Optimum, ProgramProof
+from exactfr.check.copositive.matrix import check_matrix
+from exactfr.check.copositive.program import check_program
+from exactfr.check.copositive.program_claims import summary, user_bounds
+from exactfr.model.copositive_build import symmetric_matrix
+from tests.copositive.test_boundaries import ROOT
+from tests.copositive.test_rules import BAD, INSIDE, PARABOLA, member, term, vector
+
+
+def stated(problem, **witnesses):
+    return summary(problem, "primal", check_program(problem, ProgramProof(**witnesses)))
+
+
+def test_a_matrix_that_is_not_copositive_has_no_list_of_zeros():
+    matrix = symmetric_matrix(BAD)
+    found = matrix_claims.summary(matrix, "primal", check_matrix(matrix, MatrixProof(vector(1, 1))))
+    assert (found["negative"], found["zeros"], found["complete"]) == (["1/2", "1/2"], None, None)
+
+
+def test_a_point_that_makes_nothing_tight_is_a_slater_point():
+    found = stated(PARABOLA, point=INSIDE)
+    assert (found["status"], found["slater_point"]) == ("strictly_feasible", ["0", "1"])
+
+
+def test_infinite_values_are_not_attained():
+    empty = exactfr.model([], ["copositive([[-1]])"])
+    found = stated(empty, steps=((term(1, (1,)),),), optimum=Optimum())
+    assert found["value"] == {"lower": "inf", "upper": "inf", "attained": False}
+    endless, one = exactfr.model(["x"], ["copositive([[x]])"], minimize="-x"), member([[1]], 1)
+    found = stated(endless, point=one, optimum=Optimum(ray=one))
+    assert found["value"] == {"lower": "-inf", "upper": "-inf", "attained": False}
+
+
+def test_a_maximum_is_stated_in_its_own_sense():
+    problem = exactfr.model(["x"], ["copositive([[3 - x]])"], maximize="x")
+    first = member([[2]], 1)
+    found = stated(problem, point=first, optimum=Optimum(member([[1]], 2), (term(1, (1,)),)))
+    assert found["value"] == {"lower": "2", "upper": "3", "attained": None}
+    alone = check_program(problem, ProgramProof(point=first))
+    assert user_bounds(problem, alone) == (finite(fmpq(1)), INFINITY, None)
+
+
+def test_an_irrational_bound_is_the_value_only_if_both_bounds_are_it():
+    problem = exactfr.model(["x"], ["copositive([[x, -2], [-2, 2*x]])"], minimize="x")
+    index = {0: ROOT, 1: fmpq(1)}
+    multiplier = ((fmpq(1, 4), Function(0, index)),)
+    edge = Member({0: ROOT}, (MatrixProof(zeros=(index,), semidefinite=True),))
+    assert "polynomial" not in stated(problem, optimum=Optimum(multiplier=multiplier))["value"]
+    value = stated(problem, point=edge, optimum=Optimum(multiplier=multiplier, digits=40))["value"]
+    assert value["polynomial"] == ["-2", "0", "1"] and 0 < 2 - fmpq(value["lower"]) ** 2 < fmpq(1, 10**38)
+
+
+# The index (1, 2, 0) is immobile, and so y = 0 and then z = 0.
+FLAT = exactfr.model(
+    ["x", "y", "z"], ["copositive([[4 + 4*x, -2, z], [-2, 1 - x, 0], [z, 0, 1]])", "0 <= y <= -z", "y <= 1"]
+)
+IMMOBILE = (term(1, (1, 2)),)
+
+
+@pytest.mark.parametrize(("method", "equal"), [("rlcop1", []), ("rlcop2", [0, 1]), ("rlcop3", [0, 1])])
+def test_an_immobile_index_makes_the_rows_of_its_support_equations(method, equal):
+    found = stated(FLAT, method=method, steps=(IMMOBILE,))
+    assert found["cone"] == [{"block": 0, "indices": [["1/3", "2/3", "0"]], "equal": [equal], "sigma": "1/3"}]
+
+
+def test_only_a_step_with_a_new_index_is_an_iteration():
+    rows = term(1, row=0, block=1), term(1, row=1, block=1), term(1, (1, 2), 2)
+    found = stated(FLAT, steps=(IMMOBILE, rows, (*rows, *IMMOBILE)))
+    assert (found["steps"], found["iterations"]) == (3, 2)
+    assert [block.get("rank") for block in found["face"]] == [None, 0, 1]
