@@ -10,6 +10,7 @@ from exactfr.arith.bound import INFINITY, finite
 from exactfr.arith.quotient import Quotient
 from exactfr.check.extended.certificate import Examination, Witnesses
 from exactfr.check.extended.claims import summary
+from exactfr.check.extended.encoding import read_side
 from exactfr.check.extended.finding import check_side
 from exactfr.check.extended.levels import Span, are_equal
 from exactfr.check.extended.point import Verdict, examine, needs_qualification
@@ -163,7 +164,7 @@ def test_each_way_to_judge_a_query():
     floor = SmoothCertificate((), point={}, optimum=Optimum((Minorant({}),)))
     at_zero = altered(line, multiplier={}, floor=floor, query=Examination({}, {}))
     assert at_zero.is_query_optimal is True
-    falling = QuadraticWitnesses(point=Quotient({}, fmpq(1)), ray=form(-1))
+    falling = QuadraticWitnesses(point=Quotient({}, fmpq(1)), ray=form(1))
     assert stated(model("x + pos(y)"), quadratic=falling, query=Examination({}))["point"]["optimal"] is False
     assert stated(model(line, "x <= 0"), query=Examination(form(1)))["point"]["optimal"] is False
     assert stated(model(line), query=Examination({}, {}))["point"]["optimal"] is None
@@ -194,12 +195,19 @@ def test_numbers_that_cannot_be_compared_are_not_equal():
     assert not are_equal(HIDDEN_ZERO, fmpq(0))
 
 
-@pytest.mark.parametrize(("start", "lower", "upper"), [(1, 4, 4), (2, 3, 4)])
+@pytest.mark.parametrize(("start", "lower", "upper"), [(1, 4, 4), (3, 0, 4)])
 def test_a_ceiling_encloses_theta(start, lower, upper):
     """At x = 2, theta is the maximum of 2p - p^2, which is 1."""
     ceiling = SmoothCertificate((), point=form(start), optimum=Optimum((Minorant({}, point=form(1)),)))
     found = examine(model("3 + theta([x], [p], p^2)"), Examination(form(2), ceiling=ceiling)).objective
     assert (found.lower.number, found.upper.number) == (lower, upper)
+    assert found.exact == (4 if lower == upper else None)
+
+
+def test_a_ceiling_needs_an_objective_that_can_be_written():
+    at = Examination(form(0, 10**7), ceiling=SmoothCertificate((), point={}, optimum=Optimum()))
+    with pytest.raises(RejectedError, match="too large"):
+        examine(model("exp(y) + theta([x], [p], p^2)"), at)
 
 
 def test_an_abnormal_multiplier_may_vanish_in_some_terms():
@@ -215,3 +223,17 @@ def test_an_abnormal_multiplier_may_vanish_in_some_terms():
 def test_subgradients_keep_a_strictly_convex_form_fixed():
     rows = Site(model("sum_squares(x)"), form(1)).subgradient_rows(y := form(2))
     assert holds(rows, y) and not holds(rows, form(1)) and not holds(rows, form(3))
+
+
+def test_a_norm_in_k_fixes_no_form_and_proves_no_multiplier_abnormal():
+    """Theta is the indicator of the unit disc. At (1, 0) its subgradients are the positive multiples of that."""
+    problem = model("theta([1 + x^2, y], [p, q], sqrt(p^2 + q^2))")
+    assert holds(Site(problem, {}).subgradient_rows(form(1)), form(2))
+    with pytest.raises(RejectedError, match="does not break"):
+        examine(problem, Examination({}, form(1), abnormal=form(-1)))
+
+
+@pytest.mark.parametrize(("cause", "stored"), [("true or false", {"valued": 1}), ("needs x", {"best": {}})])
+def test_malformed_witnesses(cause, stored):
+    with pytest.raises(ValueError, match=cause):
+        read_side(stored)

@@ -34,14 +34,14 @@ class Trial:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session):
         if session.testsfailed:
-            raise session.Failed("the tests cannot be collected")
+            pytest.exit("the tests cannot be collected", 1)
         # A survivor would pay for every example of a property.
         self.items = [item for item in session.items if not item.get_closest_marker("hypothesis")]
         for number in range(len(self.items)):
             try:
                 self._trace(number)
             except (Exception, pytest.fail.Exception) as error:
-                raise session.Failed(f"{self.items[number].nodeid} fails with no mutant") from error
+                pytest.exit(f"{self.items[number].nodeid} fails with no mutant: {error!r}", 1)
         gc.unfreeze()
         functions, kills = live_functions(), defaultdict(Counter)
         # Otherwise a child's first collection would copy the whole heap.
@@ -54,7 +54,7 @@ class Trial:
             killer = self._killer(functions[key], mutant.code(), order) if order else None
             if killer is not None and killer not in innocent:
                 if self._killer(functions[key], functions[key].__code__, [killer]) is not None:
-                    raise session.Failed(f"{self.items[killer].nodeid} fails in a child with no mutant")
+                    pytest.exit(f"{self.items[killer].nodeid} fails in a child with no mutant", 1)
                 innocent.add(killer)
             kills[key][killer] += 1
             self.report(mutant, None if killer is None else self.items[killer].nodeid)

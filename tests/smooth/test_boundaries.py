@@ -244,8 +244,8 @@ def test_a_part_that_is_affine_leaves_no_atom():
 
 
 def test_a_constant_factor_has_no_derivative():
-    block, x, along = program("0", "log(2)*x^4 <= 1").blocks[0], symbol(0), symbol(2)
-    assert second_derivative(block, 2) == 12 * LOG2 * x * x * along * along
+    block, x, along = program("0", "log(2)*x^4 <= 1").blocks[0], symbol(0), symbol(3)
+    assert second_derivative(block, 3) == 12 * LOG2 * x * x * along * along
 
 
 def test_the_convexity_of_a_matrix():

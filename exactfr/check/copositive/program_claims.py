@@ -50,7 +50,7 @@ def method_indices(program: CopositiveProgram, finding: ProgramFinding) -> dict[
 
 def iterations(finding: ProgramFinding) -> int:
     """The paper's m*: how many steps found new indices. The others only concern linear rows."""
-    return sum(any(f.index is not None and f.row is None for _, f in step) for step in finding.steps)
+    return sum(any(f.row is None for _, f in step) for step in finding.steps)
 
 
 def summary(program: CopositiveProgram, name: SideName, finding: ProgramFinding) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from exactfr.check.extended.levels import Span, span_of, without_assumptions
 from exactfr.check.extended.site import Site, recession_rows, require_multiplier
 from exactfr.check.extended.systems import combined, fitted, holds, hull
 from exactfr.check.smooth.certificate import SmoothCertificate
+from exactfr.check.smooth.points import enclosure_of
 from exactfr.errors import RejectedError
 from exactfr.model.extended.duality import lagrangian, over_x, over_y
 from exactfr.model.extended.problem import ExtendedProgram
@@ -72,12 +73,13 @@ def _ceiling(site: Site, certificate: SmoothCertificate | None) -> Span:
     if certificate is None:
         return Span()
     inside = span_of(without_assumptions(over_y(site.problem.theta, site.values), certificate))
-    own = Span.of(value_at(site.problem.objective, site.x, EXACT))
-    if inside.exact is not None and own.exact is not None:
-        return Span.of(own.exact - inside.exact)
-    if own.lower.infinite or own.upper.infinite:
+    own = value_at(site.problem.objective, site.x, EXACT)
+    if inside.exact is not None:
+        return Span.of(own - inside.exact)
+    lower, upper = enclosure_of(own)
+    if lower.infinite or upper.infinite:
         raise RejectedError("the objective is too large to enclose")
-    return Span((-inside.upper).plus(own.lower.number), (-inside.lower).plus(own.upper.number))
+    return Span((-inside.upper).plus(lower.number), (-inside.lower).plus(upper.number))
 
 
 def _with_subgradient(site: Site, y: Form, witness: Examination) -> Verdict:
