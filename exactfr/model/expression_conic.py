@@ -82,9 +82,7 @@ class Translator:
             raise InputError("expected an expression, found a comparison")
         function = self._expand(expression)
         if min(function, default=0) < CONSTANT:
-            raise InputError(
-                "a norm is not supported here; add a variable t and the constraint norm(...) <= t"
-            )
+            raise _unsupported("a norm that is not bounded by an inequality")
         return function
 
     def constraint(self, expression: Expression | Comparison) -> Block:
@@ -130,9 +128,7 @@ class Translator:
         if not norms:
             return (Zero if "==" in relations else Nonnegative)(len(slacks)), dict(enumerate(slacks))
         if len(norms) > 1 or len(slacks) > 1:
-            raise InputError(
-                "a norm in a chain, or beside another norm, is not supported; split the constraint"
-            )
+            raise _unsupported("a norm in a chain, or beside another norm,")
         factor = -slacks[0].pop(norms[0])
         if "==" in relations or factor < 0:
             raise InputError("the constraint is not convex: a norm can only be bounded from above")

@@ -56,7 +56,7 @@ def test_maximising_negates_the_cost_and_offset():
         ("norm(x) == 1", "not convex"),
         ("norm(x) + norm(y) <= 1", "beside another norm"),
         ("0 <= abs(x) <= 1", "in a chain"),
-        ("norm(abs(x)) <= 1", "not supported here"),
+        ("norm(abs(x)) <= 1", "not bounded by an inequality"),
         ("norm([x, y], 1) <= 1", "found a list"),
         ("abs(x, y) <= 1", "one argument"),
         ("0 <= x >= y", "one relation"),
@@ -74,8 +74,8 @@ def test_refusals(text, cause):
         program(["x", "y"], [text], None, None, LITERALLY)
 
 
-@pytest.mark.parametrize(("text", "cause"), [("x <= 1", "found a comparison"), ("norm(x)", "add a variable")])
-def test_the_objective_must_be_affine(text, cause):
+@pytest.mark.parametrize(("text", "cause"), [("x <= 1", "found a comparison"), ("[x]", "found a list")])
+def test_the_objective_must_be_a_number(text, cause):
     with pytest.raises(InputError, match=cause):
         model(["x"], [], minimize=text)
 

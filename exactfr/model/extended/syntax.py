@@ -132,8 +132,8 @@ class Reader:
         match expression:
             case Comparison():
                 raise InputError("expected an expression, found a comparison")
-            case Power(Call("abs" | "norm" as name, arguments), Number(value) as exponent) if value > 1:
-                return Power(Call(name, each(arguments)), exponent)
+            case Power(Call("abs" | "norm" as name, arguments), exponent) if exponent != Number(ONE):
+                return Power(Call(name, each(arguments)), self._rewritten(exponent))
             case Power(Call("pos", (u,)) | Call("max", (u, Number(0)) | (Number(0), u)), Number(2)):
                 return self._stand_in(self.applied(terms.SQUARED_PENALTY, [u]))
             case Call("min", arguments):
@@ -145,8 +145,8 @@ class Reader:
                     self._call(name, arguments)._replace(can_nest=name in _PIECEWISE_LINEAR)
                 )
             case Call(name, arguments):
-                if name not in FUNCTIONS and name not in self._positions:
-                    known = (*TERMS, *FUNCTIONS)
+                if name not in (*FUNCTIONS, "norm") and name not in self._positions:
+                    known = (*TERMS, *FUNCTIONS, "norm")
                     advice = suggestion(name, known) or f"; the functions are {', '.join(known)}"
                     raise InputError(f"{name[:40]}(...) is not supported in an extended program{advice}")
                 return Call(name, each(arguments))

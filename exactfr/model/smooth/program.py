@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +21,8 @@ from exactfr.model.smooth.quadratic import completed, merged, tidy
 from exactfr.model.smooth.structure import has_tip, is_convex
 from exactfr.model.smooth.translation import Translator
 
+_MATRIX = re.compile(r"\b(?:psd|rotated)\s*+\(")
+
 
 def program(
     variables: object, subject_to: object, minimize: object, maximize: object, reading: Reading
@@ -35,6 +38,8 @@ def program(
             raise InputError(f'{key} must be a string, such as "x + 2*y"')
     domains: dict[tuple[Function, str], Block] = {}
 
+    has_matrices = any(map(_MATRIX.search, labels))
+
     @contextmanager
     def translating(owner: int | None, text: str) -> Iterator[Translator]:
         translator = Translator(positions, reading)
@@ -47,13 +52,13 @@ def program(
             domains.setdefault((argument, domain), Block(1, {(0, 0): -argument}, owner, domain, is_branch))
 
     with translating(None, goal) as translator:
-        objective = translator.function(parse(goal, reading))
+        objective = _whole(translator, translator.expand(parse(goal, reading)), has_matrices)
     cones: list[Cone] = []
     equations: list[Function] = []
     blocks: list[Block] = []
     for owner, label in enumerate(labels):
         with translating(owner, label) as translator:
-            cone, matrices = _constraint(translator, parse(label, reading))
+            cone, matrices = _constraint(translator, parse(label, reading), has_matrices)
         cones.append(cone)
         if isinstance(cone, Zero):
             equations += [entries[0, 0] for _, entries in matrices]
@@ -71,13 +76,20 @@ def program(
     )
 
 
+def _whole(translator: Translator, function: Function, has_matrices: bool) -> Function:
+    """A sum of abs is left to the extended family, which solves it exactly but holds no matrices."""
+    if not has_matrices and translator.absolutes & function.linear.keys():
+        raise InputError("abs is not supported here; add a variable t and the constraint abs(...) <= t")
+    return translator.rooted(function)
+
+
 def _constraint(
-    translator: Translator, expression: Expression | Comparison
+    translator: Translator, expression: Expression | Comparison, has_matrices: bool
 ) -> tuple[Cone, list[tuple[int, Entries]]]:
     """The cone, and the size and the entries of each matrix g."""
     match expression:
         case Comparison(operands, relations):
-            return _comparison(translator, operands, set(relations))
+            return _comparison(translator, operands, set(relations), has_matrices)
         case Call("psd", arguments):
             size, entries = _psd(translator, arguments)
             return PSD(size), [(size, entries)]
@@ -93,23 +105,23 @@ def _constraint(
 
 
 def _comparison(
-    translator: Translator, operands: Sequence[Expression], relations: set[str]
+    translator: Translator, operands: Sequence[Expression], relations: set[str], has_matrices: bool
 ) -> tuple[Cone, list[tuple[int, Entries]]]:
     if len(relations) > 1:
         raise InputError("a chain of comparisons must repeat one relation; split it")
     sides = pairwise(map(translator.expand, operands))
     rows = [a - b if "<=" in relations else b - a for a, b in sides]
     norms = [index for row in rows for index in row.variables if index < 0]
+    if len(norms) > 1 or len(rows) > 1 or any(j in leaf.linear for j in norms for leaf in rows[0].leaves()):
+        rows, norms = [_whole(translator, row, has_matrices) for row in rows], []
     if not norms and "==" not in relations:
-        return Nonnegative(len(rows)), list(map(_inequality, rows))
+        return Nonnegative(len(rows)), list(map(inequality, rows))
     if not norms:
         rows = [completed(merged(row)) for row in rows]
         if any(row.terms for row in rows):
             raise InputError("the constraint is not convex: an equation must be affine")
         return Zero(len(rows)), [(1, {(0, 0): row}) for row in rows]
     row, norm = rows[0], norms[0]
-    if len(norms) > 1 or len(rows) > 1 or any(norm in leaf.linear for leaf in row.leaves()):
-        raise InputError("a norm in a chain, in a product or beside another norm is not supported; split it")
     if "==" in relations or sign(factor := row.linear[norm]) < 0:
         raise InputError("the constraint is not convex: a norm can only be bounded from above")
     height = Function({norm: factor}) - row
@@ -117,7 +129,7 @@ def _comparison(
     return SecondOrder(1 + len(entries)), [arrow(height, height, entries)]
 
 
-def _inequality(row: Function) -> tuple[int, Entries]:
+def inequality(row: Function) -> tuple[int, Entries]:
     """A bound on one root of a sum of squares is a matrix too, so that steps can pass through its faces."""
     roots = [term for term in row.terms if has_tip(term[1])]
     if len(roots) != 1 or not is_convex(row):

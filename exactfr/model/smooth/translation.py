@@ -52,6 +52,8 @@ class Translator:
         self._variables, self._reading = variables, reading
         self._nodes = 0
         self.norms: list[list[Function]] = []
+        self.absolutes: set[int] = set()
+        """The indices of those that are written with abs."""
         self.domains: list[tuple[Function, Kind, bool]] = []
         """Arguments that must be positive or not negative, even if their atom cancels later, and whether
         that is the choice of a branch."""
@@ -59,17 +61,18 @@ class Translator:
         """Whether a root or a logarithm was taken of something that varies."""
 
     def function(self, expression: Expression | Comparison) -> Function:
-        """The function that an expression without norms denotes."""
+        """The function that an expression denotes."""
+        return self.rooted(self.expand(expression))
+
+    def rooted(self, function: Function) -> Function:
+        """With each norm as the root of a sum of squares."""
+        roots = {j: make.power(_squares(self.norms[-1 - j]), HALF) for j in function.variables if j < 0}
+        self.has_roots |= bool(roots)
+        return self._modest(make.substitute(function, roots)) if roots else function
+
+    def expand(self, expression: Expression | Comparison) -> Function:
         if isinstance(expression, Comparison):
             raise InputError("expected an expression, found a comparison")
-        found = self.expand(expression)
-        if min(found.variables, default=0) < 0:
-            raise InputError(
-                "a norm is not supported here; add a variable t and the constraint norm(...) <= t"
-            )
-        return found
-
-    def expand(self, expression: Expression) -> Function:
         self._nodes += 1
         found = self._modest(self._expand(expression))
         for value in (found.constant, *found.linear.values(), *(c for c, _ in found.terms)):
@@ -105,10 +108,10 @@ class Translator:
                 parts = [*map(self.expand, factors), *map(self._reciprocal, divisors)]
                 parts.sort(key=lambda part: part.is_constant)
                 return reduce(lambda a, b: self._modest(self._product(a, b)), parts)
-            case Power(Call("norm" | "abs") as norm, Number(value)) if value > 1:
+            case Power(Call("norm" | "abs") as norm, exponent):
                 self._expand(norm)
-                squares = combine((ONE, make.power(entry, fmpq(2))) for entry in self.norms.pop())
-                return self._raised(squares, constant(value / 2))
+                squares = _squares(self.norms[-1])
+                return self._raised(squares, self.function(exponent).scaled(HALF))
             case Power(base, exponent):
                 return self._raised(self.function(base), self.function(exponent))
             case Call(name, arguments):
@@ -147,6 +150,8 @@ class Translator:
                 f"the arguments of {name} must be affine; add a variable that bounds each other one"
             )
         self.norms.append(parts)
+        if name == "abs":
+            self.absolutes.add(-len(self.norms))
         return make.variable(-len(self.norms))
 
     def _reciprocal(self, divisor: Expression) -> Function:
@@ -233,6 +238,10 @@ class Translator:
             self.domains[self.domains.index((inner, "open", False))] = (inner, "closed", False)
         raised = make.entropy(inner) if atom.kind == "log" else make.power(inner, atom.exponent + 1)
         return combine([(ratio, raised), (rest.constant, of_atom(atom))])
+
+
+def _squares(entries: Sequence[Function]) -> Function:
+    return combine((ONE, make.power(entry, fmpq(2))) for entry in entries)
 
 
 def _is_monomial(function: Function) -> bool:

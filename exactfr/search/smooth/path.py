@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 from flint import ctx, fmpq
@@ -16,6 +17,7 @@ from exactfr.model.smooth.structure import has_tip
 from exactfr.search.progress import report
 from exactfr.search.smooth.barrier import Barrier, SlowError, Station
 from exactfr.search.smooth.numbers import StuckError, with_bits
+from exactfr.search.smooth.tips import without_tips
 
 _FIRST_STEPS = 300
 _SPACING = 8
@@ -65,6 +67,14 @@ def stations(program: Program, start: Form, depth: int, pulls: Form | None = Non
 
     Without `pulls`, the program must have no recession directions but those along which it is constant.
     """
+    for station in _stations(*without_tips(program, start), depth, pulls):
+        weights = {key: station.weights[key] for key in station.weights if key in program.blocks}
+        yield replace(
+            station, point={j: x for j, x in station.point.items() if j < program.count}, weights=weights
+        )
+
+
+def _stations(program: Program, start: Form, depth: int, pulls: Form | None) -> Iterator[Station]:
     variables = program.free if pulls else sorted(span_of(functions_of(program)).rows)
     last: Station | None = None
     for bits in _precisions(program, depth):
