@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+RELAXED = "Integer variables were taken as continuous, and this is about that relaxation."
+
 
 def printable(text: str) -> str:
     r"""The text on one line, with what a terminal would act on spelled out.

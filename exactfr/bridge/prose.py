@@ -10,9 +10,9 @@ import numpy as np
 
 from exactfr.bridge.builder import brief
 from exactfr.bridge.parts import ConstraintResult, Values
-from exactfr.results.blocks import fraction
 from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented, judgement_text
+from exactfr.results.prose import MEANING, indented, judgement_text, preamble
+from exactfr.results.rounding import marginal_conflicts
 from exactfr.text import unfinished
 
 if TYPE_CHECKING:
@@ -34,21 +34,12 @@ def describe(result: CvxpyResult) -> str:
 
 
 def describe_findings(result: CvxpyResult) -> str:
-    lines = []
-    if (verdict := result.verdict) is not None:
-        lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", indented(verdict.explanation)]
-    if result.problem.relaxed:
-        lines.append("Integer variables were taken as continuous, and this is about that relaxation.")
-    if (snapped := result.problem.snapped) is not None:
-        lines.append(
-            f"This is about the simplest rationals within {decimal_text(fraction(snapped))} of the data."
-        )
-    lines.append(str(result.own))
+    lines = [*preamble(result), str(result.own)]
     if result.dual is not None:
         lines.append(f"Dual: {result.dual.status.replace('_', ' ')}.")
         if (gap := result.gap) is not None and 0 < gap[0] < math.inf:
             lines.append(f"Duality gap: {enclosure_text(*gap)}. A solver may report either side's value.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *marginal_conflicts(result.translated, "snap=1e-12")])
 
 
 def describe_side(side: CvxpySide) -> str:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 try:
     import cvxpy
 except ImportError:
-    raise InputError("this needs CVXPY; install exactfr[cvxpy]") from None
+    raise InputError("this needs CVXPY; install the extra cvxpy") from None
 
 _CONSTANT = -1
 

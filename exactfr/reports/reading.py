@@ -13,7 +13,7 @@ from flint import fmpq
 from exactfr.reports.row import Bounds, Claim, Face, Row, Side
 from exactfr.results.blocks import fraction
 from exactfr.results.prose import describe_findings
-from exactfr.text import counted
+from exactfr.text import RELAXED, counted
 
 if TYPE_CHECKING:
     from exactfr.results import Result
@@ -31,6 +31,7 @@ def row_of_json(fields: Mapping[str, Any], detailed: Row | None = None) -> Row:
         notes.append(f"Not finished: {reason.rstrip('.')}.")
     if "snap" in fields:
         notes.append(f"The data were snapped to within {fields['snap']}.")
+    notes += [RELAXED if fields.get("relaxed") else None, *fields.get("warnings", ())]
     return replace(
         shown,
         name=fields.get("file", ""),

@@ -17,6 +17,7 @@ from exactfr.results.decimals import enclosure_text
 from exactfr.results.family import Gap
 from exactfr.results.prose import indented
 from exactfr.results.result import Result
+from exactfr.results.rounding import marginal_conflicts
 from exactfr.results.side import SideResult
 
 _SNAP_HINT = (
@@ -52,6 +53,7 @@ def _sum(first: Bound, second: Bound, safe: Bound) -> Bound:
 def remarks(result: Result[ConicProblem, SideResult]) -> Iterator[str]:
     if (ends := gap(result)) is not None and all(map(_has_finite_value, result.sides)):
         yield f"Duality gap: {_gap(*ends)}."
+    yield from marginal_conflicts(result)
     is_open = not all(side.is_classified for side in result.sides)
     if is_open and result.reason and result.problem.snapped is None and _looks_rounded(result.problem):
         yield indented(_SNAP_HINT, "")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from exactfr.results.blocks import BlockFace, fraction
 from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
 from exactfr.results.family import presentation_of
-from exactfr.text import counted, printable, unfinished
+from exactfr.text import RELAXED, counted, printable, unfinished
 
 if TYPE_CHECKING:
     from exactfr.results.result import Result
@@ -50,17 +50,20 @@ def describe(result: Result) -> str:
 
 def describe_findings(result: Result) -> str:
     """What is proved, without the reason why there is no more."""
-    lines = []
+    remarks = presentation_of(result.problem.kind).remarks(result)
+    return "\n".join([*preamble(result), *map(str, result.sides), *remarks])
+
+
+def preamble(result: Result) -> Iterator[str]:
+    """The verdict on a solver's claim, and how the problem differs from the one that was given."""
     if (verdict := result.verdict) is not None:
-        lines += [f"Claim {verdict.claim}. The solver said: {verdict.said}.", indented(verdict.explanation)]
+        yield f"Claim {verdict.claim}. The solver said: {verdict.said}."
+        yield indented(verdict.explanation)
     if result.problem.relaxed:
-        lines.append("Integer variables were taken as continuous, and this is about that relaxation.")
+        yield RELAXED
     if (snapped := result.problem.snapped) is not None:
         within = decimal_text(fraction(snapped))
-        lines.append(
-            f"The data were snapped to the simplest rationals within {within}, and this is about those."
-        )
-    return "\n".join([*lines, *map(str, result.sides), *presentation_of(result.problem.kind).remarks(result)])
+        yield f"The data were snapped to the simplest rationals within {within}, and this is about those."
 
 
 def describe_side(side: SideResult) -> str:

@@ -15,6 +15,7 @@ from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text, enclosure_text, short_text
 from exactfr.results.prose import MEANING, indented, judgement_text
 from exactfr.results.quadratic_points import MOST_SHOWN, DualPoint, PrimalPoint, shown
+from exactfr.results.rounding import marginal_conflicts
 from exactfr.text import counted
 
 if TYPE_CHECKING:
@@ -123,4 +124,5 @@ def describe_remarks(result: QuadraticResult) -> Iterator[str]:
         largest = max(abs(value) for row in problem.hessian.values() for value in row.values())
         if 1000 * abs(ratio) < largest:
             yield indented("That is small beside Q's entries, so their rounding may be the cause.")
+    yield from marginal_conflicts(result)
     yield from (indented(f"Note: {note}", "") for note in problem.notes)

@@ -46,3 +46,13 @@ def test_an_even_power_does_not_take_a_convex_argument_of_unknown_sign():
     objective = cp.power(cp.abs(cp.Variable()) - 1, 6, approx=False)
     with pytest.raises(exactfr.InputError, match="DCP"):
         exactfr.reduce(cp.Problem(cp.Minimize(objective)))
+
+
+def test_margins_that_differ_by_rounding_need_snap():
+    plan = cp.Variable((5, 6), nonneg=True)
+    margins = [cp.sum(plan, axis=1) == 1 / 5, cp.sum(plan, axis=0) == 1 / 6]
+    result = certified(cp.trace(plan[:, :5]), margins)
+    assert result.claim == "refuted" and "snap=1e-12" in str(result)
+    assert (
+        exactfr.reduce(cp.Problem(cp.Minimize(0), margins), snap=1e-12).primal.status == "strictly_feasible"
+    )

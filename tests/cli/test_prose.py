@@ -68,3 +68,12 @@ def test_an_open_result_gives_its_reason_and_perhaps_a_hint(number, is_hinted):
     result = Proof(exactfr.model(["x"], [f"x >= {number}"]), Reduce(("primal",))).result("time ran out")
     assert str(result).endswith("Not finished: time ran out.")
     assert ("--snap" in str(result)) == is_hinted
+
+
+@pytest.mark.parametrize(("total", "is_marginal"), [(0.1 + 0.2, True), (0.31, False)])
+def test_a_conflict_in_the_last_digits_is_pointed_out(total, is_marginal):
+    rows, ends = [[1, 0], [0, 1], [1, 1]], ["0.1", "0.2", total]
+    linear = exactfr.quadratic_program([1, 1], A_eq=rows, b_eq=ends)
+    conic = exactfr.model(["x", "y"], ["x == 0.1", "y == 0.2", f"x + y == {total!r}"])
+    for problem in (linear, conic):
+        assert ("as small as a rounding error" in words(exactfr.reduce(problem))) == is_marginal

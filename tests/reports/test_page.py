@@ -124,3 +124,8 @@ def test_every_family_shows_in_a_notebook():
     ):
         shown = Parsed(result._repr_html_())
         assert words in shown.text and "script" not in dict(shown.elements)
+
+
+def test_a_row_says_how_the_file_was_read():
+    note = row_of_json({"file": "f", "relaxed": True, "warnings": ["a bound was repeated"]}).note
+    assert "relaxation" in note and "a bound was repeated" in note

@@ -49,6 +49,7 @@ VALUES = [
     (("min y", "norm(x, y) + norm(x - 1, y - 1) <= 2"), 0.5 - 0.75**0.5, True),
     (("min abs(x)^(3/2) - x",), -4 / 27, True),
     (("min abs(x) + abs(y)", "psd([[x, 1], [1, y]])"), 2, True),
+    (("min x*log(x/y) - x + y", "x >= 1", "y <= 1/2"), math.log(2) - 0.5, True),
     (("min 1/x + 4/y + 9/z", "x + y + z <= 1"), 36, True),
     (("max x^0.3*y^0.7", "2*x + 3*y <= 12"), 1.8**0.3 * 2.8**0.7, True),
     (("max x/(1 + x) + y/(1 + y)", "x + y <= 2"), 1, True),

@@ -98,7 +98,7 @@ def _value(atom: Atom, values: list[Any], arithmetic: Arithmetic) -> Any:
         case "log":
             return arithmetic.log(values[0])
         case "entropy":
-            is_zero = isinstance(values[0], int | Real) and symbolic.vanishes(values[0])
+            is_zero = isinstance(values[0], Real) and symbolic.vanishes(values[0])
             return ZERO if is_zero else values[0] * arithmetic.log(values[0])
         case "power":
             return arithmetic.power(values[0], atom.exponent)

@@ -21,7 +21,7 @@ from exactfr.arith.symbolic import Real
 
 @dataclass(frozen=True)
 class Atom:
-    """exp(u), log(u), u*log(u), u^exponent or u*v. `convex` is u, once the checker holds it to be convex.
+    """exp(u), log(u), u*log(u), u^exponent or u*v. `convex` is u, once it is held to be convex.
 
     A logarithm or a negative power needs u > 0. A fractional power needs u >= 0, and so does the
     entropy, which is 0 at 0.

@@ -11,14 +11,15 @@ from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.reals import inverse, sign
 from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Atom, Function, combine, constant, power
+from exactfr.model.smooth.perspective import with_perspectives
 from exactfr.model.smooth.structure import atom_degree, is_convex
 
 _TWO = fmpq(2)
 
 
 def tidy(function: Function) -> Function:
-    """The same function. Unless it is convex as written, its atoms are merged and its squares completed."""
-    return function if is_convex(function) else completed(merged(function))
+    """The same function. Unless it is convex as written, its terms are gathered to show that it is."""
+    return function if is_convex(function) else completed(with_perspectives(merged(function)))
 
 
 def merged(function: Function) -> Function:
