@@ -9,9 +9,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import exactfr
-from exactfr.check.claims.certificate import decode, encode
-
-WORDS = {"+": "confirmed", "-": "refuted", "?": "undecided"}
+from exactfr.check.claims.judge import Hearing
+from tests.claims.hearings import heard, mistakes, text_of
 
 CASES = {
     "linear": (
@@ -242,14 +241,10 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_true_and_false_claims(name, model):
-    problem, text = CASES[name]
-    lines = [line.strip() for line in text.strip().splitlines()]
-    path = model(*problem, *(line[2:] for line in lines))
-    audit = exactfr.audit(path)
-    pairs = zip(lines, audit.claims, strict=True)
-    assert [(line, c.verdict, c.explanation) for line, c in pairs if c.verdict != WORDS[line[0]]] == []
-    assert exactfr.check(path, decode(encode(audit.certificate))).claims == audit.claims
+def test_true_and_false_claims(name):
+    problem, table = CASES[name]
+    found = heard(text_of(problem, table))
+    assert mistakes(table, Hearing.of(found.subject, found.facts, found.numbers).rulings) == []
 
 
 @settings(max_examples=25, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))

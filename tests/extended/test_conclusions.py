@@ -15,6 +15,7 @@ from exactfr.check.replay import replay
 from exactfr.check.smooth.certificate import Minorant, Optimum, Part, SmoothCertificate, Square
 from exactfr.errors import RejectedError
 from exactfr.model.expression import LITERALLY
+from exactfr.model.extended.problem import Constraint
 from exactfr.model.extended.program import program
 from tests.extended.test_boundaries import stated, value
 from tests.extended.test_forgery import CONVEX, form, model
@@ -41,6 +42,13 @@ def test_with_no_witness_nothing_is_stated_but_the_shape():
 def test_a_constraint_may_be_the_first_term():
     problem = program(["x"], ["exp(x) <= 2"], "x", None, LITERALLY)
     assert face(stated(problem)) == (0, [("nonnegative", 1, 1)])
+
+
+def test_a_variable_has_an_inequality_for_each_of_its_bounds():
+    problem = model("abs(x)")
+    region = replace(problem.region, lower=(fmpq(0), None), upper=(fmpq(1), None))
+    found = stated(replace(problem, region=region, constraints=(Constraint("", False, (0,)),)))
+    assert face(found) == (0, [("nonnegative", 2, 2)])
 
 
 def test_implicit_equalities_of_a_linear_program():

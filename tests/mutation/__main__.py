@@ -11,7 +11,7 @@ from tests.mutation.mutants import mutants_of
 from tests.mutation.survivors import CHECK, KINDS, ROOT, explained, name_of
 from tests.mutation.trial import Trial
 
-_NAMES = ("rules", "edges", "boundaries", "recession", "conclusions", "forgery", "stored", "pitfalls")
+_NAMES = ("rules", "edges", "boundaries", "recession", "conclusions", "forgery", "stored", "verdicts")
 _OPTIONS = ("-qqs", "-Wignore", "--assert=plain", "-p", "no:logging", "-p", "no:cacheprovider")
 
 
