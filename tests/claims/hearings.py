@@ -2,18 +2,24 @@
 
 import json
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from flint import fmpq
+
 import exactfr
 from exactfr.check.claims.certificate import decode, encode
-from exactfr.check.claims.judge import replay_audit
+from exactfr.check.claims.facts import Case, Fact
+from exactfr.check.claims.judge import judge, replay_audit
 from exactfr.formats.claims import read_subject
+from exactfr.model.conic import SIDES
 from exactfr.results.audit import Audit
 
 SIGNS = {"+": True, "-": False, "?": None}
-"""A line of a table is one of these, a claim, and perhaps `#` and a part of the explanation."""
+"""A line of a table is one of these and a claim. Then may come `@` and the claim's own witness, and `#` and
+a part of the explanation, whose ends are `^` and `$`."""
 
 
 def model_text(variables, goal, constraints, *claims):
@@ -51,17 +57,49 @@ def heard(text):
     return hearing
 
 
-def lines_of(table):
-    return [line.strip() for line in table.strip().splitlines()]
+def known(status="strictly_feasible", value=None, attained=None, *, finding=None, **fields):
+    """A fact that is taken on trust. The value is a pair of ends, or one exact number."""
+    if value is not None:
+        lower, upper = map(str, value if isinstance(value, tuple) else (value, value))
+        more = {key: fields.pop(key) for key in ("exact", "polynomial") if key in fields}
+        value = {"lower": lower, "upper": upper, "attained": attained, **more}
+    return _with_fields(Fact(None, "primal", None, {}), {"status": status, "value": value, **fields}, finding)
 
 
-def text_of(problem, table):
-    return model_text(*problem, *(line[2:].partition(" # ")[0] for line in lines_of(table)))
+def _with_fields(fact, fields, finding=None):
+    changed = replace(fact, findings=dict.fromkeys(SIDES, finding)) if finding else replace(fact)
+    vars(changed)["fields"] = fields
+    return changed
 
 
-def mistakes(table, rulings):
+class Sparing(Case):
+    """Like the search, it gives a value only to a rule that asks for one."""
+
+    def fact(self, question, *, valued=False):
+        found = super().fact(question, valued=valued)
+        found, fields = replace(found, problem=found.problem or self.subject.problem), found.fields
+        return _with_fields(
+            replace(found, side=question.side), fields if valued else fields | {"value": None}
+        )
+
+
+def _rows(table):
+    for line in table.strip().splitlines():
+        rest, _, words = line.strip().partition(" # ")
+        claim, _, numbers = rest[2:].partition(" @ ")
+        yield rest[0], claim, tuple(map(fmpq, numbers.split())), words
+
+
+def mistakes(problem, table, facts=None):
+    """The lines that the rules judge otherwise. Without `facts`, the search finds those and the witnesses."""
+    signs, claims, numbers, parts = zip(*_rows(table), strict=True)
+    text = model_text(*problem, *claims)
+    if facts is None:
+        facts, numbers = heard(text).facts, heard(text).numbers
+    subject = subject_of(text)
+    rulings = (judge(Sparing(subject, facts, own), c) for c, own in zip(subject.claims, numbers, strict=True))
     return [
-        (line, ruling.is_true, ruling.explanation)
-        for line, ruling in zip(lines_of(table), rulings, strict=True)
-        if ruling.is_true is not SIGNS[line[0]] or line.partition(" # ")[2] not in ruling.explanation
+        (sign, claim, ruling.is_true, ruling.explanation)
+        for sign, claim, words, ruling in zip(signs, claims, parts, rulings, strict=True)
+        if ruling.is_true is not SIGNS[sign] or words not in f"^{ruling.explanation}$"
     ]

@@ -9,8 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import exactfr
-from exactfr.check.claims.judge import Hearing
-from tests.claims.hearings import heard, mistakes, text_of
+from tests.claims.hearings import mistakes
 
 CASES = {
     "linear": (
@@ -35,7 +34,7 @@ CASES = {
         + feasible = [0.31, "1/sqrt(10)"]
         + equalities = []
         + equalities = [4]
-        - equalities = [1]
+        - equalities = [1] # never strict: none
         + face = [1, 1, 2, 0]
         + constancy = [[2, 2]]
         - constancy = [[1, 0], [0, 1]]
@@ -69,7 +68,7 @@ CASES = {
         - value = 0; side = "dual"
         + face = [2]
         - face = [3]
-        + equalities = [1]
+        + equalities = [1] # never strict: 1
         + immobile = [[3, 0, 0]]
         + immobile = [[1.0, 0.0, 0.0]]
         - immobile = [[1.0, 0.1, 0.0]]
@@ -183,6 +182,12 @@ CASES = {
         - feasible = [0, -1]
         """,
     ),
+    "second matrix": (
+        ("x y", "0", ["y <= 5", "psd([[-x^2, x], [x, log(y)]])"]),
+        """
+        + immobile = [[1, 0]]
+        """,
+    ),
     "unbounded": (
         ("x y", "-log(x)", ["exp(-y) <= 1"]),
         """
@@ -242,9 +247,7 @@ CASES = {
 
 @pytest.mark.parametrize("name", CASES)
 def test_true_and_false_claims(name):
-    problem, table = CASES[name]
-    found = heard(text_of(problem, table))
-    assert mistakes(table, Hearing.of(found.subject, found.facts, found.numbers).rulings) == []
+    assert mistakes(*CASES[name]) == []
 
 
 @settings(max_examples=25, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))

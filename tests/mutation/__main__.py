@@ -12,7 +12,7 @@ from tests.mutation.survivors import CHECK, KINDS, ROOT, explained, name_of
 from tests.mutation.trial import Trial
 
 _NAMES = ("rules", "edges", "boundaries", "recession", "conclusions", "forgery", "stored", "verdicts")
-_OPTIONS = ("-qqs", "-Wignore", "--assert=plain", "-p", "no:logging", "-p", "no:cacheprovider")
+_OPTIONS = "-qqs -Wignore --assert=plain -pno:logging -pno:cacheprovider -otmp_path_retention_policy=failed"
 
 
 def tests_of(folder):
@@ -57,7 +57,7 @@ def main():
             )
 
     for folder, mutants in by_folder.items():
-        if pytest.main([*_OPTIONS, *tests_of(folder)], plugins=[Trial(mutants, report)]):
+        if pytest.main([*_OPTIONS.split(), *tests_of(folder)], plugins=[Trial(mutants, report)]):
             return "the tests fail with no mutant"
 
     counts["all"] = total = sum(counts.values(), Counter())

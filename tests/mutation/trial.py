@@ -16,8 +16,12 @@ _MEMORY = 4 << 30
 
 
 def _run(item):
+    # Otherwise a second run would get the fixtures that the first has torn down.
+    item._initrequest()
     item.ihook.pytest_runtest_setup(item=item)
     item.runtest()
+    # The teardown of `tmp_path` looks for a report.
+    item.ihook.pytest_runtest_makereport(item=item, call=pytest.CallInfo.from_call(lambda: None, "call"))
     item.ihook.pytest_runtest_teardown(item=item, nextitem=None)
 
 

@@ -129,12 +129,7 @@ def _is_multiple(printed: Numbers, vertex: Form) -> bool:
         return False
     # Each entry allows an interval of factors, and intervals meet if every two of them do.
     lows, highs = (
-        [
-            (end * inverse(a), is_open)
-            for j, a in vertex.items()
-            if a
-            for end, is_open in [printed[j].end(side)]
-        ]
+        [(end * inverse(a), is_open) for j, a in vertex.items() for end, is_open in [printed[j].end(side)]]
         for side in (-1, 1)
     )
     return all(
@@ -149,14 +144,10 @@ def constancy(case: Case, claim: Claim) -> Ruling:
     if claim.of is None:
         return _spanned(claim.said, _hull(minimal(case), span), len(span), "the constancy space")
     basis = constancy_space(tidy(claim.of.function), span)
-    if basis is None or any(inner(part.linear, d) for d in basis for part in _domain_parts(claim)):
+    parts = [part for domain in claim.of.domains for part in (domain.argument, *domain.argument.leaves())]
+    if basis is None or any(inner(part.linear, d) for d in basis for part in parts):
         raise OpenError("the way the function is written does not show its constancy space")
     return _spanned(claim.said, basis, len(span), "the function's constancy space")
-
-
-def _domain_parts(claim: Claim) -> list[Any]:
-    domains = claim.of.domains if claim.of else ()
-    return [part for domain in domains for part in (domain.argument, *domain.argument.leaves())]
 
 
 def _hull(fact: Fact, span: range) -> list[Form]:
@@ -191,8 +182,9 @@ def _spanned(said: Sequence[Numbers], basis: Sequence[Form], size: int, name: st
             for x in _members(printed, space)
             if not any(p.place(x.get(j, ZERO)) for j, p in enumerate(printed))
         )
-        fit = fit and (member := next(near, None)) is not None
-        if fit and member:
+        if (member := next(near, None)) is None:
+            fit = False
+        else:
             members.add(member)
     if fit and len(members) == len(space):
         return Ruling(True, words)

@@ -17,7 +17,7 @@ from exactfr.model.claims.claim import Claim, Formula
 from exactfr.model.smooth.calculus import EXACT, FORMAL, unknowns, value_at
 from exactfr.model.smooth.function import substitute
 from exactfr.model.smooth.quadratic import tidy
-from exactfr.model.smooth.structure import is_convex
+from exactfr.model.smooth.structure import is_convex, is_nonnegative
 from exactfr.model.smooth.text import function_text, relation_text
 
 _COURSES = {
@@ -52,7 +52,7 @@ def formula(case: Case, claim: Claim) -> Ruling:
         branch = dict.fromkeys(
             relation_text(domain.argument, ">" if domain.is_open else ">=", names)
             for domain in (*found.domains, *claim.said.domains)
-            if domain.is_branch and not domain.argument.is_constant
+            if domain.is_branch and not is_nonnegative(domain.argument)
         )
         # Under a root they may differ on another branch, as sqrt(1/x^2) and 1/x do.
         if branch and any(part.has_roots for part in (claim.of, claim.said, *claim.along)):
