@@ -56,7 +56,10 @@ def judgement(optimal=None, **fields):
         (known(value=(0, 1)), '- status = "unbounded"'),
         (known(value=0, attained=True), "+ attained = true\n- value = inf"),
         (known(value=(0, 1), exact="log(2)"), '+ value = "log(2)"'),
-        (ROOT_OF_TWO, '+ value = "sqrt(2)"\n- value = "-sqrt(2)"\n- value = "99/70"\n? value = 1.4142'),
+        (
+            ROOT_OF_TWO,
+            '+ value = "sqrt(2)" # sqrt(2)$\n- value = "-sqrt(2)"\n- value = "99/70"\n? value = 1.4142',
+        ),
         (known(value="58/100"), "+ value = 0.5 # cut off\n+ value = 0.6 # 29/50$\n- value = 0.4 # 29/50$"),
         (known(value="55/100"), "+ value = 0.5 # 11/20$"),
         (known(value=("52/100", "58/100")), "+ value = 0.5 # 0.58]$"),
@@ -151,11 +154,12 @@ def test_a_generalized_multiplier_is_in_the_dual_of_the_face_at_the_interior_poi
 
 
 @pytest.mark.parametrize(
-    ("value", "sign"),
-    [(3, "+"), ((1, 2), "-"), ((4, 5), "-"), ("inf", "-"), ((2, 4), "?"), (("-inf", "inf"), "?")],
+    ("value", "sign"), [((1, 2), "-"), ((3, 4), "-"), ("inf", "-"), ((2, 3), "?"), (("-inf", "inf"), "?")]
 )
 def test_the_bound_of_a_multiplier_must_be_the_value(value, sign):
-    assert mistakes(("x", "x", ["x >= 3"]), f"{sign} multiplier = [1]", {WHOLE: known(value=value)}) == []
+    assert (
+        mistakes(("x", "x", ["x >= exp(1)"]), f"{sign} multiplier = [1]", {WHOLE: known(value=value)}) == []
+    )
 
 
 # The decimal 0.5 stands for [9/20, 3/5).

@@ -53,12 +53,12 @@ TABLES = {
         + feasible_curve = ["t"]; from = 1; to = 9 @ 10
         ? feasible_curve = ["t"]; from = 1
         ? feasible_curve = ["t"]; above = 0; to = 1
-        ? feasible_curve = ["1 + 0*log(1 - t)"]; from = 0
         """,
     ),
-    "a cut that is too large to judge": (
+    "domains, and a cut that is too large to judge": (
         ("x", "x", ["x >= 0"]),
         """
+        ? feasible_curve = ["1 + 0*log(1 - t)"]; from = 0
         + feasible_curve = ["exp(exp(-t))"]; from = -1; to = 0
         ? feasible_curve = ["exp(exp(-t))"]; from = -10000000; to = 0
         """,
@@ -67,6 +67,7 @@ TABLES = {
         LINE,
         """
         + increasing = "t"; from = 0; to = 1 @ 1
+        - increasing = "(t - 1)^2"; from = 0; to = 3 @ 1
         + increasing = "exp(t) - t"; from = 1; to = 2
         + increasing = "(t - 1)^2"; from = 1; to = 2
         ? increasing = "sqrt(1 + (t - 5)^2)"; from = 0
@@ -75,7 +76,7 @@ TABLES = {
         ? increasing = "t + 0*log(x)"; along = [0]; above = 0
         + increasing = "t/(exp(1) - 1)"; from = 0
         ? increasing = "t/(1 - exp(1))"; from = 0
-        ? decreasing = "t/(2 + 1/(1 - exp(1)))"; from = 0
+        ? decreasing = "t/(2 + 1/(1 - exp(1))) - t/3"; from = 0
         """,
     ),
     "limits": (
@@ -88,7 +89,7 @@ TABLES = {
         + limit = 1; of = "exp(1/t)"
         + limit = "exp(2)"; of = "exp(2*t/(t + 1))"
         + limit = "log(2)"; of = "log(2 + 1/t)"
-        + limit = 0; of = "t/(t + 1) - 1"
+        + limit = 0; of = "exp(1/t) - 1"
         + limit = 0; of = "1/(t - 5)" @ 0 16
         ? limit = 0; of = "1/(t - 1)" # not proved to be defined
         ? limit = 1; of = "1 + 0*log(9 - t)"
@@ -173,11 +174,11 @@ TABLES = {
         """,
     ),
     "a Farkas step": (("x", "0", ["x <= 0", "x >= 1"]), "+ step = [1, 1]"),
+    "a decimal weight": (("x", "x", ["x >= 0"]), "+ multiplier = [1.0]; at = [0]"),
     "multipliers at a point": (
         ("x y", "x", ["x >= 1/3", "sqrt(y) <= 1"]),
         """
         + multiplier = [1, 0]; at = [0.33, 0] # complementary at this feasible point
-        + multiplier = [1.0, 0]; at = ["1/3", 0]
         - multiplier = [1, 0]; at = ["1/3", 4] # constraint 2 is broken
         - multiplier = [0, 0]; at = [1, 0] # the Lagrangian is not stationary
         + multiplier = [0, 0]; at = [1, 0]; within = [[0, 1]]

@@ -43,7 +43,7 @@ def enclosure_text(lower: Bound, upper: Bound) -> str:
     def outward(end: Bound, up: bool) -> str:
         if end.infinite:
             return str(end)
-        near = round_decimal(end.number, _DIGITS, up=up) if end.number else ZERO
+        near = round_decimal(end.number, _DIGITS, up=up)
         return f"{Context(prec=2 * _DIGITS).divide(int(near.p), int(near.q)):g}"
 
     if lower == upper:
