@@ -84,11 +84,9 @@ def test_a_value_is_worse_only_strictly(first, second, senses):
     assert [sense for sense in (1, -1) if is_worse(first, second, sense)] == senses
 
 
-@pytest.mark.parametrize(
-    ("problem", "convex", "sign"), [(("x", "x", ["x <= 9"]), True, "+"), (KINK, True, "?")]
-)
-def test_the_dual_of_an_extended_program_has_no_ranks(problem, convex, sign):
-    facts = dict.fromkeys((WHOLE, DUAL), known(face=[{"rank": 1}], convex=convex))
+@pytest.mark.parametrize(("problem", "sign"), [(("x", "x", ["x <= 9"]), "+"), (KINK, "?")])
+def test_the_dual_of_an_extended_program_has_no_ranks(problem, sign):
+    facts = dict.fromkeys((WHOLE, DUAL), known(face=[{"rank": 1}]))
     assert mistakes(problem, f'+ face = [1]\n{sign} face = [1]; side = "dual"', facts) == []
 
 
@@ -141,7 +139,7 @@ def test_quadratic_numbers_are_written_with_roots():
             """
             + multiplier = [[1, 0, 0], 1, 0, 0, 0]; at = [0, 0]; generalized = true
             ? multiplier = [[1, 0, 2], 1, 2, 0, 0]; at = [0, 0]; generalized = true
-            - multiplier = [0, -1, 0, -1, 0]; at = [0, 0]; generalized = true # constraint 4 is outside the dual
+            - multiplier = [0, -1, 0, -1, 0]; at = [0, 0]; generalized = true # constraint 4 is outside
             """,
         ),
         ({0: ROOT}, "? multiplier = [0, 0, 0, 0, 0]; at = [0, 0]; generalized = true # irrational"),

@@ -226,7 +226,7 @@ def test_subgradients_keep_a_strictly_convex_form_fixed():
 
 
 def test_a_norm_in_k_fixes_no_form_and_proves_no_multiplier_abnormal():
-    """Theta is the indicator of the unit disc. At (1, 0) its subgradients are the positive multiples of that."""
+    """Theta is the indicator of the unit disc. Its subgradients at (1, 0) are the ray through it."""
     problem = model("theta([1 + x^2, y], [p, q], sqrt(p^2 + q^2))")
     assert holds(Site(problem, {}).subgradient_rows(form(1)), form(2))
     with pytest.raises(RejectedError, match="does not break"):

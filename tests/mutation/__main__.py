@@ -25,7 +25,7 @@ def tests_of(folder):
 
 def arguments():
     parser = argparse.ArgumentParser(prog="python -m tests.mutation", description=__doc__)
-    parser.add_argument("names", nargs="*", help="files, or folders without their own, in exactfr/check")
+    parser.add_argument("names", nargs="*", help="files or folders in exactfr/check; . is the conic core")
     parser.add_argument("--share", type=float, default=1, help="the chance that each mutant is tried")
     parser.add_argument("--seed", type=int, default=0, help="chooses that share")
     parser.add_argument("--killers", action="store_true", help="name a test that kills each mutant")

@@ -10,7 +10,7 @@ from exactfr.arith.bound import finite
 from exactfr.check.smooth.attainment import check_cage, delicate_blocks, is_coercive
 from exactfr.check.smooth.certificate import Approach, Cage, Curve, Minorant, Optimum, Part
 from exactfr.check.smooth.convexity import on_equations
-from exactfr.check.smooth.curve import check_curve, is_termwise_positive
+from exactfr.check.smooth.curve import GUARDED, check_curve, is_termwise_positive
 from exactfr.check.smooth.minorant import check_minorant
 from exactfr.check.smooth.recession import relax
 from exactfr.check.smooth.rules import MAX_BITS
@@ -90,6 +90,16 @@ def test_a_wall_that_is_too_far_to_write_leaves_the_cage_open():
 )
 def test_positivity_term_by_term(value, positive):
     assert is_termwise_positive(value) is positive
+
+
+def test_along_a_curve_only_whole_powers_take_a_base_of_either_sign():
+    assert [GUARDED.power(T - 1, fmpq(k)) for k in (0, 1)] == [1, T - 1]
+    for exponent in (fmpq(1, 2), fmpq(-1)):
+        with pytest.raises(ArithmeticError, match="strictly feasible"):
+            GUARDED.power(T - 1, exponent)
+    with pytest.raises(ArithmeticError, match="strictly feasible"):
+        GUARDED.log(T - 1)
+    assert GUARDED.is_nonpositive(-T) and not GUARDED.is_nonpositive(T)
 
 
 HALF_LINE = program("-x", "y <= 1", "y >= -1")

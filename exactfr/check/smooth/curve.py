@@ -45,11 +45,19 @@ def _positive(value: Real) -> Real:
     return value
 
 
+def _power(base: Real, exponent: fmpq) -> Real:
+    return symbolic.power(base if exponent.q == 1 and exponent >= 0 else _positive(base), exponent)
+
+
+def _is_negative(value: Real) -> bool:
+    return is_termwise_positive(-value)
+
+
 GUARDED = replace(
     FORMAL,
     log=lambda value: symbolic.log(_positive(value)),
-    power=lambda base, p: symbolic.power(base if p.q == 1 and p >= 0 else _positive(base), p),
-    is_nonpositive=lambda value: is_termwise_positive(-value),
+    power=_power,
+    is_nonpositive=_is_negative,
 )
 
 
