@@ -20,12 +20,21 @@ Quadratic = tuple[Form, Form, Form]
 
 def rays(program: CopositiveProgram) -> CopositiveProgram:
     """Its points are the directions of recession along which the objective falls by 1."""
+    return _homogeneous(program, Constraint("zero", 1, {0: _slope(program.objective, 0) | {CONSTANT: ONE}}))
+
+
+def directions(program: CopositiveProgram) -> CopositiveProgram:
+    """Its points are the directions of recession along which the objective does not rise."""
+    fall = scaled(_slope(program.objective, 0), -ONE)
+    return _homogeneous(program, Constraint("nonnegative", 1, {0: fall}))
+
+
+def _homogeneous(program: CopositiveProgram, last: Constraint) -> CopositiveProgram:
     blocks = [
         Constraint(block.cone, block.size, {k: _slope(form, 0) for k, form in block.entries.items()})
         for block in program.constraints
     ]
-    falls = Constraint("zero", 1, {0: _slope(program.objective, 0) | {CONSTANT: ONE}})
-    return CopositiveProgram(program.variables, {}, (*blocks, falls))
+    return CopositiveProgram(program.variables, {}, (*blocks, last))
 
 
 def curves(program: CopositiveProgram) -> CopositiveProgram:

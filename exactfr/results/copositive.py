@@ -19,7 +19,7 @@ from exactfr.results.blocks import extended, fraction, fractions
 from exactfr.results.copositive_parts import ConstraintFace, MethodCone, ProgramPoint, Term
 from exactfr.results.copositive_prose import describe_program
 from exactfr.results.matrix import gap, remarks
-from exactfr.results.side import Value
+from exactfr.results.side import PointJudgement, Value
 
 __all__ = ["gap", "remarks", "side_result"]
 
@@ -141,6 +141,11 @@ class ProgramSide:
         # Otherwise the path is feasible, but its limit need not be the value.
         is_limit = found.attained is False and not found.upper.infinite
         return self._path(optimum.asymptote if optimum and is_limit else None)
+
+    @property
+    def judgement(self) -> PointJudgement | None:
+        """The verdict on the point that was given to `solve`."""
+        return None if self.finding.judgement is None else PointJudgement(**self.to_json()["point"])
 
     def to_json(self) -> dict[str, Any]:
         return claims.summary(self.problem, self.name, self.finding)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
 from exactfr.results.matrix import entry_text, listed, vector_text
-from exactfr.results.prose import MEANING, indented
+from exactfr.results.prose import MEANING, indented, judgement_text
 from exactfr.text import counted
 
 if TYPE_CHECKING:
@@ -29,8 +29,9 @@ _CONES = {
 def describe_program(side: ProgramSide) -> str:
     steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
     lines = [f"Primal: {side.status.replace('_', ' ')}{steps}."]
+    judged = [indented(judgement_text(side.judgement))] if side.judgement else []
     if side.status.endswith("infeasible"):
-        return "\n".join([*lines, *_contradiction(side)])
+        return "\n".join([*lines, *_contradiction(side), *judged])
     lines += [indented(MEANING[side.status]), *_face(side)]
     if side.finding.is_minimal and (count := sum(len(cone.indices) for cone in side.cones)):
         found = f"{counted(count, 'index', 'indices')} tau in {counted(side.iterations, 'iteration')}"
@@ -41,7 +42,7 @@ def describe_program(side: ProgramSide) -> str:
         lines += _optimum(side, side.value)
     else:
         lines += [*_regularized(side), *_point("Slater-type point", side.interior_point)]
-    return "\n".join(lines)
+    return "\n".join([*lines, *judged])
 
 
 def _contradiction(side: ProgramSide) -> Iterator[str]:
@@ -101,7 +102,9 @@ def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
     elif value.lower > -math.inf or value.upper < math.inf:
         attained = ", attained" if value.attained else ""
         yield indented(f"Optimal value: {_value_text(value)}{attained}.")
-        yield from _point("Optimal point" if value.attained else "Best feasible point found", side.point)
+        found = side.finding
+        is_reached = value.attained and found.lower == found.upper
+        yield from _point("Optimal point" if is_reached else "Best feasible point found", side.point)
     if terms := side.multiplier:
         bound = "lower" if side.minimizes else "upper"
         yield indented(f"A multiplier of {counted(len(terms), 'term')} proves the {bound} bound.")

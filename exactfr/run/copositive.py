@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq
 
 from exactfr.arith.rational import ONE, rational
-from exactfr.arith.sparse import dot, sparse
+from exactfr.arith.sparse import Vector, dot, sparse
 from exactfr.errors import InputError
 from exactfr.formats.copositive import layout, write_program
 from exactfr.model.answer import Answer
@@ -22,6 +22,7 @@ from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
 from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.points import named_vector, read_point
 from exactfr.run.tasks import open_status, quietly
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class Regularize:
     method: Method
     digits: int | None = None
     sides: tuple[SideName, ...] = ("primal",)
+    query: Vector | None = None
 
     def search(self, problem: CopositiveProgram) -> Iterator[Draft]:
         from exactfr.search.copositive.immobile import Regularizer
@@ -54,9 +56,13 @@ class Regularize:
         if self.digits is None:
             drafts = Regularizer(problem, self.method).drafts()
         else:
-            width = fmpq(10) ** -self.digits
-            drafts = solution_drafts(problem, self.method, partial(_is_narrow, width=width), self.digits + 5)
+            enough = partial(self._is_enough, problem, fmpq(10) ** -self.digits)
+            drafts = solution_drafts(problem, self.method, enough, self.digits + 5, self.query)
         return quietly({"primal": draft} for draft in drafts)
+
+    def _is_enough(self, problem: CopositiveProgram, width: fmpq, lower: fmpq, upper: fmpq) -> bool:
+        is_open = self.query is not None and dot(problem.objective, as_point(self.query)) == upper
+        return _is_narrow(lower, upper, min(width, FINEST) if is_open else width)
 
     def conclude(self, result: Result) -> Result:
         side = result.sides[0]
@@ -65,6 +71,8 @@ class Regularize:
             return replace(result, reason=f"{open_status(side)}{hint}")
         if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
             return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        if side.judgement is not None and side.judgement.optimal is None:
+            return replace(result, reason="whether the given point is optimal is not proved")
         return result
 
 
@@ -101,9 +109,12 @@ def reducing(problem: CopositiveProgram, asked: Reducing) -> Task:
 
 
 def solving(problem: CopositiveProgram, asked: Solving) -> Task:
-    if asked.point is not None:
-        raise InputError("a given point cannot be judged for a copositive program; certify judges its value")
-    return Regularize(asked.method, asked.digits)
+    if asked.point is None:
+        return Regularize(asked.method, asked.digits)
+    _, query = read_point(
+        ("primal",), asked.point, lambda _, table: named_vector(table["x"], problem.variables)
+    )
+    return Regularize(asked.method, asked.digits, query=query)
 
 
 def certifying(problem: CopositiveProgram, asked: Certifying) -> Task:

@@ -77,6 +77,10 @@ class Optimum:
     """Steps that prove that no feasible point reaches the multiplier's bound."""
     digits: int = DIGITS
     """To how many digits a claim rounds an irrational bound."""
+    recession: tuple[Combination, ...] = ()
+    """Steps that prove that no direction of recession moves a matrix or lowers the objective."""
+    query: Member | None = None
+    """A point that the user asks about. Its proofs may show that it is not feasible."""
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,8 @@ from exactfr.check.stored import (
 )
 from exactfr.model.copositive import METHODS
 
-_MEMBERS = ("point", "ray", "curve", "asymptote")
+_MEMBERS = ("point", "ray", "curve", "asymptote", "query")
+_CHAINS = ("level", "recession")
 
 
 def write_matrix_proof(proof: MatrixProof) -> dict[str, Any]:
@@ -106,17 +107,19 @@ def _write_optimum(optimum: Optimum) -> dict[str, Any]:
     # A multiplier with no terms is a proof too: that of a constant objective.
     terms = {} if optimum.multiplier is None else {"multiplier": _write_combination(optimum.multiplier)}
     digits = None if optimum.digits == DIGITS else optimum.digits
-    return present(**members, digits=digits, level=list(map(_write_combination, optimum.level))) | terms
+    chains = {key: list(map(_write_combination, getattr(optimum, key))) for key in _CHAINS}
+    return present(**members, digits=digits, **chains) | terms
 
 
 def _read_optimum(value: Any) -> Optimum:
-    fields = read_object(value, *_MEMBERS, "multiplier", "level", "digits")
+    fields = read_object(value, *_MEMBERS, *_CHAINS, "multiplier", "digits")
     if not DIGITS <= (digits := read_integer(fields.get("digits", DIGITS))) <= MOST_DIGITS:
         raise ValueError(f"the digits of an optimum must be from {DIGITS} to {MOST_DIGITS}")
     return Optimum(
         digits=digits,
         multiplier=maybe(_read_combination, fields.get("multiplier")),
         level=each(_read_combination, fields, "level"),
+        recession=each(_read_combination, fields, "recession"),
         **{key: maybe(_read_member, fields.get(key)) for key in _MEMBERS},
     )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from exactfr.arith.bound import INFINITY, Bound, finite
@@ -13,7 +13,7 @@ from exactfr.check.copositive.matrix import MatrixFinding, check_matrix
 from exactfr.check.copositive.steps import Equations, after_chain, combined, step_indices
 from exactfr.errors import RejectedError
 from exactfr.model.copositive import CopositiveProgram, Form, as_point
-from exactfr.model.copositive_escape import asymptotes, curves, rays, sublevel
+from exactfr.model.copositive_escape import asymptotes, curves, directions, rays, sublevel
 from exactfr.model.expression_conic import CONSTANT
 
 Status = Literal[
@@ -34,6 +34,8 @@ class ProgramFinding:
     upper: Bound
     best: Member | None
     attained: bool | None
+    judgement: dict[str, bool | None] | None = None
+    """Of a given point: `feasible`, `optimal` and `classical_multiplier`."""
 
     @property
     def is_minimal(self) -> bool:
@@ -50,7 +52,7 @@ def check_program(program: CopositiveProgram, proof: ProgramProof) -> ProgramFin
     """What the witnesses prove. Raises RejectedError if one of them is wrong."""
     optimum = proof.optimum or Optimum()
     if (equations := after_chain(program, proof.steps)) is None:
-        if proof.point is not None or optimum != Optimum():
+        if proof.point is not None or replace(optimum, query=None) != Optimum():
             raise RejectedError("no witness may follow a proof of infeasibility")
         before, last = proof.steps[:-1], proof.steps[-1]
         status: Status = "infeasible" if before or _uses_rows(last) else "strongly_infeasible"
@@ -63,8 +65,8 @@ def check_program(program: CopositiveProgram, proof: ProgramProof) -> ProgramFin
         status = _status(program, equations, as_point(proof.point.values), found)
         if status != "feasible":
             immobile = {number: finding.zeros for number, finding in found.items()}
-    elif optimum.point or optimum.ray or optimum.curve or optimum.asymptote:
-        raise RejectedError("a better point, a ray or a curve needs a first feasible point")
+    elif optimum.point or optimum.ray or optimum.curve or optimum.asymptote or optimum.recession:
+        raise RejectedError("a better point, a path or a proof of attainment needs a first feasible point")
     if optimum.point is not None:
         _member(program, optimum.point)
     best = optimum.point or proof.point
@@ -73,6 +75,9 @@ def check_program(program: CopositiveProgram, proof: ProgramProof) -> ProgramFin
     attained = None
     if lower == upper and (lower.infinite or optimum.level or reached == lower):
         attained = reached == lower
+    if optimum.recession:
+        _require_no_escape(program, optimum.recession)
+        attained = True
     return ProgramFinding(proof, status, equations, immobile, lower, upper, best, attained)
 
 
@@ -104,19 +109,36 @@ def _limit(program: CopositiveProgram, optimum: Optimum) -> Bound:
     return limit
 
 
+def _require_no_escape(program: CopositiveProgram, steps: tuple[Combination, ...]) -> None:
+    """A feasible program then attains its value."""
+    cone = directions(program)
+    equations = after_chain(cone, steps)
+    blocks = (*cone.matrices.values(), cone.constraints[-1])
+    if equations is None or not all(form in equations for b in blocks for form in b.entries.values()):
+        raise RejectedError("a direction of recession may move a matrix or lower the objective")
+
+
 def _uses_rows(step: Combination) -> bool:
     return any(function.index is not None and function.row is not None for _, function in step)
 
 
 def _member(program: CopositiveProgram, member: Member) -> dict[int, MatrixFinding]:
     """Prove a point feasible."""
+    found, broken = examined(program, member)
+    if broken:
+        raise RejectedError(f"a point, ray or curve is not proved to satisfy constraint {broken[0] + 1}")
+    return found
+
+
+def examined(program: CopositiveProgram, member: Member) -> tuple[dict[int, MatrixFinding], list[int]]:
+    """What is proved of each matrix at a point, and the constraints that are not proved to hold."""
     values = member.values
     if not is_vector(values) or not all(0 <= j < len(program.variables) for j in values):
         raise RejectedError("a point does not fit the problem's variables")
     if len(member.proofs) != len(program.matrices):
         raise RejectedError("a point needs one proof for each copositive constraint")
     point, proofs = as_point(values), iter(member.proofs)
-    found = {}
+    found, broken = {}, []
     for number, block in enumerate(program.constraints):
         if block.cone == "copositive":
             found[number] = check_matrix(block.matrix(point), next(proofs))
@@ -125,8 +147,8 @@ def _member(program: CopositiveProgram, member: Member) -> dict[int, MatrixFindi
             slacks = (dot(form, point) for form in block.entries.values())
             holds = all(slack == 0 if block.cone == "zero" else slack >= 0 for slack in slacks)
         if not holds:
-            raise RejectedError(f"a point, ray or curve is not proved to satisfy constraint {number + 1}")
-    return found
+            broken.append(number)
+    return found, broken
 
 
 def _status(

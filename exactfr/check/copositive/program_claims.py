@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from exactfr.arith.bound import Bound, rationalised, shortened
@@ -11,6 +12,7 @@ from exactfr.check.copositive.certificate import Optimum, ProgramProof
 from exactfr.check.copositive.encoding import read_program_proof, write_program_proof
 from exactfr.check.copositive.matrix_claims import text, texts
 from exactfr.check.copositive.program import ProgramFinding, check_program
+from exactfr.check.copositive.query import judged
 from exactfr.check.copositive.steps import step_indices
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import Constraint, CopositiveProgram, Method
@@ -21,7 +23,9 @@ read_side, write_side, combine = read_program_proof, write_program_proof, dict
 
 
 def check_side(program: CopositiveProgram, name: SideName, certificate: ProgramProof) -> ProgramFinding:
-    return check_program(program, certificate)
+    finding = check_program(program, certificate)
+    query = certificate.optimum and certificate.optimum.query
+    return replace(finding, judgement=judged(program, finding, query)) if query else finding
 
 
 def user_bounds(
@@ -75,6 +79,8 @@ def summary(program: CopositiveProgram, name: SideName, finding: ProgramFinding)
         fields["value"] = {"lower": str(lower), "upper": str(upper), "attained": finding.attained}
         if irrational is not None:
             fields["value"]["polynomial"] = text(irrational)["polynomial"]
+    if finding.judgement is not None:
+        fields["point"] = finding.judgement
     return fields
 
 

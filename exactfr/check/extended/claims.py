@@ -42,8 +42,8 @@ def tight_sources(finding: Finding) -> set[int]:
         return set(map(conversion.source_of, finding.quadratic.implicit))
     if finding.smooth is None or finding.smooth.chain is None or conversion.smooth is None:
         return set()
-    left = finding.smooth.chain.program.blocks
-    gone = (block.owner for key, block in enumerate(conversion.smooth.blocks) if key not in left)
+    left = {key: block.size for key, block in finding.smooth.chain.program.blocks.items()}
+    gone = (block.owner for key, block in enumerate(conversion.smooth.blocks) if left.get(key) != block.size)
     return {conversion.rows[owner].source for owner in gone if owner is not None}
 
 

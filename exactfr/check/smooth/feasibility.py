@@ -11,7 +11,8 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import sign
 from exactfr.check.smooth.certificate import Minorant
 from exactfr.check.smooth.minorant import Floor, check_minorant
-from exactfr.check.smooth.program import Program, bilinear, compressed, impose
+from exactfr.check.smooth.monomials import flat_parts, flattened
+from exactfr.check.smooth.program import Program, bilinear, compressed, impose, mapped
 from exactfr.errors import RejectedError
 from exactfr.model.smooth.function import Function, of_atom, variable
 from exactfr.model.smooth.quadratic import completed, merged
@@ -62,9 +63,10 @@ def _tightened(program: Program, floor: Floor) -> Program | None:
     if floor.is_strict or any(program.blocks[key].domain == "open" for key in floor.ranges):
         return None
     leaves = (leaf for _, atom in floor.limit.terms if is_strict(atom) for leaf in of_atom(atom).leaves())
-    fixed = impose(
-        program, (Function(leaf.linear, -inner(leaf.linear, floor.witness.point)) for leaf in leaves)
-    )
+    level = [Function(leaf.linear, -inner(leaf.linear, floor.witness.point)) for leaf in leaves]
+    flat, tangents = flat_parts(floor.limit, floor.witness.point)
+    tight = {key: mapped(program.blocks[key], lambda f: flattened(f, tangents)) for key in floor.ranges}
+    fixed = impose(replace(program, blocks={**program.blocks, **tight}), [*level, *flat])
     if fixed is None:
         return None
     blocks, equations = dict(fixed.blocks), []

@@ -102,6 +102,8 @@ def smoothed(function: Function, amount: fmpq) -> Function:
     for coefficient, atom in function.terms:
         if has_tip(atom):
             parts.append((coefficient, power(atom.argument.plus(amount**2), HALF).plus(-abs(amount))))
+        elif atom.kind in ("exp", "log") and is_convex(atom.argument):
+            parts.append((coefficient, of_atom(replace(atom, arguments=(smoothed(atom.argument, amount),)))))
         else:
             parts.append((coefficient, of_atom(atom)))
     return combine(parts)

@@ -16,6 +16,7 @@ from exactfr.model.polyhedron import Limit, Polyhedron
 from exactfr.model.quadratic_forms import conditions
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import Block, SmoothProblem
+from exactfr.model.smooth.program import inequality
 from exactfr.model.smooth.text import function_text, relation_text
 
 
@@ -87,7 +88,7 @@ def smooth_problem(
     names: Sequence[str], objective: Function, rows: Sequence[Row], domains: Iterable[Block]
 ) -> SmoothProblem:
     """A minimisation with one constraint for each row. The equations must be affine."""
-    blocks = [Block(1, {(0, 0): row.function}, k) for k, row in enumerate(rows) if not row.is_equation]
+    blocks = [Block(*inequality(row.function), k) for k, row in enumerate(rows) if not row.is_equation]
     return SmoothProblem(
         tuple(names),
         objective,

@@ -12,7 +12,7 @@ from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import added
 from exactfr.check.copositive.certificate import Member, Optimum
 from exactfr.model.copositive import Constraint, CopositiveProgram
-from exactfr.model.copositive_escape import asymptotes, curves, rays, sublevel
+from exactfr.model.copositive_escape import asymptotes, curves, directions, rays, sublevel
 from exactfr.model.expression_conic import CONSTANT
 from exactfr.search.conic.tower import Tower
 from exactfr.search.copositive.immobile import Regularizer
@@ -38,6 +38,15 @@ def at_bound(program: CopositiveProgram, optimum: Optimum, bound: fmpq, tower: T
         yield replace(optimum, point=search.proof.point)
     elif search.is_infeasible and (asymptote := _asymptote(program, bound, tower)):
         yield replace(optimum, asymptote=asymptote, level=search.proof.steps)
+
+
+def attainment(program: CopositiveProgram, optimum: Optimum, tower: Tower) -> Iterator[Optimum]:
+    """Add the proof that some point attains the value, if no direction of recession stands in its way."""
+    cone = directions(program)
+    search = _searched(cone, _ROUNDS, tower)
+    blocks = (*cone.matrices.values(), cone.constraints[-1])
+    if all(form in search.equations for block in blocks for form in block.entries.values()):
+        yield replace(optimum, recession=search.proof.steps)
 
 
 def _asymptote(program: CopositiveProgram, bound: fmpq, tower: Tower) -> Member | None:

@@ -18,9 +18,11 @@ from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector, added, common_denominator, dot, scaled
 from exactfr.check.copositive.certificate import DIGITS, MOST_DIGITS, Member, Optimum, ProgramProof
+from exactfr.check.copositive.program import examined
 from exactfr.model.copositive import CopositiveProgram, Method, as_point
 from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_functions, rounded
-from exactfr.search.copositive.ends import at_bound, unbounded
+from exactfr.search.copositive.decide import matrix_proofs
+from exactfr.search.copositive.ends import at_bound, attainment, unbounded
 from exactfr.search.copositive.immobile import Regularizer
 from exactfr.search.copositive.indices import Weighted, algebraic_limits, height
 from exactfr.search.copositive.simplex import linear_program
@@ -39,20 +41,33 @@ _FEW, _FIELD_BITS = 6, 128
 
 
 def solution_drafts(
-    program: CopositiveProgram, method: Method, enough: Enough, digits: int = DIGITS
+    program: CopositiveProgram,
+    method: Method,
+    enough: Enough,
+    digits: int = DIGITS,
+    given: Vector | None = None,
 ) -> Iterator[ProgramProof]:
     """Witnesses for the status and the value, each set proving more than the last.
 
-    An irrational bound is shown to `digits`.
+    An irrational bound is shown to `digits`. The `given` point is judged too.
     """
     search = Regularizer(program, method)
+    query = None if given is None else _examined(program, given)
     for draft in search.drafts():
-        yield replace(draft, optimum=Optimum())
+        yield replace(draft, optimum=Optimum(query=query))
     if (point := search.proof.point) is not None:
         report("solving")
-        for optimum in _Planes(search, point).drafts(enough):
+        planes = _Planes(search, point)
+        if query is not None:
+            planes.consider(query)
+        for optimum in planes.drafts(enough):
             shown = DIGITS if search.tower.field is None else min(max(DIGITS, digits), MOST_DIGITS)
-            yield replace(search.proof, optimum=replace(optimum, digits=shown))
+            yield replace(search.proof, optimum=replace(optimum, digits=shown, query=query))
+
+
+def _examined(program: CopositiveProgram, values: Vector) -> Member:
+    matrices = (block.matrix(as_point(values)) for block in program.matrices.values())
+    return Member(values, tuple(list(matrix_proofs(matrix))[-1] for matrix in matrices))
 
 
 def _is_narrow_too(enough: Enough, lower: fmpq, upper: fmpq) -> bool:
@@ -77,6 +92,13 @@ class _Planes:
         rows = [Row(function, form, form in self.equations) for function, form in functions]
         self.inequalities = [row.form for row in rows if not row.is_equation]
         self._add(rows + self.cuts.first() + self.cuts.new(search.indices))
+
+    def consider(self, point: Member) -> None:
+        """If a point is optimal, a multiplier is made of its zeros."""
+        if not examined(self.program, point)[1] and self._value(point.values) < self.upper:
+            self.upper, self.optimum = self._value(point.values), replace(self.optimum, point=point)
+            proofs = zip(self.program.matrices, point.proofs, strict=True)
+            self._add(self.cuts.new((block, zero) for block, proof in proofs for zero in proof.zeros))
 
     def drafts(self, enough: Enough) -> Iterator[Optimum]:
         if self.seeks_field_optimum:
@@ -112,7 +134,11 @@ class _Planes:
             self._probe(vertex)
         yield self.optimum
         if self.lower is not None and self._may_be_exact(self.lower):
-            yield from at_bound(self.program, self.optimum, self.lower, self.tower)
+            for optimum in at_bound(self.program, self.optimum, self.lower, self.tower):
+                yield optimum
+                return
+        if self.lower is not None and self.lower < self.upper:
+            yield from attainment(self.program, self.optimum, self.tower)
 
     def _value(self, values: Vector) -> fmpq:
         return dot(self.program.objective, as_point(values))

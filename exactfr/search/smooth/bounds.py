@@ -31,7 +31,7 @@ _SMALL_WORK = 200_000
 
 def minorants(program: Program, station: Station) -> Iterator[Minorant]:
     """Candidates, the likeliest first. The working precision must be well beyond the station's."""
-    has_tips = any(has_tip(atom) for function in functions_of(program) for _, atom in function.terms)
+    has_tips = any(has_tip(atom) for function in functions_of(program) for atom in function.atoms())
     return (
         replace(found, smoothing=station.gap if has_tips else ZERO) for found in _candidates(program, station)
     )

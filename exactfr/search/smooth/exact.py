@@ -22,6 +22,7 @@ from exactfr.check.smooth.program import Program, bilinear, compressed, solution
 from exactfr.model.smooth.calculus import EXACT, tangent_at
 from exactfr.model.smooth.function import Function, substitute
 from exactfr.model.smooth.quadratic import completed, merged
+from exactfr.model.smooth.structure import factors
 from exactfr.search.smooth.barrier import Station
 from exactfr.search.smooth.numbers import Long
 from exactfr.search.smooth.points import FAILURES, rounded, roundings
@@ -48,11 +49,12 @@ class _Pair:
 
     def limit(self, function: Function, is_irrational: bool) -> Real | None:
         """Of an affine function's values."""
-        earlier, later = (
-            as_rational(inner(function.linear, s.point) + function.constant)
-            for s in (self.earlier, self.later)
-        )
+        earlier, later = (self.value(function, station) for station in (self.earlier, self.later))
         return self.recognised(earlier, later, is_irrational)
+
+    @staticmethod
+    def value(function: Function, station: Station) -> fmpq:
+        return as_rational(inner(function.linear, station.point) + function.constant)
 
     def recognised(self, earlier: fmpq, later: fmpq, is_irrational: bool = True) -> Real | None:
         return limit_of(earlier, later, self.earlier.bits, self.constants if is_irrational else None)
@@ -76,7 +78,8 @@ def _guess(program: Program, pair: _Pair) -> Guess | None:
         frames |= {key: frame} if frame else {}
     cores = {key: compressed(program.blocks[key], list(frame.values())) for key, frame in frames.items()}
     functions = [program.objective, *(entry for core in cores.values() for entry in core.entries.values())]
-    if (equations := _fixed_leaves(functions, pair)) is None:
+    equations = _fixed_leaves(functions, pair)
+    if equations is None and (equations := _along_rays(functions, pair)) is None:
         return None
     if (solved := solution_of(equations, program.count)) is None:
         return None
@@ -156,6 +159,27 @@ def _fixed_leaves(functions: Sequence[Function], pair: _Pair) -> list[Function] 
                     if is_irrational:
                         known.add(candidate.linear)
     return equations if len(Echelon(equation.linear for equation in equations)) == len(span) else None
+
+
+def _along_rays(functions: Sequence[Function], pair: _Pair) -> list[Function] | None:
+    """The same where products are affine along rays, on which the path's end is of no account."""
+    equations = []
+    for atom in (atom for function in functions for _, atom in function.terms):
+        if atom.kind == "product" and (found := factors(atom)):
+            ends = [[pair.value(base, s) for s in (pair.earlier, pair.later)] for base, _ in found[1]]
+            k = max(range(len(ends)), key=lambda k: abs(ends[k][1]))
+            for (base, _), (earlier, later) in zip(found[1], ends, strict=True):
+                if (ratio := pair.recognised(earlier / ends[k][0], later / ends[k][1])) is not None:
+                    equations.append(base - found[1][k][0].scaled(ratio))
+    rest = [replace(f, terms=tuple(t for t in f.terms if t[1].kind != "product")) for f in functions]
+    if not equations or (others := _fixed_leaves(rest, pair)) is None:
+        return None
+    equations += others
+    known = Echelon(equation.linear for equation in equations)
+    for leaf in (leaf for function in functions for leaf in function.leaves()):
+        if known.add(leaf.linear):
+            equations.append(leaf.plus(-_short(pair.value(leaf, pair.later), pair.later)))
+    return equations
 
 
 def _points(program: Program, equations: list[Function], pair: _Pair) -> Iterator[Form]:

@@ -45,7 +45,7 @@ class Tape:
         """Added to the squares under each norm of the first function, which rounds off its tip."""
         self._terms: dict[tuple[int, str, fmpq, bool], list[tuple[int, Real, list[int]]]] = {}
         for number in range(self.count):
-            self._record(number)
+            self._record(number, not number)
         self._groups = [self._group(*key[1:], self._terms[key]) for key in sorted(self._terms)]
         columns = {index: number for number, index in enumerate(variables)}
         fixed = {index: value for index, value in base.items() if index not in columns}
@@ -65,14 +65,16 @@ class Tape:
         self._rows += parts
         return list(range(len(self._rows) - len(parts), len(self._rows)))
 
-    def _record(self, number: int) -> int:
+    def _record(self, number: int, is_cushioned: bool) -> int:
         """File the terms of a row and of those below it, and give its depth."""
         deepest = 0
         for coefficient, atom in self._rows[number].terms:
             self._regions += self._append(atom.region)
             arguments = self._append(atom.arguments)
-            self._tips += arguments if number == 0 and has_tip(atom) else []
-            depth = 1 + max(map(self._record, arguments))
+            self._tips += arguments if is_cushioned and has_tip(atom) else []
+            depth = 1 + max(
+                self._record(row, is_cushioned and atom.kind in ("exp", "log")) for row in arguments
+            )
             key = depth, atom.kind, atom.exponent, atom.is_partial
             self._terms.setdefault(key, []).append((number, coefficient, arguments))
             deepest = max(deepest, depth)

@@ -1,0 +1,32 @@
+"""The rule for a point that the user gives."""
+
+from __future__ import annotations
+
+from exactfr.arith.bound import finite
+from exactfr.arith.sparse import dot
+from exactfr.check.copositive.certificate import Combination, Member
+from exactfr.check.copositive.program import ProgramFinding, examined
+from exactfr.errors import RejectedError
+from exactfr.model.copositive import CopositiveProgram, as_point
+
+
+def judged(program: CopositiveProgram, finding: ProgramFinding, query: Member) -> dict[str, bool | None]:
+    found, broken = examined(program, query)
+    if any(number not in found or found[number].status == "not_copositive" for number in broken):
+        return {"feasible": False, "optimal": False, "classical_multiplier": None}
+    if broken:
+        raise RejectedError("the given point is proved neither feasible nor infeasible")
+    objective = finite(dot(program.objective, as_point(query.values)))
+    if objective != finding.lower:
+        is_beaten = finding.upper < objective or finding.attained is False
+        return {"feasible": True, "optimal": False if is_beaten else None, "classical_multiplier": None}
+    terms = finding.certificate.optimum and finding.certificate.optimum.multiplier
+    is_classical = finding.status == "strictly_feasible" or _is_in_dual_cone(program, terms or ())
+    return {"feasible": True, "optimal": True, "classical_multiplier": is_classical or None}
+
+
+def _is_in_dual_cone(program: CopositiveProgram, terms: Combination) -> bool:
+    return all(
+        program.constraints[f.block].cone == "zero" or (weight > 0 and None in (f.index, f.row))
+        for weight, f in terms
+    )
