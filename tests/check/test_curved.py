@@ -1,4 +1,4 @@
-"""Certificates for exponential and power cones, written by hand, and forgeries of them."""
+"""Certificates for exponential and power cones, written out, and forgeries of them."""
 
 import pytest
 from flint import fmpq

@@ -9,14 +9,15 @@ from exactfr.check.copositive import matrix_claims
 from exactfr.check.copositive.certificate import Function, MatrixProof, Member, Optimum, ProgramProof
 from exactfr.check.copositive.matrix import check_matrix
 from exactfr.check.copositive.program import check_program
-from exactfr.check.copositive.program_claims import summary, user_bounds
+from exactfr.check.copositive.program_claims import check_side, summary, user_bounds
+from exactfr.errors import RejectedError
 from exactfr.model.copositive_build import symmetric_matrix
 from tests.copositive.test_boundaries import ROOT
-from tests.copositive.test_rules import BAD, INSIDE, PARABOLA, member, term, vector
+from tests.copositive.test_rules import BAD, HYPERBOLA, INSIDE, PARABOLA, member, term, vector
 
 
 def stated(problem, **witnesses):
-    return summary(problem, "primal", check_program(problem, ProgramProof(**witnesses)))
+    return summary(problem, "primal", check_side(problem, "primal", ProgramProof(**witnesses)))
 
 
 def test_a_matrix_that_is_not_copositive_has_no_list_of_zeros():
@@ -76,3 +77,82 @@ def test_only_a_step_with_a_new_index_is_an_iteration():
     found = stated(FLAT, steps=(IMMOBILE, rows, (*rows, *IMMOBILE)))
     assert (found["steps"], found["iterations"]) == (3, 2)
     assert [block.get("rank") for block in found["face"]] == [None, 0, 1]
+
+
+def hyperbola(goal, *more):
+    return exactfr.model(["x", "y", "z"], ["copositive([[x, -1], [-1, y]])", *more], minimize=goal)
+
+
+ON_HYPERBOLA = member([[1, -1], [-1, 1]], 1, 1)
+
+
+def test_a_value_is_attained_if_nothing_recedes():
+    optimum = Optimum(recession=((term(1, (1, 0)), term(2, (0, 1)), term(1, row=0, block=2)),))
+    problem = hyperbola("x + 2*y", "z >= x")
+    assert stated(problem, point=member([[1, -1], [-1, 1]], 1, 1, 1), optimum=optimum)["value"]["attained"]
+    with pytest.raises(RejectedError, match="first feasible point"):
+        stated(problem, optimum=optimum)
+
+
+@pytest.mark.parametrize(
+    ("problem", "step"),
+    [
+        (hyperbola("x"), (term(1, (1, 0)), term(1, row=0, block=1))),
+        (
+            hyperbola("z", "x <= 1", "y <= 1"),
+            (term(1, (1, 0)), term(1, (0, 1)), term(1, row=0, block=1), term(1, row=0, block=2)),
+        ),
+    ],
+)
+def test_a_matrix_or_an_objective_that_can_move_proves_no_attainment(problem, step):
+    with pytest.raises(RejectedError, match="may move"):
+        stated(problem, point=ON_HYPERBOLA, optimum=Optimum(recession=(step,)))
+
+
+def judgement(problem, query, **witnesses):
+    return tuple(stated(problem, query=query, **witnesses)["point"].values())
+
+
+def test_a_given_point_is_judged_by_its_own_proofs():
+    assert judgement(PARABOLA, member([[1, -2], [-2, 4]], -2, 4)) == (False, False, None)
+    assert judgement(PARABOLA, member([[1, -1], [-1, 0]], -1, 0)) == (False, False, None)
+    assert judgement(PARABOLA, INSIDE) == judgement(PARABOLA, INSIDE, point=INSIDE) == (True, None, None)
+    with pytest.raises(RejectedError, match="neither"):
+        judgement(PARABOLA, Member(vector(0, 1), (MatrixProof(),)))
+
+
+def test_a_given_point_is_judged_against_the_value():
+    best, bound = member([[1, -1], [-1, 1]], -1, 1), Optimum(multiplier=(term(1, row=0, block=1),))
+    assert judgement(PARABOLA, INSIDE, point=best) == (True, False, None)
+    assert judgement(PARABOLA, best, optimum=bound) == (True, True, True)
+    missed = exactfr.solve(HYPERBOLA).certificate.sides["primal"]
+    assert judgement(HYPERBOLA, ON_HYPERBOLA, point=missed.point, optimum=missed.optimum)[1] is False
+
+
+CORNER = exactfr.model(["x", "y"], ["copositive([[x, y], [y, 0]])"], minimize="y")
+PINNED = exactfr.model(["x", "y"], ["copositive([[x]])", "x <= 0", "y == 0"], minimize="-x - y")
+
+
+@pytest.mark.parametrize(
+    ("problem", "rows", "step", "terms", "is_classical"),
+    [
+        (CORNER, [[0, 0], [0, 0]], [term(1, (0, 1))], [term(1, (0, 1), 0)], None),
+        (
+            PINNED,
+            [[0]],
+            [term(1, (1,)), term(1, row=0, block=1)],
+            [term(-1, (1,)), term(-1, row=0, block=2)],
+            None,
+        ),
+        (
+            PINNED,
+            [[0]],
+            [],
+            [term(1, row=0, block=1), term(-1, row=0, block=2)],
+            True,
+        ),
+    ],
+)
+def test_a_classical_multiplier_lies_in_the_dual_cone(problem, rows, step, terms, is_classical):
+    witnesses = {"steps": (tuple(step),), "optimum": Optimum(multiplier=tuple(terms))}
+    assert judgement(problem, member(rows, 0, 0), **witnesses) == (True, True, is_classical)

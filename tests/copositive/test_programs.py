@@ -1,4 +1,4 @@
-"""The reduction of copositive programs: cases worked by hand, and planted ones."""
+"""The reduction of copositive programs: small cases, and planted ones."""
 
 from fractions import Fraction
 from itertools import combinations
@@ -123,7 +123,7 @@ def test_the_regularized_problem_is_strictly_feasible_with_the_same_value(rng, i
         (lambda: exactfr.copositive_problem([exactfr.PSD(1)], [], [None], []), "only linear constraints"),
         (lambda: exactfr.reduce(one_block([], HORN, []), method="rlcop4"), "method must be"),
         (lambda: exactfr.reduce(one_block([], HORN, []), side="dual"), "no dual side"),
-        (lambda: exactfr.solve(one_block([], HORN, []), point=[]), "cannot be judged"),
+        (lambda: exactfr.solve(one_block([], HORN, []), point=[1]), "length 0"),
         (lambda: exactfr.regularize(one_block([], [[-1]], [])), "no proved minimal face"),
     ],
 )

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactfr
+from exactfr.check.encoding import decode, encode
 from tests.copositive.oracles import graph, largest_stable_sets, one_block, quick, symmetric
 
 seeds = st.integers(0, 10**6).map(Random)
@@ -123,3 +124,23 @@ def test_unboundedness_without_a_ray_follows_a_parabola():
 )
 def test_certify(answer, claim):
     assert exactfr.certify(exactfr.model(["x", "y"], [HYPERBOLA], minimize="x + 2*y"), answer).claim == claim
+
+
+def test_an_irrational_value_is_proved_attained():
+    side = side_of(["copositive([[x, -1], [-1, 2*y]])"], minimize="x + y")
+    assert side.value.attained and side.value.lower**2 < 2 < side.value.upper**2
+    assert "Best feasible point" in str(side)
+
+
+@pytest.mark.parametrize(
+    ("point", "words"),
+    [
+        ([1, 1], "is optimal. It has a classical"),
+        ([2, "1/2"], "it is not optimal"),
+        ([1, 0], "is not feasible"),
+    ],
+)
+def test_a_given_point(point, words):
+    problem = exactfr.model(["x", "y"], [HYPERBOLA], minimize="x + y")
+    result = exactfr.solve(problem, point=point)
+    assert result.reason is None and words in str(exactfr.check(problem, decode(encode(result.certificate))))

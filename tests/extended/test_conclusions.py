@@ -66,6 +66,12 @@ def test_implicit_equalities_of_a_smooth_program():
     assert found["implicit_equalities"] == ["term 1 (inequality)"]
 
 
+def test_a_norm_that_keeps_to_a_ray_is_an_implicit_equality():
+    problem = model("pos(x)", "norm(x, y) <= x")
+    found = exactfr.reduce(problem).primal
+    assert (found.status, found.to_json()["implicit_equalities"]) == ("weakly_feasible", ["norm(x, y) <= x"])
+
+
 def test_a_conflict_names_constraints_and_leaves_no_face():
     problem = model("abs(x) - y^2", "x + y <= 0", "x + y >= 1", "x - y <= 0", "x - y >= 0")
     found = stated(problem, quadratic=Linear(farkas=form(-1, -1), exposing=form(0, 0, -1, -1)))

@@ -68,7 +68,7 @@ class Case:
 
 def _queried(side):
     query = side.get("query") or {}
-    return query.get("point", {}).get("values") or query.get("x") or query
+    return query.get("point", {}).get("values") or query.get("x") or query.get("values") or query
 
 
 @dataclass

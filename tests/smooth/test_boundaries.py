@@ -129,6 +129,29 @@ def test_smoothing_rounds_only_the_tip_of_a_norm():
     assert rounded == function("3*sqrt(x^2 + y^2 + 4) + sqrt(x^2 + 1) - 6")
 
 
+def test_smoothing_reaches_into_functions_that_rise_with_a_norm():
+    assert smoothed(function("exp(abs(x))"), fmpq(2)) == function("exp(sqrt(x^2 + 4) - 2)")
+    for text in ("-log(1 - abs(x))", "(1 + abs(x))^2"):
+        assert smoothed(function(text), fmpq(2)) == function(text)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "step", "hull"),
+    [
+        (["x^2/y <= 0"], Minorant(weights(1), point=at(0, 5)), {0: "0"}),
+        (["x^2/y <= 4*x - 4*y"], Minorant(weights(1), point=at(6, 3)), {0: "2*y"}),
+        (["sqrt(x*y) >= x/4 + y"], Minorant(weights(1), point=at(4, 1)), {0: "4*y"}),
+        (["sqrt(x*y) >= 2", "x + 4*y <= 8"], Minorant(weights(4, 1), point=at(4, 1)), {0: "4", 1: "1"}),
+        (["(x*y)^(1/4) >= 1/2 + x/4 + y/4"], Minorant(weights(1), point=at(1, 1)), {0: "1", 1: "1"}),
+        (["(x + 1)^4/y <= 8*x - y"], Minorant(weights(1), point=at(1, 4)), {0: "1", 1: "4"}),
+    ],
+)
+def test_a_tight_product_keeps_the_ray_on_which_it_is_affine(constraints, step, hull):
+    left = check_chain(program("0", *constraints), [step]).program
+    assert left.solved == {j: function(text) for j, text in hull.items()}
+    assert all(block.domain for block in left.blocks.values())
+
+
 def test_a_strict_fall_is_kept_along_later_rays():
     assert check_minorant(program("0"), function("exp(-x)"), Minorant({}, (at(1), at(0, 1)))).is_strict
 

@@ -1,4 +1,4 @@
-"""Certificates written by hand. Each rule accepts an honest witness, and rejects the forgery beside it."""
+"""Certificates that are written out. Each rule accepts an honest witness, and rejects the forgery beside it."""
 
 from dataclasses import replace
 

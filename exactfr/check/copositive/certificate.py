@@ -79,8 +79,6 @@ class Optimum:
     """To how many digits a claim rounds an irrational bound."""
     recession: tuple[Combination, ...] = ()
     """Steps that prove that no direction of recession moves a matrix or lowers the objective."""
-    query: Member | None = None
-    """A point that the user asks about. Its proofs may show that it is not feasible."""
 
 
 @dataclass(frozen=True)
@@ -92,3 +90,5 @@ class ProgramProof:
     steps: tuple[Combination, ...] = ()
     point: Member | None = None
     optimum: Optimum | None = None
+    query: Member | None = None
+    """A point that the user asks about. Its proofs may show that it is not feasible."""

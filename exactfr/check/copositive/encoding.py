@@ -37,7 +37,7 @@ from exactfr.check.stored import (
 )
 from exactfr.model.copositive import METHODS
 
-_MEMBERS = ("point", "ray", "curve", "asymptote", "query")
+_MEMBERS = ("point", "ray", "curve", "asymptote")
 _CHAINS = ("level", "recession")
 
 
@@ -86,12 +86,13 @@ def write_program_proof(proof: ProgramProof) -> dict[str, Any]:
         steps=list(map(_write_combination, proof.steps)),
         point=maybe(_write_member, proof.point),
         optimum=maybe(_write_optimum, proof.optimum),
+        query=maybe(_write_member, proof.query),
     )
     return write_field(fields)
 
 
 def read_program_proof(value: Any) -> ProgramProof:
-    fields = read_object(read_field(value), "method", "steps", "point", "optimum")
+    fields = read_object(read_field(value), "method", "steps", "point", "optimum", "query")
     if (method := fields.get("method")) not in METHODS:
         raise ValueError(f"expected one of the methods {', '.join(METHODS)}, found {describe(method)}")
     return ProgramProof(
@@ -99,6 +100,7 @@ def read_program_proof(value: Any) -> ProgramProof:
         each(_read_combination, fields, "steps"),
         maybe(_read_member, fields.get("point")),
         maybe(_read_optimum, fields.get("optimum")),
+        maybe(_read_member, fields.get("query")),
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from exactfr.arith.bound import INFINITY, Bound, finite
@@ -52,7 +52,7 @@ def check_program(program: CopositiveProgram, proof: ProgramProof) -> ProgramFin
     """What the witnesses prove. Raises RejectedError if one of them is wrong."""
     optimum = proof.optimum or Optimum()
     if (equations := after_chain(program, proof.steps)) is None:
-        if proof.point is not None or replace(optimum, query=None) != Optimum():
+        if proof.point is not None or optimum != Optimum():
             raise RejectedError("no witness may follow a proof of infeasibility")
         before, last = proof.steps[:-1], proof.steps[-1]
         status: Status = "infeasible" if before or _uses_rows(last) else "strongly_infeasible"

@@ -24,8 +24,9 @@ read_side, write_side, combine = read_program_proof, write_program_proof, dict
 
 def check_side(program: CopositiveProgram, name: SideName, certificate: ProgramProof) -> ProgramFinding:
     finding = check_program(program, certificate)
-    query = certificate.optimum and certificate.optimum.query
-    return replace(finding, judgement=judged(program, finding, query)) if query else finding
+    if certificate.query is None:
+        return finding
+    return replace(finding, judgement=judged(program, finding, certificate.query))
 
 
 def user_bounds(

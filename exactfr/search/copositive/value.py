@@ -54,7 +54,7 @@ def solution_drafts(
     search = Regularizer(program, method)
     query = None if given is None else _examined(program, given)
     for draft in search.drafts():
-        yield replace(draft, optimum=Optimum(query=query))
+        yield replace(draft, optimum=Optimum(), query=query)
     if (point := search.proof.point) is not None:
         report("solving")
         planes = _Planes(search, point)
@@ -62,7 +62,7 @@ def solution_drafts(
             planes.consider(query)
         for optimum in planes.drafts(enough):
             shown = DIGITS if search.tower.field is None else min(max(DIGITS, digits), MOST_DIGITS)
-            yield replace(search.proof, optimum=replace(optimum, digits=shown, query=query))
+            yield replace(search.proof, optimum=replace(optimum, digits=shown), query=query)
 
 
 def _examined(program: CopositiveProgram, values: Vector) -> Member:
