@@ -139,6 +139,7 @@ def test_smoothing_reaches_into_functions_that_rise_with_a_norm():
     ("constraints", "step", "hull"),
     [
         (["x^2/y <= 0"], Minorant(weights(1), point=at(0, 5)), {0: "0"}),
+        (["x^4/y <= 0"], Minorant(weights(1), point=at(0, 5)), {0: "0"}),
         (["x^2/y <= 4*x - 4*y"], Minorant(weights(1), point=at(6, 3)), {0: "2*y"}),
         (["sqrt(x*y) >= x/4 + y"], Minorant(weights(1), point=at(4, 1)), {0: "4*y"}),
         (["sqrt(x*y) >= 2", "x + 4*y <= 8"], Minorant(weights(4, 1), point=at(4, 1)), {0: "4", 1: "1"}),

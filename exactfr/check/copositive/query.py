@@ -18,15 +18,16 @@ def judged(program: CopositiveProgram, finding: ProgramFinding, query: Member) -
         raise RejectedError("the given point is proved neither feasible nor infeasible")
     objective = finite(dot(program.objective, as_point(query.values)))
     if objective != finding.lower:
-        is_beaten = finding.upper < objective or finding.attained is False
+        is_beaten = finding.upper < objective
         return {"feasible": True, "optimal": False if is_beaten else None, "classical_multiplier": None}
-    terms = finding.certificate.optimum and finding.certificate.optimum.multiplier
-    is_classical = finding.status == "strictly_feasible" or _is_in_dual_cone(program, terms or ())
+    optimum = finding.certificate.optimum
+    assert optimum is not None and optimum.multiplier is not None
+    is_classical = _is_in_dual_cone(program, optimum.multiplier)
     return {"feasible": True, "optimal": True, "classical_multiplier": is_classical or None}
 
 
 def _is_in_dual_cone(program: CopositiveProgram, terms: Combination) -> bool:
     return all(
-        program.constraints[f.block].cone == "zero" or (weight > 0 and None in (f.index, f.row))
+        program.constraints[f.block].cone == "zero" or (weight >= 0 and None in (f.index, f.row))
         for weight, f in terms
     )
