@@ -13,9 +13,18 @@ from exactfr.arith.rational import ONE
 from exactfr.arith.symbolic import Real
 from exactfr.model.extended.rows import Row, is_rational_affine, shifted
 from exactfr.model.quadratic import Symmetric
-from exactfr.model.smooth.function import Function, combine, power, product, substitute, variable
+from exactfr.model.smooth.function import (
+    Atom,
+    Function,
+    combine,
+    of_atom,
+    power,
+    product,
+    substitute,
+    variable,
+)
 from exactfr.model.smooth.problem import Block
-from exactfr.model.smooth.quadratic import split
+from exactfr.model.smooth.quadratic import split, tidy
 from exactfr.model.smooth.structure import is_nonnegative, is_positive
 
 
@@ -81,17 +90,15 @@ def domains_of(function: Function) -> list[Block]:
 
 
 def with_numbers(function: Function, change: Callable[[fmpq], fmpq]) -> Function:
-    """With each rational coefficient changed. Exponents stay."""
+    """With each rational coefficient changed. Exponents stay, and a perspective must show itself anew."""
 
     def number(value: Real) -> Real:
         return change(value) if isinstance(value, fmpq) else value
 
-    terms = (
-        (
-            number(weight),
-            replace(atom, arguments=tuple(with_numbers(part, change) for part in atom.arguments)),
-        )
-        for weight, atom in function.terms
-    )
+    def changed(atom: Atom) -> Function:
+        parts = tuple(with_numbers(part, change) for part in atom.arguments)
+        return tidy(parts[0]) if atom.kind == "convex" else of_atom(replace(atom, arguments=parts))
+
     linear = {j: near for j, value in function.linear.items() if (near := number(value))}
-    return Function(linear, number(function.constant), tuple(term for term in terms if term[0]))
+    terms = combine((number(weight), changed(atom)) for weight, atom in function.terms)
+    return Function(linear, number(function.constant)) + terms

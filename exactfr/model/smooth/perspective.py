@@ -53,7 +53,7 @@ def _divisor(function: Function) -> Function | None:
 
 def _ratio(affine: Function, base: Function) -> Real:
     """The r with affine = r * base, or 0."""
-    if base.terms:
+    if base.terms or not base.linear:
         return ZERO
     pivot = min(base.linear)
     ratio = affine.linear.get(pivot, ZERO) * inverse(base.linear[pivot])
