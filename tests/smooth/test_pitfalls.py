@@ -5,7 +5,11 @@ from flint import fmpq
 
 import exactfr
 from exactfr import extended
+from exactfr.arith.reals import sign
+from exactfr.model.expression import parse
+from exactfr.model.smooth.calculus import EXACT, value_at
 from exactfr.model.smooth.structure import is_convex
+from exactfr.model.smooth.translation import Translator, read_constant
 
 COARSE = fmpq(1, 80)
 
@@ -36,3 +40,32 @@ def test_a_term_that_snapping_makes_nonconvex_is_refused():
     theta = extended.from_function(["a", "b"], "0.01*a*log(a) - (0.1*a)*log(b)/10")
     with pytest.raises(exactfr.InputError, match="not shown to be convex"):
         extended.program(["x", "y"], theta, ["x", "y"]).snap(COARSE)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "log(abs(x))",
+        "log(3*norm(x)^3)",
+        "log(sqrt(x^2))",
+        "log(y/abs(x))",
+        "abs(x)^(-2)",
+        "abs(x)^y",
+        "abs(x)^sqrt(2)",
+        "sqrt(abs(x))^(-4)",
+        "(2*abs(x))^(-2)",
+    ],
+)
+def test_an_absolute_value_is_read_on_both_sides_of_zero(text):
+    translator = Translator({"x": 0, "y": 1})
+    function, point = translator.function(parse(text)), {0: fmpq(-2), 1: fmpq(3)}
+    assert all(sign(value_at(argument, point, EXACT)) > 0 for argument, _, _ in translator.domains)
+    assert not all(sign(value_at(argument, {1: fmpq(3)}, EXACT)) for argument, _, _ in translator.domains)
+    expected = read_constant(text.replace("x", "(-2)").replace("y", "3"))
+    assert not sign(value_at(function, point, EXACT) - expected)
+
+
+def test_no_value_is_proved_from_one_side_of_an_absolute_value():
+    # The least value is 0, at x = -1. For positive x it is 3/4 + log(2).
+    with pytest.raises(exactfr.InputError, match="domain"):
+        exactfr.solve(exactfr.model(["x"], [], minimize="x^2 + x - log(abs(x))"))

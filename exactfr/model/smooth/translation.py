@@ -32,7 +32,7 @@ from exactfr.model.expression_conic import suggestion
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, constant, exponents, of_atom
 from exactfr.model.smooth.quadratic import completed, merged, tidy
-from exactfr.model.smooth.structure import degree, is_nonnegative, is_positive
+from exactfr.model.smooth.structure import degree, is_nonnegative, is_positive, is_squared_norm
 
 Kind = Literal["open", "closed"]
 
@@ -109,9 +109,11 @@ class Translator:
                 parts.sort(key=lambda part: part.is_constant)
                 return reduce(lambda a, b: self._modest(self._product(a, b)), parts)
             case Power(Call("norm" | "abs") as norm, exponent):
-                self._expand(norm)
-                squares = _squares(self.norms[-1])
-                return self._raised(squares, self.function(exponent).scaled(HALF))
+                root = self._expand(norm)
+                squares, order = _squares(self.norms[-1]), self.function(exponent)
+                if order.is_constant and isinstance(order.constant, fmpq) and order.constant >= 0:
+                    return self._raised(squares, order.scaled(HALF))
+                return self._raised(self.rooted(root), order)
             case Power(base, exponent):
                 return self._raised(self.function(base), self.function(exponent))
             case Call(name, arguments):
@@ -180,6 +182,9 @@ class Translator:
             if _is_monomial(base):
                 parts = [self._power(argument, exponent, True) for argument in atom.arguments]
                 return self._product(*parts).scaled(_scale(factor, exponent))
+            if _is_power_of_norm(atom) and atom.exponent * exponent < 0:
+                squares = self._within(atom.argument, "open", False)
+                return make.power(squares, atom.exponent * exponent).scaled(_scale(factor, exponent))
             # An even power hides its base's sign from a root: sqrt(x^2) is not x.
             if atom.kind == "power" and (is_whole or atom.is_partial or is_branch):
                 self._within(atom.argument, "open" if exponent < 0 else "closed", not atom.is_partial)
@@ -192,7 +197,10 @@ class Translator:
         if (term := argument.only_term) and reals.sign(term[0]) > 0:
             factor, atom = term
             if atom.kind == "power":
-                logarithm = self._log(atom.argument, is_branch or not atom.is_partial)
+                if _is_power_of_norm(atom):
+                    logarithm = make.log(self._within(atom.argument, "open", False))
+                else:
+                    logarithm = self._log(atom.argument, is_branch or not atom.is_partial)
                 return logarithm.scaled(atom.exponent).plus(reals.log(factor))
             if _is_monomial(argument):
                 logarithms = ((ONE, self._log(part, True)) for part in atom.arguments)
@@ -242,6 +250,11 @@ class Translator:
 
 def _squares(entries: Sequence[Function]) -> Function:
     return combine((ONE, make.power(entry, fmpq(2))) for entry in entries)
+
+
+def _is_power_of_norm(atom: Atom) -> bool:
+    """Then it is not read on a branch: log(abs(x)) is not log(x)."""
+    return atom.kind == "power" and atom.is_partial and is_squared_norm(atom.argument)
 
 
 def _is_monomial(function: Function) -> bool:
