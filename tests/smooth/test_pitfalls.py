@@ -1,5 +1,7 @@
 """Ways in which a perspective or a norm could come to stand for another function than the typed one."""
 
+import math
+
 import pytest
 from flint import fmpq
 
@@ -69,3 +71,10 @@ def test_no_value_is_proved_from_one_side_of_an_absolute_value():
     # The least value is 0, at x = -1. For positive x it is 3/4 + log(2).
     with pytest.raises(exactfr.InputError, match="domain"):
         exactfr.solve(exactfr.model(["x"], [], minimize="x^2 + x - log(abs(x))"))
+
+
+def test_a_perspective_off_the_diagonal_leaves_a_matrix_symmetric():
+    matrix = "psd([[t - x*exp(y/x), -(x*exp(y/x))], [-(x*exp(y/x)), t - x*exp(y/x)]])"
+    found = exactfr.solve(exactfr.model(["t", "x", "y"], [matrix, "y >= 1"], minimize="t")).primal.to_json()
+    assert not found["assumptions"]
+    assert float(fmpq(found["value"]["lower"])) == pytest.approx(2 * math.e)

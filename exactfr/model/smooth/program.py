@@ -161,9 +161,9 @@ def _psd(translator: Translator, arguments: Sequence[Expression]) -> tuple[int, 
             raise InputError(f"the matrix must be square, but row {i + 1} is not a list of {len(rows)}")
         for j, entry in enumerate(map(translator.function, row.items)):
             if j >= i:
-                entries[i, j] = tidy(-entry)
+                entries[i, j] = -entry
             elif completed(merged(entry + entries[j, i])) != Function():
                 raise InputError(
                     f"the matrix is not symmetric: entries ({i + 1}, {j + 1}) and ({j + 1}, {i + 1}) differ"
                 )
-    return len(rows), entries
+    return len(rows), {place: tidy(entry) for place, entry in entries.items()}
