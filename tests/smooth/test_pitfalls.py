@@ -52,8 +52,6 @@ def test_a_term_that_snapping_makes_nonconvex_is_refused():
         "log(sqrt(x^2))",
         "log(y/abs(x))",
         "abs(x)^(-2)",
-        "abs(x)^y",
-        "abs(x)^sqrt(2)",
         "sqrt(abs(x))^(-4)",
         "(2*abs(x))^(-2)",
     ],
@@ -78,3 +76,15 @@ def test_a_perspective_off_the_diagonal_leaves_a_matrix_symmetric():
     found = exactfr.solve(exactfr.model(["t", "x", "y"], [matrix, "y >= 1"], minimize="t")).primal.to_json()
     assert not found["assumptions"]
     assert float(fmpq(found["value"]["lower"])) == pytest.approx(2 * math.e)
+
+
+@pytest.mark.parametrize("other", ["y <= 3", "max(x, y) <= 3"])
+@pytest.mark.parametrize("power", ["abs(x)^sqrt(2)", "(2*norm(x))^sqrt(2)", "(x^2)^sqrt(2)", "norm(x, y)^y"])
+def test_an_irrational_power_of_a_norm_is_not_read_on_one_branch(power, other):
+    with pytest.raises(exactfr.InputError, match="needs a rational exponent"):
+        exactfr.model(["x", "y"], [f"{power} <= 1", other], minimize="x")
+
+
+@pytest.mark.parametrize("base", ["x", "sqrt(1 - x^2)", "norm(x, 1)", "2"])
+def test_other_bases_take_any_exponent(base):
+    assert exactfr.model(["x", "y"], [f"({base})^y <= 2"], minimize="x").kind == "smooth"

@@ -1,4 +1,4 @@
-"""Certificates that are written out. Each rule accepts an honest witness, and rejects the forgery beside it."""
+"""Written certificates. Each rule accepts an honest witness, and rejects the forgery beside it."""
 
 from dataclasses import replace
 

@@ -163,6 +163,10 @@ class Translator:
 
     def _raised(self, base: Function, exponent: Function) -> Function:
         if not isinstance(rational := exponent.constant, fmpq) or not exponent.is_constant:
+            if _touches_zero(base):
+                raise InputError(
+                    "a norm or a square that can be 0 needs a rational exponent; bound it by a variable"
+                )
             return make.exp(tidy(self._product(exponent, self._log(base))))
         if not base.is_constant:
             limits.POWER.check(int(abs(rational).ceil()))
@@ -255,6 +259,12 @@ def _squares(entries: Sequence[Function]) -> Function:
 def _is_power_of_norm(atom: Atom) -> bool:
     """Then it is not read on a branch: log(abs(x)) is not log(x)."""
     return atom.kind == "power" and atom.is_partial and is_squared_norm(atom.argument)
+
+
+def _touches_zero(function: Function) -> bool:
+    """Whether it is defined everywhere and never negative, but may be 0. Its logarithm would lose points."""
+    is_total = all(is_nonnegative(atom.argument) for atom in function.atoms() if atom.is_partial)
+    return bool(function.terms) and is_total and is_nonnegative(function) and not is_positive(function)
 
 
 def _is_monomial(function: Function) -> bool:
