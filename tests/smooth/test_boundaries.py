@@ -14,7 +14,7 @@ from exactfr.check.smooth.minorant import check_minorant, lagrangian, smoothed
 from exactfr.check.smooth.points import Probe, enclosure_of, is_definite, require_feasible, require_interior
 from exactfr.check.smooth.program import bilinear, compressed
 from exactfr.errors import RejectedError
-from exactfr.model.smooth.calculus import EXACT, value_at
+from exactfr.model.smooth.calculus import EXACT, tangent_at, value_at
 from exactfr.model.smooth.translation import read_constant
 from tests.smooth.test_recession import function
 from tests.smooth.test_rules import at, model, proved, rejected, weights
@@ -151,6 +151,13 @@ def test_a_tight_product_keeps_the_ray_on_which_it_is_affine(constraints, step, 
     left = check_chain(program("0", *constraints), [step]).program
     assert left.solved == {j: function(text) for j, text in hull.items()}
     assert all(block.domain for block in left.blocks.values())
+
+
+def test_only_a_norm_to_a_power_above_1_is_flat_at_its_tip():
+    assert check_minorant(program("0"), function("abs(x)^(3/2)"), Minorant({})).exact == 0
+    for text in ("abs(x)", "x^(3/4)", "(x^2 + y)^(3/4)"):
+        with pytest.raises(ArithmeticError):
+            tangent_at(function(text), {}, EXACT)
 
 
 def test_a_strict_fall_is_kept_along_later_rays():

@@ -53,6 +53,8 @@ VALUES = [
     (("min exp(-x)", "x^2/y <= 0"), 1, True),
     (("min x", "sqrt(x*y) >= (x + y)/2", "x >= 1"), 1, True),
     (("min exp(norm(x - 1, y)) + y/2",), 1, True),
+    (("min abs(x)^(3/2) + y^2",), 0, True),
+    (("min exp(norm(x, y))", "x >= 0"), 1, True),
     (("min 1/x + 4/y + 9/z", "x + y + z <= 1"), 36, True),
     (("max x^0.3*y^0.7", "2*x + 3*y <= 12"), 1.8**0.3 * 2.8**0.7, True),
     (("max x/(1 + x) + y/(1 + y)", "x + y <= 2"), 1, True),

@@ -9,9 +9,10 @@ from typing import Any
 from flint import arb, fmpq
 
 from exactfr.arith import reals, symbolic
-from exactfr.arith.rational import ONE, ZERO
+from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.symbolic import Real, UnprovedError
 from exactfr.model.smooth.function import Atom, Function
+from exactfr.model.smooth.structure import is_squared_norm
 
 
 @dataclass(frozen=True)
@@ -116,12 +117,20 @@ def _slopes(atom: Atom, values: list[Any], value: Any, arithmetic: Arithmetic) -
             return [arithmetic.power(values[0], -ONE)]
         case "entropy":
             return [arithmetic.log(values[0]) + 1]
+        case "power" if _is_flat_tip(atom, values[0]):
+            return [ZERO]
         case "power":
             return [arithmetic.number(atom.exponent) * arithmetic.power(values[0], atom.exponent - 1)]
         case "product":
             return values[::-1]
         case "convex":
             return [arithmetic.number(ONE)]
+
+
+def _is_flat_tip(atom: Atom, value: Any) -> bool:
+    """A norm to a power above 1 has the gradient 0 where it is 0, though the chain rule fails there."""
+    is_zero = isinstance(value, fmpq) and not value
+    return is_zero and atom.exponent > HALF and is_squared_norm(atom.argument)
 
 
 def _backward(

@@ -41,6 +41,7 @@ class Tape:
         self._rows = list(functions)
         self._regions: list[int] = []
         self._tips: list[int] = []
+        self._inner_tips: list[int] = []
         self.cushion: Any = 0
         """Added to the squares under each norm of the first function, which rounds off its tip."""
         self._terms: dict[tuple[int, str, fmpq, bool], list[tuple[int, Real, list[int]]]] = {}
@@ -71,7 +72,8 @@ class Tape:
         for coefficient, atom in self._rows[number].terms:
             self._regions += self._append(atom.region)
             arguments = self._append(atom.arguments)
-            self._tips += arguments if is_cushioned and has_tip(atom) else []
+            if is_cushioned and has_tip(atom):
+                (self._inner_tips if number else self._tips).extend(arguments)
             depth = 1 + max(
                 self._record(row, is_cushioned and atom.kind in ("exp", "log")) for row in arguments
             )
@@ -95,6 +97,8 @@ class Tape:
         values = self._constants.copy()
         np.add.at(values, self._places[0], self._entries * x[self._places[1]])
         values[self._tips] += self.cushion
+        # Within an exponential, a large cushion would swamp the barrier.
+        values[self._inner_tips] += self.cushion / (1 + self.cushion)
         for group in self._groups:
             arguments = [self.numbers.sharp(values[rows]) for rows in group.arguments]
             if group.is_partial and not (arguments[0] >= 0).all():
