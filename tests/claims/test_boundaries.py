@@ -6,11 +6,12 @@ import pytest
 from flint import fmpq
 
 from exactfr.arith.bound import INFINITY, finite
+from exactfr.arith.definite import Gram
 from exactfr.check.certificate import Certificate, Query, Witness
 from exactfr.check.claims.certificate import FORMAT, decode
 from exactfr.check.claims.facts import Case, Question, fact_of
 from exactfr.check.claims.wording import enclosure_text, shown
-from exactfr.check.copositive.certificate import ProgramProof
+from exactfr.check.copositive.certificate import MatrixProof, Member, ProgramProof
 from exactfr.check.extended.certificate import Examination, Witnesses
 from exactfr.check.smooth.certificate import SmoothCertificate
 from exactfr.errors import RejectedError
@@ -24,7 +25,7 @@ SIDES = {
     "x >= -9": lambda x: side(query=Query(Witness(x, (whole(1),)))),
     "exp(x) <= 9": lambda x: SmoothCertificate(query=x),
     "pos(x) <= 9": lambda x: Witnesses({}, query=Examination(x)),
-    "copositive([[x]])": lambda x: ProgramProof(),
+    "copositive([[x]])": lambda x: ProgramProof(query=Member(x, (MatrixProof(tree=(Gram((ONE,), ((),)),)),))),
 }
 """By a constraint of each family, a side that judges a point."""
 

@@ -155,7 +155,7 @@ def test_a_tight_product_keeps_the_ray_on_which_it_is_affine(constraints, step, 
 
 def test_only_a_norm_to_a_power_above_1_is_flat_at_its_tip():
     assert check_minorant(program("0"), function("abs(x)^(3/2)"), Minorant({})).exact == 0
-    for text in ("abs(x)", "x^(3/4)", "(x^2 + y)^(3/4)"):
+    for text in ("norm(x)", "x^(3/4)", "(x^2 + y)^(3/4)"):
         with pytest.raises(ArithmeticError):
             tangent_at(function(text), {}, EXACT)
 
