@@ -105,3 +105,11 @@ def test_the_commands_on_an_irrational_face(command, workspace):
     assert command("certify", path, "answer.json", "--json").lines[0]["claim"] == "confirmed"
     refused = command("reduce", path, "--side", "primal", "--write", "small.toml")
     assert "irrational" in refused.out + refused.err and not (workspace / "small.toml").exists()
+
+
+def test_an_irrational_optimum_beside_a_power_cone():
+    cones = ["power_cone([1, 2], w - 2*y, -x - w - 2, 1)", "norm(2, 2*w) <= 3*y - x + 1"]
+    cones.insert(1, "rotated(0, -y - 2*z - 2*w - 2, 3*z + 3*w + 1)")
+    result = exactfr.solve(exactfr.model(["w", "x", "y", "z"], cones, minimize="3*y - x + w"))
+    assert result.reason is None
+    assert (result.primal.value.lower + 1) ** 2 <= 3 <= (result.primal.value.upper + 1) ** 2

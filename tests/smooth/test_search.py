@@ -99,12 +99,19 @@ def test_values(texts, value, attained):
         (("min x", "1/x <= y", "y <= 0"), "weakly_infeasible"),
         (("min -log(x)", "x <= 0"), "weakly_infeasible"),
         (("min exp(x)", "psd([[x, 1], [1, 0]])"), "weakly_infeasible"),
+        (("min x", "logsumexp(2*z - x + 1, x) <= 0", "16*z^4 <= log(2*x + y + 1) + 2"), "strictly_feasible"),
         (("min x", "exp(x) <= 1 + 1e-25", "x >= 0"), "strictly_feasible"),
         (("min x", "exp(x) <= 1 - 1e-25", "x >= 0"), "strongly_infeasible"),
     ],
 )
 def test_statuses(texts, status):
     assert solved(model(*texts)).status == status
+
+
+def test_a_start_at_which_the_objective_is_huge():
+    goal = "min exp(2*x + y) + logsumexp(3*x - y + 1, y - 1)"
+    value = solved(model(goal, "1/(x + y) <= z", "3*z + 1 <= sqrt(2*y - 2*z - 1)", "z <= 1")).value
+    assert value.upper < 20 and value.attained
 
 
 def test_many_digits():

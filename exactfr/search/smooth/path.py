@@ -67,11 +67,23 @@ def stations(program: Program, start: Form, depth: int, pulls: Form | None = Non
 
     Without `pulls`, the program must have no recession directions but those along which it is constant.
     """
-    for station in _stations(*without_tips(program, start), depth, pulls):
+    for station in _with_second_start(*without_tips(program, start), depth, pulls):
         weights = {key: station.weights[key] for key in station.weights if key in program.blocks}
         yield replace(
             station, point={j: x for j, x in station.point.items() if j < program.count}, weights=weights
         )
+
+
+def _with_second_start(program: Program, start: Form, depth: int, pulls: Form | None) -> Iterator[Station]:
+    """Where the objective starts out huge, the first centre can be so far away that an exponential overflows.
+
+    A path that is pulled toward the start then leads to a lower point, and the free one begins there.
+    """
+    path = _stations(program, start, depth, pulls)
+    if (first := next(path, None)) is not None:
+        yield from chain([first], path)
+    elif not pulls and (near := list(_stations(program, start, 0, dict.fromkeys(program.free, ONE)))):
+        yield from _stations(program, near[-1].point, depth, None)
 
 
 def _stations(program: Program, start: Form, depth: int, pulls: Form | None) -> Iterator[Station]:

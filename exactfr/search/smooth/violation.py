@@ -127,7 +127,8 @@ class Round:
 
     def _lifted(self, steps: Sequence[Relaxation], point: Form) -> Form | None:
         def passes(program: Program, near: Form) -> bool:
-            return as_rational(near.get(self._t, ZERO)) < 0 and is_interior(program, near)
+            # To wait for t itself to fall could go so far that a logarithm never makes up for it.
+            return is_interior(program, only(near, self._t))
 
         found = lifted(self.violation, steps, point, passes)
         return None if found is None else short_interior(self._part, only(found, self._t))

@@ -10,6 +10,7 @@ import numpy as np
 from flint import arb, fmpq
 from numpy.typing import NDArray
 
+from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ZERO
 
 Reals = NDArray[Any]
@@ -22,7 +23,8 @@ DOUBLE = 53
 def numbers(values: Sequence[fmpq], bits: int) -> Reals:
     if bits == DOUBLE:
         return np.fromiter(map(float, values), float, len(values))
-    return np.fromiter((arb(value).mid() for value in values), object, len(values))
+    balls = (value.ball(bits) if isinstance(value, Irrational) else arb(value) for value in values)
+    return np.fromiter((ball.mid() for ball in balls), object, len(values))
 
 
 def midpoints(values: Reals, bits: int) -> Reals:
