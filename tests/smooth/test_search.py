@@ -114,6 +114,20 @@ def test_a_start_at_which_the_objective_is_huge():
     assert value.upper < 20 and value.attained
 
 
+@pytest.mark.parametrize(
+    ("texts", "value"),
+    [
+        (("min (10*y - x/2 - z)^2 + y/10", "y == z + 3", "exp(-7*x) <= z/2"), 0.3),
+        (
+            ("min exp(-7*x) + x", "exp(5*z - x/2) + 10*x + 10 <= 7*y + sqrt(-y - 2*z - 20)"),
+            (1 + math.log(7)) / 7,
+        ),
+    ],
+)
+def test_exponentials_beyond_the_range_of_doubles(texts, value):
+    assert float(solved(model(*texts)).value.lower) == pytest.approx(value)
+
+
 def test_many_digits():
     value = solved(model("min x^2 + exp(x) + y", "exp(-y) <= 2"), digits=60).value
     assert value.upper - value.lower <= Fraction(1, 10**60)

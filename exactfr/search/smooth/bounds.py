@@ -19,6 +19,7 @@ from exactfr.model.smooth.calculus import BALLS, tangent_at
 from exactfr.model.smooth.function import Function, combine
 from exactfr.model.smooth.structure import has_tip
 from exactfr.search.smooth.barrier import Station
+from exactfr.search.smooth.faint import without_faint
 from exactfr.search.smooth.numbers import Array, StuckError, newton_step, with_bits
 from exactfr.search.smooth.path import functions_of, work_of
 from exactfr.search.smooth.points import FAILURES
@@ -32,9 +33,11 @@ _SMALL_WORK = 200_000
 def minorants(program: Program, station: Station) -> Iterator[Minorant]:
     """Candidates, the likeliest first. The working precision must be well beyond the station's."""
     has_tips = any(has_tip(atom) for function in functions_of(program) for atom in function.atoms())
-    return (
-        replace(found, smoothing=station.gap if has_tips else ZERO) for found in _candidates(program, station)
-    )
+    smoothing = station.gap if has_tips else ZERO
+    yield from (replace(found, smoothing=smoothing) for found in _candidates(program, station))
+    if plainer := without_faint(program, station):
+        for found in _candidates(plainer[0], station):
+            yield replace(found, rays=(plainer[1],), smoothing=smoothing)
 
 
 def _lagrangian(program: Program, weights: Weights, station: Station) -> Function:

@@ -11,6 +11,7 @@ from flint import ctx, fmpq
 
 from exactfr.arith.echelon import Echelon, Form
 from exactfr.arith.rational import ONE, magnitude
+from exactfr.arith.symbolic import UnprovedError
 from exactfr.check.smooth.program import Program
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.structure import has_tip
@@ -90,7 +91,7 @@ def _stations(program: Program, start: Form, depth: int, pulls: Form | None) -> 
     variables = program.free if pulls else sorted(span_of(functions_of(program)).rows)
     last: Station | None = None
     for bits in _precisions(program, depth):
-        with suppress(StuckError):
+        with suppress(StuckError, UnprovedError):
             with ctx.workprec(bits):
                 barrier = Barrier(program, variables, start, pulls or {}, with_bits(bits))
                 size = barrier.place(last.point if last else start) / degree_of(program)

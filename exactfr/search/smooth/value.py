@@ -34,6 +34,7 @@ _EXACT_WORK = 20_000
 _EXACT_DEPTH = 75
 """A small program's path is followed to this many bits, in case its optimum has a closed form."""
 _SPARE_DEPTH = 100
+_HUGE = fmpq(2**40)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Valuation:
         wanted = _EXACT_DEPTH if work_of(self.limit) < _EXACT_WORK else 0
         best, is_narrow = Optimum(), False
         last: Station | None = None
-        for earlier, later in pairwise(stations(self.limit, self.interior, _SPARE_DEPTH - magnitude(width))):
+        for earlier, later in pairwise(stations(self.limit, self._start(), _SPARE_DEPTH - magnitude(width))):
             room = width * max(ONE, abs(later.value))
             gap = later.gap * degree_of(self.limit)
             if 1000 * gap < max(ONE, abs(later.value)) and (found := self._exact(earlier, later, room)):
@@ -92,6 +93,14 @@ class Valuation:
         is_open = is_narrow and not self.is_missed and best.escape is None
         if is_open and last and (cage := find_cage(self.limit, self.steps, last)):
             yield replace(best, cage=cage)
+
+    def _start(self) -> Form:
+        """A Slater point of the limit. The program's own may have an objective that overflows."""
+        if Probe(self.interior).enclosure(self.limit.objective)[1] < finite(_HUGE):
+            return self.interior
+        lower = self.limit.with_row(self.limit.objective.plus(-_HUGE))
+        chain, point = regularized(lower, self.firm & lower.blocks.keys())
+        return self.interior if point is None or chain.floors else point
 
     def floor(self, station: Station) -> Floor | None:
         return next(filter(None, map(self._checked, minorants(self.limit, station))), None)

@@ -65,4 +65,4 @@ def minorant_of(program: Program, relaxations: Sequence[Relaxation], found: Mino
         if course != "constant" and limit is not None:
             function = limit
             rays.append(step.ray)
-    return replace(found, weights=weights, rays=tuple(rays))
+    return replace(found, weights=weights, rays=(*rays, *found.rays))
