@@ -118,6 +118,7 @@ def test_a_start_at_which_the_objective_is_huge():
     ("texts", "value"),
     [
         (("min (10*y - x/2 - z)^2 + y/10", "y == z + 3", "exp(-7*x) <= z/2"), 0.3),
+        (("min x^2/100", "logsumexp(5*x - 7*y, 10*x + 1) <= 3", "(x + z)^2 + y/10 + 2 <= 0"), 7.5076),
         (
             ("min exp(-7*x) + x", "exp(5*z - x/2) + 10*x + 10 <= 7*y + sqrt(-y - 2*z - 20)"),
             (1 + math.log(7)) / 7,

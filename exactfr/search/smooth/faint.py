@@ -4,37 +4,52 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from exactfr.arith.bound import finite
-from exactfr.arith.echelon import Echelon, Form
-from exactfr.arith.rational import ONE
-from exactfr.check.smooth.points import Probe
+from flint import fmpq
+
+from exactfr.arith.echelon import Echelon, Form, inner
+from exactfr.arith.rational import ONE, magnitude
+from exactfr.check.smooth.monomials import flattened
 from exactfr.check.smooth.program import Program, mapped, solution_of
-from exactfr.model.smooth.function import Function, of_atom
+from exactfr.model.smooth import function as make
+from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
 from exactfr.search.smooth.barrier import Station
 from exactfr.search.smooth.path import functions_of
+from exactfr.search.smooth.recognise import as_rational
 
 
 def without_faint(program: Program, station: Station) -> tuple[Program, Form] | None:
-    """The program without them, and a ray that lowers each and moves no other atom. None if there are none."""
-    probe, least = Probe(station.point), finite(min(station.gap, ONE) / 2**10)
+    """The program without them, and a ray that lowers each and moves no other leaf."""
     atoms = dict.fromkeys(atom for function in functions_of(program) for _, atom in function.terms)
-    faint = [
-        atom
-        for atom in atoms
-        if atom.kind == "exp" and not atom.argument.terms and probe.enclosure(of_atom(atom))[1] < least
-    ]
-    if not faint:
+    parts = {atom: _split(atom, station) for atom in atoms}
+    if not any(falling for _, falling in parts.values()):
         return None
-    fixed = [leaf.linear for atom in atoms if atom not in faint for leaf in of_atom(atom).leaves()]
-    span = Echelon(fixed)
-    if not (free := [atom for atom in faint if span.add(atom.argument.linear)]):
+    fixed = [leaf.linear for rest, _ in parts.values() for leaf in rest.leaves()]
+    span, independent = Echelon(fixed), Echelon(fixed)
+    free = {atom: rest for atom, (rest, falling) in parts.items() if any(map(span.residue, falling))}
+    falls = [Function(form, ONE) for atom in free for form in parts[atom][1] if independent.add(form)]
+    if not falls:
         return None
-    equations = [*map(Function, fixed), *(Function(atom.argument.linear, ONE) for atom in free)]
-    solved = solution_of(equations, program.count) or {}
-
-    def stripped(function: Function) -> Function:
-        return replace(function, terms=tuple(term for term in function.terms if term[1] not in free))
-
-    blocks = {key: mapped(block, stripped) for key, block in program.blocks.items()}
+    solved = solution_of([*map(Function, fixed), *falls], program.count) or {}
+    blocks = {key: mapped(block, lambda f: flattened(f, free)) for key, block in program.blocks.items()}
     ray = {j: value.constant for j, value in solved.items() if value.constant}
-    return replace(program, objective=stripped(program.objective), blocks=blocks), ray
+    return replace(program, objective=flattened(program.objective, free), blocks=blocks), ray
+
+
+def _split(atom: Atom, station: Station) -> tuple[Function, list[Form]]:
+    """What is left of an exponential or a log-sum-exp, and the exponents that must fall to leave that."""
+
+    def value(exponent: Function) -> fmpq:
+        return as_rational(inner(exponent.linear, station.point) + exponent.constant)
+
+    least = min(magnitude(station.gap), 0) - 10
+    if atom.kind == "exp" and not atom.argument.terms and value(atom.argument) < least:
+        return Function(), [atom.argument.linear]
+    terms = exponents(atom.argument) if atom.kind == "log" else None
+    if not terms or any(exponent.terms for _, exponent in terms):
+        return of_atom(atom), []
+    top = max((exponent for _, exponent in terms), key=value)
+    faint = [exponent for _, exponent in terms if value(exponent - top) < least]
+    if not faint:
+        return of_atom(atom), []
+    rest = make.log(combine((c, make.exp(exponent)) for c, exponent in terms if exponent not in faint))
+    return rest, [(exponent - top).linear for exponent in faint]
