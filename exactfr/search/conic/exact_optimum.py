@@ -10,13 +10,14 @@ from exactfr.arith.sparse import dot
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.model.conic import ConicProblem, Form, opposite
-from exactfr.search.conic.guess import at_precision, guess_faces
+from exactfr.search.conic.guess import guess_faces
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
 from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import affine_part, without_tau
+from exactfr.search.precision import at_precision
 from exactfr.search.progress import report
 from exactfr.search.sparse.optimise import SparseOptimiser
 

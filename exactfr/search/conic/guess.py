@@ -14,7 +14,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactfr.arith.number_field import Irrational
 from exactfr.arith.rational import ONE, ZERO, magnitude, rational
@@ -131,15 +131,6 @@ def guess_faces(
             if (face := build(partial(in_tower, tower))) and not face.is_rational:
                 yield face
             tower.field = field
-
-
-def at_precision(bits: int, faces: Iterator[Face]) -> Iterator[Face]:
-    """Make each guess at a precision, which is global and must not hold while the guess is tried."""
-    while True:
-        with ctx.workprec(bits):
-            if (face := next(faces, None)) is None:
-                return
-        yield face
 
 
 def _face(

@@ -17,12 +17,12 @@ from exactfr.arith.sparse import combination
 from exactfr.model.cones import Face
 from exactfr.search.conic.cheap import evident_member, placed
 from exactfr.search.conic.diagonal import diagonal_part
-from exactfr.search.conic.guess import at_precision
 from exactfr.search.conic.probe import Point, Probe, normalised
 from exactfr.search.conic.push import push
 from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
 from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.path import Snapshot
+from exactfr.search.precision import at_precision
 from exactfr.search.progress import report
 from exactfr.search.sparse.selection import is_curved, is_sparse
 from exactfr.search.sparse.steps import Member, Restricted, StepSearch

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactfr.arith.echelon import Form
 from exactfr.arith.rational import ONE, magnitude
@@ -22,6 +22,7 @@ from exactfr.model.smooth.function import Function
 from exactfr.search.extended.inner import find_anchor
 from exactfr.search.extended.point import valued, with_convexity, with_qualification, with_rule
 from exactfr.search.extended.saddle import improvements
+from exactfr.search.precision import at_precision
 from exactfr.search.progress import report
 
 Draft = dict[SideName, Witnesses]
@@ -52,12 +53,7 @@ def convex_form(problem: ExtendedProgram) -> bool | None:
 def drafts(problem: ExtendedProgram, goal: Goal) -> Iterator[Draft]:
     bits = max(448, 256 - 8 * magnitude(goal.width or ONE))
     search = _drafts(problem, goal, Witnesses(valued=goal.width is not None, bits=bits))
-    while True:
-        # Arb's precision is global, so it must not stay set while the caller has control.
-        with ctx.workprec(bits):
-            if (draft := next(search, None)) is None:
-                return
-        yield draft
+    yield from at_precision(bits, search)
 
 
 def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[Draft]:

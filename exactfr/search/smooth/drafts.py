@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactfr.arith.rational import magnitude
 from exactfr.check.smooth.certificate import Optimum, SmoothCertificate
 from exactfr.check.smooth.convexity import check_convexity, on_equations
 from exactfr.check.smooth.feasibility import Chain, is_robust
 from exactfr.model.smooth.problem import SmoothProblem
+from exactfr.search.precision import at_precision
 from exactfr.search.smooth.convexity import find_parts
 from exactfr.search.smooth.reduction import classified, descend
 from exactfr.search.smooth.trajectory import traced
@@ -27,12 +28,7 @@ def drafts(problem: SmoothProblem, width: fmpq | None) -> Iterator[SmoothCertifi
     search = _drafts(
         problem, width, SmoothCertificate(optimum=None if width is None else Optimum(), bits=bits)
     )
-    while True:
-        # Arb's precision is global, so it must not stay set while the caller has control.
-        with ctx.workprec(bits):
-            if (draft := next(search, None)) is None:
-                return
-        yield draft
+    yield from at_precision(bits, search)
 
 
 def _drafts(
