@@ -6,24 +6,22 @@ of maximal rank, so it is rational, or of low degree, far more often.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from flint import fmpq
 
-from exactfr.arith.number_field import Irrational
-from exactfr.arith.rational import ONE, ZERO, magnitude, rational
+from exactfr.arith.rational import ONE, ZERO, rational
 from exactfr.arith.sparse import Vector, dot, sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Product, RotatedSecondOrder
 from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.layout import Layout, Piece
 from exactfr.search.conic.recognise import Recogniser, Rows, assemble, in_tower, recognise
+from exactfr.search.conic.sizes import Pivoted, log2
 from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.groups import Lorentzes, Matrices
 from exactfr.search.numeric.path import Reals
@@ -32,48 +30,6 @@ _LEAST_GAP = 5.0
 """The fewest bits between neighbouring pivots at which a rank is plausible."""
 _GAPS = 3
 _NOISE = 12
-
-
-def log2(value: Any) -> float:
-    """The logarithm of a number of any kind; minus infinity unless it is positive."""
-    if not value > 0:
-        return -math.inf
-    if isinstance(value, float):
-        return math.log2(value)
-    size = magnitude(exact := value if isinstance(value, Irrational) else rational(value))
-    return size + math.log2(float(exact * fmpq(2) ** -size))
-
-
-class Pivoted:
-    """An LDL' factorisation that takes the largest diagonal entry first, down to 2^floor."""
-
-    def __init__(self, matrix: Reals, floor: float) -> None:
-        order = len(matrix)
-        self.order = np.arange(order)
-        self.lower = np.zeros_like(matrix)
-        self.sizes: list[float] = []
-        pivots, rest = np.zeros_like(matrix[0]), matrix.diagonal().copy()
-        for k in range(order):
-            best = k + int(np.argmax(rest[k:]))
-            if (size := log2(rest[best])) <= floor:
-                break
-            for array in (self.order, self.lower, rest):
-                array[[k, best]] = array[[best, k]]
-            self.sizes.append(size)
-            pivots[k] = rest[k]
-            column = matrix[self.order[k + 1 :], self.order[k]]
-            if k:
-                column = column - self.lower[k + 1 :, :k] @ (pivots[:k] * self.lower[k, :k])
-            self.lower[k + 1 :, k] = column / rest[k]
-            rest[k + 1 :] -= column * self.lower[k + 1 :, k]
-        self.sizes += [floor] * (order - len(self.sizes))
-
-    def tails(self, rank: int) -> Reals:
-        """Row a holds the entries off the pivots of the range's basis vector a."""
-        tails = self.lower[rank:, :rank].T.copy()
-        for k in reversed(range(rank - 1)):
-            tails[k] -= self.lower[k + 1 : rank, k] @ tails[k + 1 :]
-        return tails
 
 
 @dataclass

@@ -15,10 +15,10 @@ from exactfr.arith.sparse import added, combination, dot
 from exactfr.model.cones import Face
 from exactfr.model.conic import ConicProblem, Form
 from exactfr.search.conic.factors import interior_factors
-from exactfr.search.conic.guess import log2
 from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.regularization import Regularization
 from exactfr.search.conic.rounding import REFINED_BITS, Equations, round_coefficients
+from exactfr.search.conic.sizes import log2
 from exactfr.search.conic.system import Element
 from exactfr.search.numeric.ipm import Iterate
 from exactfr.search.numeric.path import Goal, Snapshot, trace

@@ -24,9 +24,10 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, dot, scaled, sparse
 from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.search.conic.factors import interior_factors
-from exactfr.search.conic.guess import guess_faces, log2
+from exactfr.search.conic.guess import guess_faces
 from exactfr.search.conic.layout import Layout
 from exactfr.search.conic.rounding import REFINED_BITS, Equations, round_coefficients
+from exactfr.search.conic.sizes import log2
 from exactfr.search.conic.system import Element, Restriction, System
 from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.ipm import Iterate

@@ -19,8 +19,8 @@ from exactfr.model.cones.exponential import ExponentialKind
 from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.cheap import block_face
 from exactfr.search.conic.curved import edges
-from exactfr.search.conic.guess import Pivoted, log2
 from exactfr.search.conic.recognise import assemble, recognise
+from exactfr.search.conic.sizes import Pivoted, log2
 
 _LEAST_GAP = 4.0
 _GAPS = 3

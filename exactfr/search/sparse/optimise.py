@@ -12,11 +12,11 @@ from exactfr.arith.sparse import Vector, dot, sparse
 from exactfr.model.cones import Face, Product
 from exactfr.model.conic import ConicProblem, Form
 from exactfr.search.conic.factors import interior_factors
-from exactfr.search.conic.guess import log2
 from exactfr.search.conic.multipliers import slack_of
 from exactfr.search.conic.optimise import Accuracy, Located, Pair, is_within
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
+from exactfr.search.conic.sizes import log2
 from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.witnesses import affine_part
 from exactfr.search.progress import report
