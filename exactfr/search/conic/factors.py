@@ -15,6 +15,7 @@ from exactfr.arith.sparse import Vector
 from exactfr.model.cones import PSD, Product
 from exactfr.search.numeric.program import split_floats
 from exactfr.search.numeric.wide import Array
+from exactfr.search.vectors import height
 
 _EPSILON = 2.0**-52
 _PANEL = 64
@@ -91,9 +92,8 @@ def _float_rows(matrix: Array, margin: float, order: int) -> tuple[int, list[Seq
 def _exact_rows(
     order: int, entries: Vector, shifts: list[int], support: list[int]
 ) -> tuple[int, list[Sequence[int]]] | None:
-    height = max(int(value.height_bits()) for value in entries.values())
-    bits = 96
-    while bits <= min(_MAX_BITS, 2 * len(support) * height + 96) and len(support) ** 3 * bits <= _MAX_WORK:
+    bits, most = 96, min(_MAX_BITS, 2 * len(support) * height(entries) + 96)
+    while bits <= most and len(support) ** 3 * bits <= _MAX_WORK:
         scales = [fmpq(2) ** (shift + bits) for shift in shifts]
         matrix = [
             [

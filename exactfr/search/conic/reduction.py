@@ -19,7 +19,7 @@ from exactfr.search.conic.cheap import evident_member, placed
 from exactfr.search.conic.diagonal import diagonal_part
 from exactfr.search.conic.probe import Point, Probe, normalised
 from exactfr.search.conic.push import push
-from exactfr.search.conic.system import Element, Restriction, System, placed_in, primitive
+from exactfr.search.conic.system import Element, Restriction, System, placed_in
 from exactfr.search.conic.tower import Tower
 from exactfr.search.numeric.path import Snapshot
 from exactfr.search.precision import at_precision
@@ -111,13 +111,13 @@ def _advance_sparsely(system: System, face: Face, effort: Effort) -> Step | Poin
     if isinstance(found, Point):
         return replace(found, element=restricted.lift(found.element))
     element, place = restricted.lift_alternative(found)
-    return Step(primitive(element), place, face.compose(place.conjugate()), maximal=False)
+    return Step(element.primitive(), place, face.compose(place.conjugate()), maximal=False)
 
 
 def lift_step(restriction: Restriction, face: Face, found: _Found) -> Step:
     """A step of a restricted system, in the terms of the original."""
     place = placed_in(face.reduced.dual(), found.place.spaces)
-    element = primitive(restriction.lift_alternative(found.element))
+    element = restriction.lift_alternative(found.element).primitive()
     return Step(element, place, face.compose(place.conjugate()), found.maximal)
 
 

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from flint import fmpq
-
 from exactfr.arith.definite import Gram
 from exactfr.arith.elimination import Elimination
 from exactfr.arith.rational import ONE
-from exactfr.arith.sparse import Vector, added, combination, content, dots, scaled, sparse
+from exactfr.arith.sparse import Vector, added, combination, content, dots, sparse
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Free, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem, Form
+from exactfr.search.vectors import primitive
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,10 @@ class Element:
 
     values: Vector
     grams: dict[int, Gram] = field(default_factory=dict)
+
+    def primitive(self) -> Element:
+        """The positive multiple whose entries are coprime integers, unless there are Gram terms."""
+        return self if self.grams else Element(primitive(self.values))
 
 
 @dataclass(frozen=True)
@@ -174,10 +177,3 @@ def placed_in(cone: Product, spaces: Sequence[Subspace]) -> Face:
     """The face of `cone` that has these subspaces in its pointed blocks. Any further ones are left off."""
     pairs = zip(cone, spaces, strict=False)
     return Face(cone, tuple(b.whole() if isinstance(b, Zero | Free) else space for b, space in pairs))
-
-
-def primitive(element: Element) -> Element:
-    """The positive multiple whose entries are coprime integers."""
-    if element.grams:
-        return element
-    return Element(scaled(element.values, fmpq(1) / content(element.values.values())))

@@ -19,9 +19,9 @@ from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
 from exactfr.check.copositive.matrix import rivals
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.search.copositive.field_matrix import entries_of
-from exactfr.search.copositive.integers import primitive
 from exactfr.search.copositive.scaling import Scaling
 from exactfr.search.progress import report
+from exactfr.search.vectors import primitive
 
 if TYPE_CHECKING:
     from exactfr.search.copositive.kernel import Kernel

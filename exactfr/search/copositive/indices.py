@@ -13,7 +13,7 @@ from exactfr.arith.sparse import Vector, added, combination, common_denominator
 from exactfr.model.copositive import SymmetricMatrix, normalized
 from exactfr.search.conic.tower import Tower
 from exactfr.search.copositive.field_matrix import just_below
-from exactfr.search.copositive.integers import primitive
+from exactfr.search.vectors import height, primitive
 
 Weighted = Sequence[tuple[fmpq, Vector]]
 Rounding = Callable[[dict[int, fmpq], fmpq], Vector | None]
@@ -29,11 +29,6 @@ def reduced(index: Vector, immobile: Sequence[Vector]) -> Vector:
         if tau.keys() <= index.keys():
             index = added(index, -min(index[k] / value for k, value in tau.items()), tau)
     return index
-
-
-def height(vector: Vector) -> int:
-    """The length in bits of the longest entry."""
-    return max((int(value.height_bits()) for value in vector.values()), default=0)
 
 
 def nearest(value: fmpq) -> fmpq:

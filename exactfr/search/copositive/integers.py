@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactfr.arith.rational import ZERO
-from exactfr.arith.sparse import Vector, content, scaled
+from exactfr.arith.sparse import Vector, content
 from exactfr.model.copositive import SymmetricMatrix, normalized
 
 
@@ -79,8 +79,3 @@ class Integers:
             else:
                 break
         return point
-
-
-def primitive(vector: Vector) -> Vector:
-    """The positive multiple whose entries are coprime integers."""
-    return scaled(vector, 1 / content(vector.values()))

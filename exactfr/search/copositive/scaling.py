@@ -14,7 +14,7 @@ from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.sparse import Vector
 from exactfr.check.copositive.certificate import Leaf, MatrixProof, Node
 from exactfr.model.copositive import SymmetricMatrix
-from exactfr.search.copositive.integers import primitive
+from exactfr.search.vectors import primitive
 
 _EVEN = 4
 """A diagonal entry within this factor of the median is not worth longer numbers."""

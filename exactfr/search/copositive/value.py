@@ -24,9 +24,10 @@ from exactfr.search.copositive.cuts import Cuts, Row, as_combination, linear_fun
 from exactfr.search.copositive.decide import matrix_proofs
 from exactfr.search.copositive.ends import at_bound, attainment, unbounded
 from exactfr.search.copositive.immobile import Regularizer
-from exactfr.search.copositive.indices import Weighted, algebraic_limits, height
+from exactfr.search.copositive.indices import Weighted, algebraic_limits
 from exactfr.search.copositive.simplex import linear_program
 from exactfr.search.progress import report
+from exactfr.search.vectors import height
 
 Enough = Callable[[fmpq, fmpq], bool]
 """Whether a lower and an upper bound on the minimised objective answer the question."""

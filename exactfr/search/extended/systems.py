@@ -11,9 +11,9 @@ from exactfr.arith.reals import inverse, sign
 from exactfr.arith.symbolic import UnprovedError
 from exactfr.check.extended.systems import holds
 from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of
-from exactfr.search.quadratic.conflicts import primitive
 from exactfr.search.quadratic.linear import find_point
 from exactfr.search.quadratic.outcome import Infeasible
+from exactfr.search.vectors import primitive_if_short
 
 _MOST_ENTRIES = 5000
 """Irrational entries grow with each pivot, so only small systems of them are tried."""
@@ -33,7 +33,7 @@ def solve(rows: Sequence[Row], count: int) -> Outcome:
         return _by_pivots(rows, count)
     found = find_point(polyhedron_of(rows, count))
     if isinstance(found, Infeasible):
-        return Outcome(None, times(-ONE, primitive(found.farkas or {})))
+        return Outcome(None, times(-ONE, primitive_if_short(found.farkas or {})))
     return Outcome(dict(found.vector()))
 
 

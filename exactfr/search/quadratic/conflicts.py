@@ -5,11 +5,12 @@ from __future__ import annotations
 from flint import fmpq
 
 from exactfr.arith.rational import ONE, ZERO, magnitude
-from exactfr.arith.sparse import Vector, content, scaled, transposed
+from exactfr.arith.sparse import Vector, scaled, transposed
 from exactfr.check.quadratic.region import conflict, support
 from exactfr.model.polyhedron import Polyhedron, side_of
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.search.quadratic.linear import solve_solvable
+from exactfr.search.vectors import primitive_if_short
 
 
 def irreducible(region: Polyhedron, farkas: Vector) -> Vector:
@@ -28,18 +29,10 @@ def irreducible(region: Polyhedron, farkas: Vector) -> Vector:
     alternative = Polyhedron(count, rows, (*[ZERO] * count, *targets), (*[None] * count, *targets))
     cost = {a: max(map(abs, normal.values()), default=ONE) for a, normal in enumerate(normals)}
     weights = solve_solvable(QuadraticProgram(alternative, cost)).point.numerators
-    return primitive(
+    return primitive_if_short(
         {
             k - region.width: side * weights[a]
             for a, (k, side) in enumerate(members)
             if k >= region.width and a in weights
         }
     )
-
-
-def primitive(direction: Vector) -> Vector:
-    """The positive multiple whose entries are coprime integers, unless the denominators differ too much."""
-    longest = max((value.q.bit_length() for value in direction.values()), default=0)
-    if sum(q.bit_length() for q in {value.q for value in direction.values()}) > 2000 + 8 * longest:
-        return direction
-    return scaled(direction, 1 / content(direction.values()))

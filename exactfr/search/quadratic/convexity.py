@@ -10,9 +10,9 @@ from exactfr.arith.sparse import Vector, accumulate, dot
 from exactfr.check.quadratic.certificate import Block, Semidefinite, Square
 from exactfr.model.quadratic import Symmetric
 from exactfr.search.conic.factors import find_factor
-from exactfr.search.quadratic.conflicts import primitive
 from exactfr.search.quadratic.spectral import is_clearly_definite, negative_direction, rounded_squares
 from exactfr.search.quadratic.square import components
+from exactfr.search.vectors import primitive_if_short
 
 _FEW_NEIGHBOURS = 24
 _SHORT_BITS = 400
@@ -23,7 +23,7 @@ def decide(hessian: Symmetric) -> Semidefinite | Vector:
     search = _Search(hessian)
     for part in list(components(hessian, hessian.__getitem__)):
         if (direction := search.settle(part)) is not None:
-            return primitive(direction)
+            return primitive_if_short(direction)
     return Semidefinite(tuple(search.squares), tuple(search.kernel), tuple(search.blocks))
 
 
@@ -82,7 +82,10 @@ class _Search:
         elimination = Elimination(self._matrix(part))
         independent = set(elimination.independent)
         kernel = [
-            (part[min(relation.keys() - independent)], {part[a]: v for a, v in primitive(relation).items()})
+            (
+                part[min(relation.keys() - independent)],
+                {part[a]: v for a, v in primitive_if_short(relation).items()},
+            )
             for relation in elimination.relations
         ]
         if not self._by_factor([part[a] for a in sorted(independent)], is_regular=True, is_whole=False):

@@ -12,11 +12,12 @@ from exactfr.check.quadratic.region import activities, contacts
 from exactfr.model.conic import SideName
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.search.progress import report
-from exactfr.search.quadratic.conflicts import irreducible, primitive
+from exactfr.search.quadratic.conflicts import irreducible
 from exactfr.search.quadratic.faces import minimal_face
 from exactfr.search.quadratic.linear import find_point
 from exactfr.search.quadratic.optimum import optimise
 from exactfr.search.quadratic.outcome import Infeasible, Optimum
+from exactfr.search.vectors import primitive_if_short
 
 Draft = dict[SideName, Witnesses]
 _Known = dict[SideName, Quotient | Infeasible]
@@ -52,7 +53,7 @@ def drafts(problem: QuadraticProgram, start: Draft) -> Iterator[Draft]:
             exposing, inward = minimal_face(
                 region, contacts(region, activities(region, witnesses.point)) or {}
             )
-            witnesses = replace(witnesses, exposing=primitive(exposing) or None, inward=inward)
+            witnesses = replace(witnesses, exposing=primitive_if_short(exposing) or None, inward=inward)
         yield (draft := draft | {name: witnesses})
 
 
@@ -80,7 +81,7 @@ def _with_known(draft: Draft, known: _Known) -> Draft:
     draft = dict(draft)
     for name, found in known.items():
         point = found if isinstance(found, Quotient) else None
-        farkas = primitive(found.farkas) if isinstance(found, Infeasible) and found.farkas else None
+        farkas = primitive_if_short(found.farkas) if isinstance(found, Infeasible) and found.farkas else None
         if name in draft:
             draft[name] = replace(draft[name], point=point, farkas=farkas)
         else:

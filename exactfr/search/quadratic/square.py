@@ -13,6 +13,7 @@ from exactfr.arith.elimination import Elimination
 from exactfr.arith.quotient import Quotient
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, dot, scaled, sparse
+from exactfr.search.vectors import height
 
 if TYPE_CHECKING:
     from exactfr.search.quadratic.lifting import Lifting
@@ -112,7 +113,7 @@ class _Core:
 
     @cached_property
     def _bits(self) -> int:
-        return max(int(value.height_bits()) for row in self._matrix for value in row.values())
+        return max(map(height, self._matrix))
 
     @cached_property
     def _dense(self) -> fmpq_mat:

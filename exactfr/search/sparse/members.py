@@ -12,6 +12,7 @@ from exactfr.model.conic import ConicProblem
 from exactfr.search.conic.probe import Point, normalised
 from exactfr.search.conic.system import Element, System
 from exactfr.search.sparse.correction import Corrector, shortened
+from exactfr.search.vectors import height
 
 _SHORT_BITS = (4, 16, 32)
 _FEW_ENTRIES = 2000
@@ -77,5 +78,4 @@ class Members:
             if (found := self._corrector.corrected(shortened(unknowns, bits))) is None:
                 return
             yield found
-        length = max((int(value.height_bits()) for value in unknowns.values()), default=0)
-        yield from self._corrector.solutions(shortened(unknowns, length + 20))
+        yield from self._corrector.solutions(shortened(unknowns, height(unknowns) + 20))

@@ -27,6 +27,7 @@ from exactfr.search.sparse.members import equations_of
 from exactfr.search.sparse.oracle import approximate
 from exactfr.search.sparse.path import Centred, Path, near
 from exactfr.search.sparse.standardised import Standardised
+from exactfr.search.vectors import height
 
 _SMALL_WIDTH = 150
 _SPARE_DEPTH = 60
@@ -85,7 +86,7 @@ class SparseOptimiser:
         if not isinstance(found := next(descend(system, Effort()), None), Point):
             return None
         values = affine_part(system, found.element.values)
-        bits = 256 + max((int(value.height_bits()) for value in values.values()), default=0)
+        bits = 256 + height(values)
         with ctx.workprec(bits):
             x = standardised.start(values, bits)
         size = abs(dot(self.problem.cost, values) / standardised.cost_unit)
