@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
+from exactfr.arith.sparse import Vector
 from exactfr.model.cones import Nonnegative, Product, Zero
 from exactfr.search.conic.cheap import diagonal
 from exactfr.search.conic.system import Element, System
@@ -47,12 +49,7 @@ def _largest_support(system: System) -> list[int]:
     """Maximise the sum of min(entry, 1). Each diagonal entry is u + w with 0 <= u <= 1, w >= 0."""
     entries = np.fromiter(diagonal(system.cone), np.int64)
     count, size = len(system.generators), len(entries)
-    numbers = np.repeat(np.arange(count), [len(row) for row in system.generators])
-    indices = np.fromiter((index for row in system.generators for index in row), np.int64, len(numbers))
-    mantissas, powers = split_floats([value for row in system.generators for value in row.values()])
-    peaks = np.full(count, -(1 << 30))
-    np.maximum.at(peaks, numbers, powers)
-    values = np.ldexp(mantissas, powers - peaks[numbers])
+    numbers, indices, values = levelled_entries(system.generators)
     if system.spanned:
         used, rows = np.unique(np.r_[entries, entries, indices], return_inverse=True)
         columns, values = np.r_[np.arange(2 * size), 2 * size + numbers], np.r_[-np.ones(2 * size), values]
@@ -64,6 +61,16 @@ def _largest_support(system: System) -> list[int]:
             size, 0, count, rows, np.r_[columns, size + columns], np.tile(values[keep], 2)
         )
     return [int(index) for index in entries[solution[:size] > 0.5]]
+
+
+def levelled_entries(rows: Sequence[Vector]) -> tuple[Indices, Indices, Array]:
+    """The row, column and value of each entry, with each row scaled so that its largest is near 1."""
+    numbers = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    columns = np.fromiter((index for row in rows for index in row), np.int64, len(numbers))
+    mantissas, powers = split_floats([value for row in rows for value in row.values()])
+    peaks = np.full(len(rows), -(1 << 30))
+    np.maximum.at(peaks, numbers, powers)
+    return numbers, columns, np.ldexp(mantissas, powers - peaks[numbers])
 
 
 def maximise_support(

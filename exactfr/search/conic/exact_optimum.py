@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from flint import ctx, fmpq
 
-from exactfr.arith.sparse import dot
 from exactfr.arith.subspace import Subspace
 from exactfr.model.cones import Face, Nonnegative, Product
 from exactfr.model.conic import ConicProblem, Form, opposite
@@ -14,6 +13,7 @@ from exactfr.search.conic.guess import guess_faces
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
+from exactfr.search.conic.sides import objective_of
 from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.witnesses import affine_part, without_tau
@@ -100,8 +100,9 @@ def point_within(problem: ConicProblem, form: Form, face: Face, depth: float) ->
     for found in descend(system, Effort(depth), place):
         if isinstance(found, Point):
             values = affine_part(system, found.element.values)
-            functional = problem.cost if form == "inequality" else problem.functionals[-1]
-            return Located(Element(values), without_tau(place), found.factors, dot(functional, values))
+            return Located(
+                Element(values), without_tau(place), found.factors, objective_of(problem, form, values)
+            )
         if not (place := found.face).spaces[-1].dimension:
             break
     return None

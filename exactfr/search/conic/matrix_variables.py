@@ -19,11 +19,9 @@ from exactfr.check.feasibility import check_chain
 from exactfr.check.side import Side
 from exactfr.model.answer import Answer, Entries
 from exactfr.model.cones import PSD, Face, Product, Zero
-from exactfr.model.conic import ConicProblem, Form, SideName, opposite
+from exactfr.model.conic import ConicProblem, Form, opposite
 from exactfr.search.conic.hint import spread
-from exactfr.search.conic.witnesses import proved
-
-Draft = dict[SideName, SideCertificate]
+from exactfr.search.conic.witnesses import Draft, proved
 
 _LEAST_ORDER = 15
 

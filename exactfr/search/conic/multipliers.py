@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-from flint import fmpq
-
 from exactfr.arith.definite import Factor
 from exactfr.arith.rational import ONE, ZERO
-from exactfr.arith.sparse import Vector, added, combination
+from exactfr.arith.sparse import added, combination
 from exactfr.model.cones import Nonnegative
 from exactfr.model.conic import ConicProblem, Form
 from exactfr.search.conic.push import push
+from exactfr.search.conic.sides import slack_of
 from exactfr.search.conic.status import Chain
 from exactfr.search.conic.system import Element
 from exactfr.search.conic.witnesses import without_tau
 
 _MAX_POWER = 1 << 13
-
-
-def slack_of(problem: ConicProblem, form: Form, values: Vector, weight: fmpq = ONE) -> Vector:
-    """The vector that a point (weight 1) or a direction (weight 0) puts in its side's cone."""
-    if form == "equation":
-        return values
-    return added(combination(values, problem.columns), weight, problem.constant)
 
 
 def made_feasible(

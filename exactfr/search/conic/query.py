@@ -13,13 +13,13 @@ from exactfr.check.certificate import Query, Witness
 from exactfr.model.conic import ConicProblem, Form, SideName
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.exact_optimum import point_within
-from exactfr.search.conic.multipliers import slack_of
 from exactfr.search.conic.separate import separator
-from exactfr.search.conic.solve import Draft, Solver
+from exactfr.search.conic.sides import cone_of, objective_of, slack_of
+from exactfr.search.conic.solve import Solver
 from exactfr.search.conic.system import placed_in
 from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.value import ValueSearch, other_name
-from exactfr.search.conic.witnesses import proved
+from exactfr.search.conic.witnesses import Draft, proved
 
 _DEPTH = 600
 
@@ -44,7 +44,7 @@ def judge_point(problem: ConicProblem, name: SideName, values: Vector, width: fm
 
 
 def _query(problem: ConicProblem, form: Form, values: Vector) -> tuple[Query | None, bool]:
-    cone = problem.cone if form == "inequality" else problem.cone.dual()
+    cone = cone_of(problem, form)
     bare = Witness(values, cone.whole().spaces)
     if form == "equation" and any(
         dot(row, values) != problem.cost.get(j, ZERO) for j, row in enumerate(problem.functionals[:-1])
@@ -61,7 +61,7 @@ def _query(problem: ConicProblem, form: Form, values: Vector) -> tuple[Query | N
 def _compare(solver: Solver, name: SideName, values: Vector) -> Iterator[Draft]:
     """A multiplier that is complementary to the point proves it optimal. Else find a better point."""
     problem, form = solver.problem, solver.problem.form(name)
-    objective = dot(problem.cost if form == "inequality" else problem.functionals[-1], values)
+    objective = objective_of(problem, form, values)
     if name not in solver.bounds or solver.bounds[name][1] < objective:
         return
     search = ValueSearch(problem, name, solver.statuses[name].chain)

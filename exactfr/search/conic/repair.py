@@ -19,11 +19,12 @@ from exactfr.search.conic.matrix_variables import worthwhile_exchange
 from exactfr.search.conic.optimise import Accuracy, Optimiser
 from exactfr.search.conic.reduction import Step
 from exactfr.search.conic.regularization import Regularization
-from exactfr.search.conic.solve import Draft, Solver
+from exactfr.search.conic.solve import Solver
 from exactfr.search.conic.status import Chain
 from exactfr.search.conic.system import Element
 from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.value import ValueSearch
+from exactfr.search.conic.witnesses import Draft
 from exactfr.search.numeric.groups import Indices, Scaling
 from exactfr.search.numeric.ipm import Iterate, Program
 from exactfr.search.numeric.path import Snapshot

@@ -18,7 +18,7 @@ from exactfr.arith.sparse import Vector, accumulate, added, dots, sparse
 from exactfr.model.cones import Product
 from exactfr.search.conic.gram import GRAM_ORDER, Root, exact_gram, split_off_root
 from exactfr.search.conic.layout import Layout
-from exactfr.search.conic.system import Element
+from exactfr.search.conic.system import Element, unweighted
 from exactfr.search.numeric.groups import Indices, Lorentzes, Matrices
 from exactfr.search.numeric.path import Reals
 
@@ -174,6 +174,4 @@ class Equations:
 
     def _corrected(self, element: Element) -> Element:
         change = self.elimination.solve(dict(zip(self.numbers, self._missing(element), strict=True)))
-        weights = self.cone.weighted(dict.fromkeys(change, ONE))
-        change = {index: value / weights[index] for index, value in change.items()}
-        return Element(added(element.values, ONE, change), element.grams)
+        return Element(added(element.values, ONE, unweighted(self.cone, change)), element.grams)

@@ -18,11 +18,10 @@ from exactfr.search.conic.regularization import EmptySpanError
 from exactfr.search.conic.status import StatusSearch, take_turns
 from exactfr.search.conic.tower import Tower
 from exactfr.search.conic.value import ValueSearch, has_sparse_value, other_name, settle_level
-from exactfr.search.conic.witnesses import without_tau
+from exactfr.search.conic.witnesses import Draft, without_tau
 from exactfr.search.progress import report
 from exactfr.search.sparse.optimise import SparseOptimiser
 
-Draft = dict[SideName, SideCertificate]
 Repair = Callable[[ValueSearch, Optimiser | SparseOptimiser, Accuracy], None]
 """Tries to fill an optimiser's best points from elsewhere, before it starts from scratch."""
 

@@ -12,7 +12,7 @@ from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import MAX_DEPTH, Effort, Step, descend
 from exactfr.search.conic.system import System, placed_in
 from exactfr.search.conic.tower import Tower
-from exactfr.search.conic.witnesses import point_witness, step_witness
+from exactfr.search.conic.witnesses import Draft, point_witness, step_witness
 from exactfr.search.progress import report
 
 DEPTHS = (0, 400, MAX_DEPTH)
@@ -127,14 +127,12 @@ class StatusSearch:
         return shorter.finished
 
 
-def find_statuses(
-    problem: ConicProblem, sides: Sequence[SideName]
-) -> Iterator[dict[SideName, SideCertificate]]:
+def find_statuses(problem: ConicProblem, sides: Sequence[SideName]) -> Iterator[Draft]:
     """Witnesses for the status of some sides, each set proving more than the last."""
     return take_turns({name: StatusSearch(problem, name, tower=Tower()) for name in sides})
 
 
-def take_turns(searches: dict[SideName, StatusSearch]) -> Iterator[dict[SideName, SideCertificate]]:
+def take_turns(searches: dict[SideName, StatusSearch]) -> Iterator[Draft]:
     """Run searches to their end, at greater and greater depth."""
     for depth in DEPTHS:
         for name, search in searches.items():

@@ -121,9 +121,7 @@ class Confinement:
             return Element(values, grams)
         seen = cone.weighted(cone.with_grams(values, grams, self.system.generators))
         missing = added(targets, -ONE, sparse(dots(self.system.generators, seen)))
-        solution = self.elimination.solve(missing)
-        weights = cone.weighted(dict.fromkeys(solution, ONE))
-        solution = {index: value / weights[index] for index, value in solution.items()}
+        solution = unweighted(cone, self.elimination.solve(missing))
         if self.system.spanned:
             solution = added(solution, -ONE, face.pad(face.restrict(solution)))
         return Element(added(values, ONE, solution), grams)
@@ -177,3 +175,9 @@ def placed_in(cone: Product, spaces: Sequence[Subspace]) -> Face:
     """The face of `cone` that has these subspaces in its pointed blocks. Any further ones are left off."""
     pairs = zip(cone, spaces, strict=False)
     return Face(cone, tuple(b.whole() if isinstance(b, Zero | Free) else space for b, space in pairs))
+
+
+def unweighted(cone: Product, vector: Vector) -> Vector:
+    """The inverse of `cone.weighted`."""
+    weights = cone.weighted(dict.fromkeys(vector, ONE))
+    return {index: value / weights[index] for index, value in vector.items()}

@@ -19,10 +19,11 @@ from exactfr.model.cones import Face, Product
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.exact_optimum import exact_optimum
-from exactfr.search.conic.multipliers import made_feasible, slack_of, with_nonnegative_entries
+from exactfr.search.conic.multipliers import made_feasible, with_nonnegative_entries
 from exactfr.search.conic.optimise import Accuracy, Located, Optimiser, Pair
 from exactfr.search.conic.reduction import Effort
 from exactfr.search.conic.regularization import Regularization
+from exactfr.search.conic.sides import slack_of
 from exactfr.search.conic.status import Chain, StatusSearch
 from exactfr.search.conic.system import Element, System, placed_in
 from exactfr.search.conic.tower import Tower

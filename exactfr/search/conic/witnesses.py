@@ -5,12 +5,15 @@ from __future__ import annotations
 from exactfr.arith.definite import Factor
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, scaled
-from exactfr.check.certificate import Witness
+from exactfr.check.certificate import SideCertificate, Witness
 from exactfr.model.cones import Face, Product
+from exactfr.model.conic import SideName
 from exactfr.search.conic.factors import interior_factors
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Step
 from exactfr.search.conic.system import Element, System
+
+Draft = dict[SideName, SideCertificate]
 
 
 class SearchError(Exception):

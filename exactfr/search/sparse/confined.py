@@ -11,7 +11,7 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added
 from exactfr.model.cones import Face, Product, Zero
 from exactfr.model.conic import ConicProblem, Form
-from exactfr.search.conic.system import Element
+from exactfr.search.conic.system import Element, unweighted
 
 
 class Flattening:
@@ -40,8 +40,7 @@ class Flattening:
         face, start, count = self.face, self._start, len(self._outside)
         inside = {i if i < start else i - count: v for i, v in vector.items() if not 0 <= i - start < count}
         outside = {self._outside[i - start]: v for i, v in vector.items() if 0 <= i - start < count}
-        weights = face.cone.weighted(dict.fromkeys(outside, ONE))
-        outside = {index: value / weights[index] for index, value in outside.items()}
+        outside = unweighted(face.cone, outside)
         return added(face.pad(added(inside, -ONE, face.restrict(outside))), ONE, outside)
 
 

@@ -10,9 +10,8 @@ from exactfr.model.cones import PSD, Cone, Face, Free, Product, Zero
 from exactfr.model.cones.lorentz import Lorentz
 from exactfr.search.conic.cheap import placed
 from exactfr.search.conic.curved import edges
-from exactfr.search.conic.diagonal import maximise_support
+from exactfr.search.conic.diagonal import levelled_entries, maximise_support
 from exactfr.search.conic.system import Element
-from exactfr.search.numeric.program import split_floats
 from exactfr.search.sparse.arithmetic import exact
 from exactfr.search.sparse.correction import Corrector, shortened
 from exactfr.search.sparse.members import Members
@@ -51,17 +50,13 @@ def axial_member(members: Members) -> tuple[Element, Face] | None:
 
 def _largest_support(rows: list[Vector], size: int, count: int) -> tuple[set[int], Vector]:
     """Unknowns that make the first `size` rows nonnegative, and the others 0; and the positive rows."""
-    numbers = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
-    columns = np.array([column for row in rows for column in row])
-    mantissas, powers = split_floats([value for row in rows for value in row.values()])
-    peaks = np.full(len(rows), -(1 << 30))
-    np.maximum.at(peaks, numbers, powers)
+    numbers, columns, values = levelled_entries(rows)
     found = maximise_support(
         size,
         count,
         len(rows),
         np.r_[np.arange(size), np.arange(size), numbers],
         np.r_[np.arange(2 * size), 2 * size + columns],
-        np.r_[-np.ones(2 * size), np.ldexp(mantissas, powers - peaks[numbers])],
+        np.r_[-np.ones(2 * size), values],
     )
     return set(np.flatnonzero(found[:size] > 0.5).tolist()), sparse(map(exact, found[2 * size :]))

@@ -9,13 +9,13 @@ from flint import ctx, fmpq
 
 from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector, dot, sparse
-from exactfr.model.cones import Face, Product
+from exactfr.model.cones import Face
 from exactfr.model.conic import ConicProblem, Form
 from exactfr.search.conic.factors import interior_factors
-from exactfr.search.conic.multipliers import slack_of
 from exactfr.search.conic.optimise import Accuracy, Located, Pair, is_within
 from exactfr.search.conic.probe import Point
 from exactfr.search.conic.reduction import Effort, descend
+from exactfr.search.conic.sides import cone_of, objective_of, slack_of
 from exactfr.search.conic.sizes import log2
 from exactfr.search.conic.system import Element, System
 from exactfr.search.conic.witnesses import affine_part
@@ -127,16 +127,11 @@ class SparseOptimiser:
         x, y = self._standardised.point(point.x), self._standardised.multiplier(point.y)
         return all([self._keep("inequality", shortened(x, bits)), self._keep("equation", shortened(y, bits))])
 
-    def _cone(self, form: Form) -> Product:
-        return self.problem.cone if form == "inequality" else self.problem.cone.dual()
-
     def _keep(self, form: Form, approximate: Vector) -> bool:
-        problem, cone = self.problem, self._cone(form)
+        problem, cone = self.problem, cone_of(self.problem, form)
         for values in self._correctors[form].solutions(approximate):
             if (factors := interior_factors(cone, slack_of(problem, form, values))) is not None:
-                objective: fmpq = dot(
-                    problem.cost if form == "inequality" else problem.functionals[-1], values
-                )
+                objective = objective_of(problem, form, values)
                 if form not in self.best or objective < self.best[form].objective:
                     self.best[form] = Located(Element(values), cone.whole(), factors, objective)
                 return True
@@ -149,5 +144,5 @@ class SparseOptimiser:
         for form, located in list(self.best.items()):
             slack = slack_of(self.problem, form, located.element.values)
             balanced = self._standardised.balanced(slack, dual=form == "equation")
-            for face in guess_faces(self._cone(form), balanced, self._last.depth + 8, strict=True):
+            for face in guess_faces(cone_of(self.problem, form), balanced, self._last.depth + 8, strict=True):
                 yield form, face
