@@ -80,10 +80,10 @@ def _drafts(problem: ExtendedProgram, goal: Goal, start: Witnesses) -> Iterator[
 def _require_branches(problem: ExtendedProgram) -> None:
     """A program must not be called infeasible because X asks for x < 0 in 1/x."""
     if any(block.is_branch for block in problem.domains):
-        from exactfr.search.smooth import refusal
+        from exactfr.search.smooth.refusal import require_branches
 
         plain = smooth_problem(problem.variables, Function(), rows_of(problem.region), problem.domains)
-        refusal._require_branches(replace(plain, goal=problem.goal or "a function"))
+        require_branches(replace(plain, goal=problem.goal or "a function"))
 
 
 def _linear_quadratic(problem: ExtendedProgram, draft: Draft) -> Iterator[Draft]:

@@ -116,7 +116,7 @@ def _step(problem: ExtendedProgram, x: Vector, y: Vector, pulls: tuple[fmpq, fmp
 def _toward(start: Vector, end: Vector, domains: list[Block], bits: int) -> Vector:
     """A point on the way that is well inside the domains and not far off."""
     way, share = added(end, -ONE, start), ONE
-    reach = 2 + max(map(abs, start.values()), default=ZERO)
+    reach = 2 + _length(start)
 
     def is_inside(fraction: fmpq) -> bool:
         with suppress(ArithmeticError):

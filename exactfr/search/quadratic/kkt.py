@@ -11,7 +11,7 @@ from flint import fmpq
 from exactfr.arith.quotient import Quotient
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added, dot, scaled
-from exactfr.model.polyhedron import LOWER, UPPER, Polyhedron
+from exactfr.model.polyhedron import LOWER, UPPER, Polyhedron, side_of
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.search.quadratic.square import SingularError, Square
 
@@ -71,9 +71,7 @@ class State:
         return {
             k: abs(value)
             for k, value in self.multipliers.numerators.items()
-            if (LOWER if value > 0 else UPPER) != working.sides.get(k)
-            and k not in region.equations
-            and abs(value) > noise
+            if side_of(value) != working.sides.get(k) and k not in region.equations and abs(value) > noise
         }
 
 

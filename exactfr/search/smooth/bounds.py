@@ -23,7 +23,7 @@ from exactfr.search.smooth.faint import without_faint
 from exactfr.search.smooth.numbers import Array, StuckError, newton_step, with_bits
 from exactfr.search.smooth.path import functions_of, work_of
 from exactfr.search.smooth.points import FAILURES
-from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.recognise import as_rational, size_of
 from exactfr.search.smooth.tape import Tape
 from exactfr.search.smooth.weights import balanced
 
@@ -125,7 +125,7 @@ def _minimiser(
         step = _inside(tape, x, np.where([k in moving for k in range(len(pivots))], step, step * 0))
         change: Form = {pivots[k]: numbers.exact(step[k]) for k in moving}
         add_to(point, ONE, change)
-        size = 64 * len(pivots) * max((abs(as_rational(value)) for value in change.values()), default=ZERO)
+        size = 64 * len(pivots) * size_of(change)
         if size < (enough := min(station.gap, ONE) / 2**20) and (extra.is_constant or count > 1):
             size = enough
             break

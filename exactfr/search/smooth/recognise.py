@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from flint import arb, ctx, fmpq, fmpz, fmpz_mat
 
 from exactfr.arith import reals, symbolic
+from exactfr.arith.echelon import Form
 from exactfr.arith.rational import HALF, ONE, ZERO, magnitude, simplest_between
 from exactfr.arith.reals import ball, midpoint
 from exactfr.arith.symbolic import Real, Symbolic, terms_of
@@ -20,6 +21,11 @@ _MOST_CONSTANTS = 4
 
 def as_rational(value: Real) -> fmpq:
     return value if isinstance(value, fmpq) else midpoint(ball(value))
+
+
+def size_of(form: Form) -> fmpq:
+    """About the largest absolute value of an entry."""
+    return max((abs(as_rational(value)) for value in form.values()), default=ZERO)
 
 
 def constants_of(program: Program) -> list[Real]:

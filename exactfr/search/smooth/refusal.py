@@ -24,7 +24,7 @@ from exactfr.search.smooth.witness import Chord
 def refuse_faults(problem: SmoothProblem) -> None:
     """Raises InputError, with a witness, if one is found."""
     with ctx.workprec(256), np.errstate(all="ignore"):
-        _require_branches(problem)
+        require_branches(problem)
         if (program := on_equations(problem)) is None:
             return
         for key, block in doubtful_blocks(program):
@@ -57,7 +57,7 @@ def _not_convex(problem: SmoothProblem, key: int, chord: Chord) -> InputError:
     )
 
 
-def _require_branches(problem: SmoothProblem) -> None:
+def require_branches(problem: SmoothProblem) -> None:
     """A problem must not be called infeasible because its linear constraints ask for x < 0 in 1/x."""
     rows = ((block, block.entry(0, 0)) for block in problem.blocks if block.is_branch)
     branches = [block for block, row in rows if is_convex(row) and is_entire(row)]

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactfr.arith.bound import INFINITY, Bound, finite
 from exactfr.arith.echelon import Form, add_to, inner, times
-from exactfr.arith.rational import ONE, ZERO, magnitude
+from exactfr.arith.rational import ONE, magnitude
 from exactfr.arith.reals import ball, midpoint
 from exactfr.check.smooth.certificate import Optimum
 from exactfr.check.smooth.minorant import check_minorant
@@ -22,7 +22,7 @@ from exactfr.search.progress import report
 from exactfr.search.smooth.path import centre_of, work_of
 from exactfr.search.smooth.points import FAILURES, is_interior, moved, rounded
 from exactfr.search.smooth.rays import next_relaxation
-from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.recognise import as_rational, size_of
 from exactfr.search.smooth.reduction import cone_interior
 from exactfr.search.smooth.value import Valuation
 
@@ -76,7 +76,7 @@ def _normal(program: Program, point: Form, ray: Form) -> Form:
 
 
 def _short(form: Form) -> Form:
-    largest = max((abs(as_rational(value)) for value in form.values()), default=ZERO)
+    largest = size_of(form)
     return rounded(times(1 / largest, form), 2) if largest else {}
 
 
@@ -94,7 +94,7 @@ def _points(
         start = {index: point[index] for index in section.free if index in point}
         places = 24 if is_small else 12
         tolerance = min(1 / t, ONE) / 10**20 if is_small else max(min(1 / t, ONE) / 1000, width * scale / 100)
-        size = 1 + max((abs(as_rational(value)) for value in point.values()), default=ZERO)
+        size = 1 + size_of(point)
         centre = centre_of(section, start, 1 / t, tolerance, 192 if is_small else 53, tolerance * t / size**2)
         if centre is None:
             return

@@ -25,7 +25,7 @@ from exactfr.search.smooth.exact import Guess, guess
 from exactfr.search.smooth.path import centre_of, degree_of, stations
 from exactfr.search.smooth.points import FAILURES, is_interior, lifted, modest_interior, short_interior
 from exactfr.search.smooth.rays import Interior, relaxations_of
-from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.recognise import as_rational, size_of
 from exactfr.search.smooth.weights import minorant_of
 
 SHALLOW = 40
@@ -43,7 +43,7 @@ class Round:
         self._part = replace(chain.program, objective=Function(), blocks=blocks)
         self._soft = [blocks[key] for key in soft]
         self.violation = violation(self._part, hard)
-        size = max((abs(as_rational(value)) for value in point.values()), default=ZERO)
+        size = size_of(point)
         self._pull = 1 / (8 + size) ** 2
         self.start = self._with_room(point)
         """Strictly feasible for the violation program."""
