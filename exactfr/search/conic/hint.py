@@ -1,4 +1,4 @@
-"""Read another solver's answer in doubles: what it claims, and how far off its points are."""
+"""Read another solver's answer in doubles: what it claims, where it does not say so itself."""
 
 from __future__ import annotations
 

@@ -95,7 +95,7 @@ def _next(system: System, face: Face, effort: Effort) -> Step | Point | None:
     found = _advance(restriction, effort if face.is_rational else replace(effort, compact=False))
     if isinstance(found, Point):
         return replace(found, element=restriction.lift(found.element))
-    return lift_step(restriction, face, found) if found else None
+    return _lift_step(restriction, face, found) if found else None
 
 
 def _advance_sparsely(system: System, face: Face, effort: Effort) -> Step | Point | None:
@@ -114,7 +114,7 @@ def _advance_sparsely(system: System, face: Face, effort: Effort) -> Step | Poin
     return Step(element.primitive(), place, face.compose(place.conjugate()), maximal=False)
 
 
-def lift_step(restriction: Restriction, face: Face, found: _Found) -> Step:
+def _lift_step(restriction: Restriction, face: Face, found: _Found) -> Step:
     """A step of a restricted system, in the terms of the original."""
     place = placed_in(face.reduced.dual(), found.place.spaces)
     element = restriction.lift_alternative(found.element).primitive()

@@ -40,7 +40,7 @@ class BlockTerm:
         # With these values, a matrix is U + U' whichever of its two positions holds each entry.
         values = np.where(i == j, 0.5, 1.0) * entries.data[upper]
         self.packed = csr_array((2 * values, (number, place)), shape=(len(self.constraints), len(positions)))
-        ends, at = np.unique(np.r_[number * order + i, number * order + j], return_inverse=True)
+        _, at = np.unique(np.r_[number * order + i, number * order + j], return_inverse=True)
         degrees = np.bincount(at)[at].reshape(2, -1)
         turn = degrees[1] > degrees[0]
         i, j = np.where(turn, j, i), np.where(turn, i, j)

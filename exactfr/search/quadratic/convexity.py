@@ -64,13 +64,13 @@ class _Search:
         place = {i: number for number, i in enumerate(part)}
         return [{place[j]: value for j, value in self.rest[i].items() if j in place} for i in part]
 
-    def _by_factor(self, part: list[int], *, is_regular: bool = False, is_whole: bool = True) -> bool:
+    def _by_factor(self, part: list[int], *, is_beside_kernel: bool = False) -> bool:
         """A definite part needs only a rounded Cholesky factor."""
         rows, order = self._matrix(part), len(part)
-        if is_whole and (squares := rounded_squares(rows, part)) is not None:
+        if not is_beside_kernel and (squares := rounded_squares(rows, part)) is not None:
             self.squares += squares
             return True
-        if not is_regular and not is_clearly_definite(rows):
+        if not is_beside_kernel and not is_clearly_definite(rows):
             return False
         entries = {i * order + j: value for i, row in enumerate(rows) for j, value in row.items() if i <= j}
         if (factor := find_factor(order, entries)) is not None:
@@ -88,7 +88,7 @@ class _Search:
             )
             for relation in elimination.relations
         ]
-        if not self._by_factor([part[a] for a in sorted(independent)], is_regular=True, is_whole=False):
+        if not self._by_factor([part[a] for a in sorted(independent)], is_beside_kernel=True):
             return False
         self.kernel += kernel
         return True

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flint import fmpq
-
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, added
 from exactfr.model.cones import Face, Product, Zero
@@ -64,7 +62,7 @@ class Confined:
             cone, vectors, self._back = face.reduced.dual(), tuple(map(face.restrict, vectors)), face.embed
         self.problem = replace(original, cone=cone, columns=vectors[:-1], constant=vectors[-1], labels=())
 
-    def lift(self, form: Form, element: Element, weight: fmpq = ONE) -> Element:
+    def lift(self, form: Form, element: Element) -> Element:
         """A point or direction of either form, as one of the original problem."""
         return element if form == "inequality" else Element(self._back(element.values))
 

@@ -1,4 +1,4 @@
-"""Exact points on both sides, with close objectives, of a problem whose sides are strictly feasible."""
+"""The counterpart of `conic.optimise`: exact points with close objectives, from the barrier method."""
 
 from __future__ import annotations
 

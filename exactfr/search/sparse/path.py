@@ -36,7 +36,6 @@ class Centred:
     x: Reals
     y: Reals
     depth: float
-    bits: int
 
 
 class Path:
@@ -149,7 +148,7 @@ class Path:
         planned = min(self._stride, max(self.goal - self.depth, 1))
         # A long stride stays inside the curved cones only if it starts very near the path.
         if distance < (0.3 if bits == DOUBLE else 4.0**-planned) and not self.shift:
-            centred = Centred(x, root.adjoint(z) + np.r_[0 * s[:cone_rows], free], self.depth, bits)
+            centred = Centred(x, root.adjoint(z) + np.r_[0 * s[:cone_rows], free], self.depth)
             stride = planned
             z, dx, _ = np.split(solutions[:, 0] + solutions[:, 1] * self._mu(stride), ends)
             self.depth += stride

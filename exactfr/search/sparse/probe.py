@@ -17,7 +17,7 @@ import numpy as np
 
 from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import Vector, dot
-from exactfr.search.sparse.arithmetic import DOUBLE, Reals, exact
+from exactfr.search.sparse.arithmetic import Reals, exact
 from exactfr.search.sparse.members import Members
 from exactfr.search.sparse.oracle import approximate
 from exactfr.search.sparse.path import Path
@@ -37,7 +37,6 @@ class Sighting:
     """Those of a member that seems interior, if there is one."""
     multiplier: Vector
     depth: float
-    bits: int
 
 
 class Probe:
@@ -60,18 +59,17 @@ class Probe:
             {len(plain.columns): size},
         )
 
-    def _sighting(self, x: Reals, y: Reals, depth: float, bits: int) -> Sighting:
+    def _sighting(self, x: Reals, y: Reals, depth: float) -> Sighting:
         is_interior = exact(x[-1]) * 2 ** max(int(depth), 0) < -1
         return Sighting(
             self.standardised.point(x) if is_interior else None,
             self.standardised.multiplier(np.delete(y, self._row)),
             depth,
-            bits,
         )
 
     def quick(self) -> Sighting | None:
         found = approximate(self.program, 2.0**-_ORACLE_DEPTH)
-        return found and self._sighting(*found, _ORACLE_DEPTH, DOUBLE)
+        return found and self._sighting(*found, _ORACLE_DEPTH)
 
     def deeper(self, max_depth: float) -> Iterator[Sighting]:
         """Points of the central path, each half as deep again as the last, and then the deepest."""
@@ -80,7 +78,7 @@ class Probe:
         path.max_depth = max_depth
         for last in path.points():
             if last.depth >= wanted:
-                yield self._sighting(last.x, last.y, last.depth, last.bits)
+                yield self._sighting(last.x, last.y, last.depth)
                 wanted, last = int(1.5 * last.depth), None
         if last is not None:
-            yield self._sighting(last.x, last.y, last.depth, last.bits)
+            yield self._sighting(last.x, last.y, last.depth)
