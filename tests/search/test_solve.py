@@ -8,6 +8,8 @@ from flint import fmpq
 
 from exactfr import PSD, equation_problem, inequality_problem, model
 from exactfr.model.answer import Answer, Entries
+from exactfr.model.cones import Nonnegative, Product, Zero
+from exactfr.model.conic import ConicProblem
 from exactfr.run.tasks import Certify, Reduce, Solve
 from exactfr.search.conic.optimise import Optimiser
 from tests.planted.truth import prove
@@ -159,3 +161,13 @@ def test_a_degenerate_optimum_gets_all_its_digits():
     ]
     problem = model(["t", *entry.values()], [f"psd({rows})".replace("'", "")], minimize="t")
     assert prove(problem, Solve(BOTH, 120)).primal.value.has_digits(120)
+
+
+@pytest.mark.parametrize("with_orthant", [False, True])
+def test_a_large_linear_program_with_no_cone_left_on_its_face(with_orthant):
+    count = 3001
+    cone = Product((Zero(count), Nonnegative(1)) if with_orthant else (Zero(count),))
+    columns = tuple({j: fmpq(1)} for j in range(count))
+    problem = ConicProblem(cone, columns, dict.fromkeys(range(count), fmpq(-1)), {0: fmpq(1)})
+    for side in prove(problem, Solve(BOTH)).sides:
+        assert side.value.lower == side.value.upper == 1

@@ -15,7 +15,7 @@ from flint import fmpq
 from exactfr.arith.definite import Factor
 from exactfr.arith.rational import ZERO, magnitude
 from exactfr.check.certificate import Approach, Level, Optimum, Witness
-from exactfr.model.cones import Face, Product
+from exactfr.model.cones import Face, Free, Product, Zero
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite
 from exactfr.search.conic.cheap import least_face
 from exactfr.search.conic.exact_optimum import exact_optimum
@@ -48,6 +48,9 @@ def witness(element: Element, cone: Product, place: Face | None, factors: dict[i
 
 def has_sparse_value(problem: ConicProblem, face: Face) -> bool:
     """Linear programs stay with the search that finds their exact optimum, as far as that reaches."""
+    if all(isinstance(cone, Zero | Free) or not cone.size for cone in face.reduced):
+        # Equations alone have no barrier to follow.
+        return False
     is_linear = all(cone.polyhedral or cone.size <= 1 for cone in face.reduced)
     return (not is_linear or len(problem.columns) > _EXACT_LINEAR) and is_sparse(face, len(problem.columns))
 
