@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +10,7 @@ from exactfr.arith.rational import ZERO
 from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
 from exactfr.formats import model_file
-from exactfr.formats.files import FilePath, write_atomically
+from exactfr.formats.files import FilePath, write_packed
 from exactfr.formats.problems import MODEL_FILE, format_of
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
@@ -44,4 +43,4 @@ def write_program(program: CopositiveProgram, path: FilePath) -> None:
     data = model_file.write(layout(replace(program, constraints=blocks))).replace(
         b'"psd([[', b'"copositive([['
     )
-    write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)
+    write_packed(path, data, level=9)

@@ -164,6 +164,12 @@ def _batches_of_lines(text: str) -> Iterator[list[str]]:
         start = end + 1
 
 
+def write_packed(path: FilePath, data: bytes, level: int = 6) -> None:
+    """Write atomically, with gzip if the name ends in .gz. Equal data give equal bytes."""
+    is_packed = os.fspath(path).lower().endswith(".gz")
+    write_atomically(path, gzip.compress(data, compresslevel=level, mtime=0) if is_packed else data)
+
+
 def write_atomically(path: FilePath, data: bytes) -> None:
     """Write these very bytes, so that a reader finds the old file or the new one and never a part."""
     with naming(path):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from flint import fmpq
 
 from exactfr.errors import InputError
 from exactfr.formats import cbf, cbf_writer, matlab, matrices, model_file, mps, mps_writer, sdpa, sedumi
-from exactfr.formats.files import FilePath, naming, read_bytes, write_atomically
+from exactfr.formats.files import FilePath, naming, read_bytes, write_packed
 from exactfr.model.cones import Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.problem import Problem
@@ -114,6 +113,4 @@ def write_problem(problem: ConicProblem, path: FilePath) -> None:
                 raise InputError(f"{entry.name} files cannot hold a {block.name} cone")
         if len(blocks) < len(problem.cone):
             problem = replace(problem, cone=Product(blocks), labels=())
-        data = entry.write(problem)
-        is_packed = os.fspath(path).lower().endswith(".gz")
-        write_atomically(path, gzip.compress(data, compresslevel=6, mtime=0) if is_packed else data)
+        write_packed(path, entry.write(problem))

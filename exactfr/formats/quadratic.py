@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import gzip
 import json
-import os
 
 from exactfr.errors import InputError
 from exactfr.formats import highs_solution, json_answer, mps_writer
-from exactfr.formats.files import FilePath, naming, read_text, write_atomically
+from exactfr.formats.files import FilePath, naming, read_text, write_packed
 from exactfr.formats.json_text import read_json
 from exactfr.formats.problems import MPS, format_of, write_problem
 from exactfr.model.answer import Answer
@@ -24,9 +22,7 @@ def write_program(problem: QuadraticProgram, path: FilePath) -> None:
         if format_of(path) is not MPS:
             write_problem(as_conic(problem), path)
             return
-        data = mps_writer.write(problem)
-        is_packed = os.fspath(path).lower().endswith(".gz")
-        write_atomically(path, gzip.compress(data, compresslevel=6, mtime=0) if is_packed else data)
+        write_packed(path, mps_writer.write(problem))
 
 
 def read_answer(path: FilePath, problem: QuadraticProgram) -> Answer:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import gzip
 import json
 import os
 from collections.abc import Sequence
 
 from exactfr.errors import InputError
-from exactfr.formats.files import FilePath, write_atomically
+from exactfr.formats.files import FilePath, write_packed
 from exactfr.formats.problems import MODEL_FILE, format_of
 from exactfr.model.smooth.problem import SmoothProblem
 
@@ -31,5 +30,4 @@ def write_program(problem: SmoothProblem, path: FilePath, comments: Sequence[str
     """Write a model file, gzipped if the name ends in .gz."""
     if format_of(path) is not MODEL_FILE:
         raise InputError("only model files (.toml) can hold a smooth program", os.fspath(path))
-    data = model_text(problem, comments).encode()
-    write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)
+    write_packed(path, model_text(problem, comments).encode(), level=9)
