@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from exactfr.arith.rational import ZERO
-from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
 from exactfr.formats import model_file
 from exactfr.formats.files import FilePath, write_packed
@@ -16,6 +15,7 @@ from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.copositive import CopositiveProgram
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.model.expression_program import columns_of
 
 _SHAPES: dict[str, Callable[[int], Cone]] = {"zero": Zero, "nonnegative": Nonnegative, "copositive": PSD}
 
@@ -23,11 +23,7 @@ _SHAPES: dict[str, Callable[[int], Cone]] = {"zero": Zero, "nonnegative": Nonneg
 def layout(program: CopositiveProgram) -> ConicProblem:
     """A conic problem with the same data, for the readers and writers of files. It is not equivalent."""
     cone = Product(tuple(_SHAPES[block.cone](block.size) for block in program.constraints))
-    vectors: list[Vector] = [{} for _ in range(len(program.variables) + 1)]
-    for start, block in zip(cone.starts, program.constraints, strict=False):
-        for index, form in block.entries.items():
-            for variable, value in form.items():
-                vectors[variable][start + index] = value
+    vectors = columns_of(cone, (block.entries for block in program.constraints), len(program.variables))
     cost = dict(program.objective)
     offset = cost.pop(CONSTANT, ZERO)
     return ConicProblem(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from exactfr.arith.rational import ONE, ZERO
@@ -37,6 +37,16 @@ def part(key: str, item: int | None = None, text: object = None) -> Iterator[Non
         raise located from None
 
 
+@contextmanager
+def evaluated_part(key: str, item: int | None, text: str) -> Iterator[None]:
+    """A `part` whose constants are worked out, so that one such as log(0) is a fault in it too."""
+    with part(key, item, text):
+        try:
+            yield
+        except ArithmeticError as error:
+            raise InputError(str(error)) from None
+
+
 def program(
     variables: object, subject_to: object, minimize: object, maximize: object, reading: Reading
 ) -> ConicProblem:
@@ -44,14 +54,9 @@ def program(
     names = strings_of("variables", variables)
     translator = Translator(positions_of(names), reading)
 
-    key, text = ("minimize", minimize) if maximize is None else ("maximize", maximize)
-    with part(key):
-        if minimize is not None and maximize is not None:
-            raise InputError("give minimize or maximize, not both")
-        if not isinstance(text, str | None):
-            raise InputError(f'{key} must be a string, such as "x + 2*y"')
-    with part(key, text=text):
-        objective = translator.affine(parse("0" if text is None else text, reading))
+    key, goal = goal_of(minimize, maximize)
+    with part(key, text=goal):
+        objective = translator.affine(parse(goal, reading))
     cost = scaled(objective, ONE if maximize is None else -ONE)
     offset = cost.pop(CONSTANT, ZERO)
 
@@ -61,13 +66,7 @@ def program(
         with part("subject_to", item, label):
             blocks.append(translator.constraint(parse(label, reading)))
     cone = Product(tuple(block for block, _ in blocks))
-    # The constant comes last, where the index CONSTANT finds it.
-    vectors: list[Vector] = [{} for _ in range(len(names) + 1)]
-    for start, (_, entries) in zip(cone.starts, blocks, strict=False):
-        for index, function in entries.items():
-            for variable, value in function.items():
-                vectors[variable][start + index] = value
-    *columns, constant = vectors
+    *columns, constant = columns_of(cone, (entries for _, entries in blocks), len(names))
     return ConicProblem(
         cone,
         tuple(columns),
@@ -78,6 +77,28 @@ def program(
         variables=names,
         labels=labels,
     )
+
+
+def columns_of(cone: Product, blocks: Iterable[Mapping[int, Vector]], count: int) -> list[Vector]:
+    """The columns of `count` variables and then the constant, from the affine functions in each block."""
+    # The constant comes last, where the index CONSTANT finds it.
+    vectors: list[Vector] = [{} for _ in range(count + 1)]
+    for start, entries in zip(cone.starts, blocks, strict=False):
+        for index, function in entries.items():
+            for variable, value in function.items():
+                vectors[variable][start + index] = value
+    return vectors
+
+
+def goal_of(minimize: object, maximize: object) -> tuple[str, str]:
+    """The key of the objective, and its text. A program that has none minimises 0."""
+    key, goal = ("minimize", minimize) if maximize is None else ("maximize", maximize)
+    with part(key):
+        if minimize is not None and maximize is not None:
+            raise InputError("give minimize or maximize, not both")
+        if not isinstance(goal := "0" if goal is None else goal, str):
+            raise InputError(f'{key} must be a string, such as "x + 2*y"')
+        return key, goal
 
 
 def strings_of(key: str, value: object) -> tuple[str, ...]:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 
-from exactfr.errors import InputError
 from exactfr.model.expression import Negation, Reading, respelled
-from exactfr.model.expression_program import part, positions_of, strings_of
+from exactfr.model.expression_program import evaluated_part, goal_of, positions_of, strings_of
 from exactfr.model.extended import terms
 from exactfr.model.extended.problem import Constraint, ExtendedProgram
 from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of
@@ -16,15 +14,6 @@ from exactfr.model.extended.syntax import Reader, differences, parse
 from exactfr.model.extended.theta import Theta
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import Block
-
-
-@contextmanager
-def _translating(key: str, item: int | None, text: str) -> Iterator[None]:
-    with part(key, item, text):
-        try:
-            yield
-        except ArithmeticError as error:
-            raise InputError(str(error)) from None
 
 
 def program(
@@ -39,17 +28,12 @@ def program(
     """The parts are not trusted, and a fault in one raises PartError. `outer` at `functions` comes first."""
     names, labels = strings_of("variables", variables), strings_of("subject_to", subject_to)
     reader = Reader(positions_of(names), reading)
-    key, goal = ("minimize", minimize) if maximize is None else ("maximize", maximize)
-    with part(key):
-        if minimize is not None and maximize is not None:
-            raise InputError("give minimize or maximize, not both")
-        if not isinstance(goal := "0" if goal is None else goal, str):
-            raise InputError(f'{key} must be a string, such as "x + 2*y"')
+    key, goal = goal_of(minimize, maximize)
     inner: list[Function] = []
     for item, text in enumerate(functions):
-        with _translating("functions", item, text):
+        with evaluated_part("functions", item, text):
             inner.append(reader.function(parse(text, reading)))
-    with _translating(key, None, goal):
+    with evaluated_part(key, None, goal):
         parsed = parse(goal, reading)
         objective, applied = reader.with_terms(parsed if maximize is None else Negation(parsed))  # type: ignore[arg-type]
 
@@ -58,7 +42,7 @@ def program(
     places: list[tuple[bool, list[int], list[int]]] = []
     for item, label in enumerate(labels):
         first_row, first_term = len(rows), len(applied)
-        with _translating("subject_to", item, label):
+        with evaluated_part("subject_to", item, label):
             for difference, is_equation in differences(parse(label, reading)):
                 found = reader.applied(terms.EQUATION if is_equation else terms.INEQUALITY, [difference])
                 if len(found.arguments) == 1 and is_rational_affine(found.arguments[0]):

@@ -14,7 +14,7 @@ from exactfr.arith.reals import inverse, sign
 from exactfr.errors import InputError
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import Call, Comparison, Expression, List, Reading, parse, respelled
-from exactfr.model.expression_program import part, positions_of, strings_of
+from exactfr.model.expression_program import evaluated_part, goal_of, positions_of, strings_of
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.problem import Block, Entries, SmoothProblem
 from exactfr.model.smooth.quadratic import completed, merged, tidy
@@ -30,12 +30,7 @@ def program(
     """The parts are not trusted, and a fault in one raises PartError."""
     names, labels = strings_of("variables", variables), strings_of("subject_to", subject_to)
     positions = positions_of(names)
-    key, goal = ("minimize", minimize) if maximize is None else ("maximize", maximize)
-    with part(key):
-        if minimize is not None and maximize is not None:
-            raise InputError("give minimize or maximize, not both")
-        if not isinstance(goal := "0" if goal is None else goal, str):
-            raise InputError(f'{key} must be a string, such as "x + 2*y"')
+    key, goal = goal_of(minimize, maximize)
     domains: dict[tuple[Function, str], Block] = {}
 
     has_matrices = any(map(_MATRIX.search, labels))
@@ -43,11 +38,8 @@ def program(
     @contextmanager
     def translating(owner: int | None, text: str) -> Iterator[Translator]:
         translator = Translator(positions, reading)
-        with part(key if owner is None else "subject_to", owner, text):
-            try:
-                yield translator
-            except ArithmeticError as error:
-                raise InputError(str(error)) from None
+        with evaluated_part(key if owner is None else "subject_to", owner, text):
+            yield translator
         for argument, domain, is_branch in translator.domains:
             domains.setdefault((argument, domain), Block(1, {(0, 0): -argument}, owner, domain, is_branch))
 
