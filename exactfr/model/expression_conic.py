@@ -11,6 +11,7 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, added, scaled
 from exactfr.errors import InputError
+from exactfr.limits import digits_in
 from exactfr.model import cones
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import (
@@ -40,7 +41,8 @@ POWERS: dict[str, type[cones.Power | cones.DualPower]] = {
     "dual_power_cone": cones.DualPower,
 }
 _MEMBERSHIPS = ("psd", "rotated", "copositive", *EXPONENTIALS, *POWERS)
-_SHORT_BITS = 256
+SHORT_BITS = 256
+"""A coefficient of up to this many bits is not tested against the limit on digits."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -215,7 +217,7 @@ class Translator:
             return {}
         if abs(value) == 1:
             return base if power.p % 2 else {CONSTANT: ONE}
-        self._reading.check_digits(_digits((value.height_bits() - 1) * abs(int(power.p))))
+        self._reading.check_digits(digits_in((value.height_bits() - 1) * abs(int(power.p))))
         return {CONSTANT: value ** int(power.p)}
 
     def _norm(self, function: str, arguments: Sequence[Expression]) -> Vector:
@@ -237,14 +239,10 @@ class Translator:
 
     def _check_sizes(self, values: Iterable[fmpq]) -> None:
         for value in values:
-            if (bits := value.height_bits()) > _SHORT_BITS:
-                self._reading.check_digits(_digits(bits))
+            if (bits := value.height_bits()) > SHORT_BITS:
+                self._reading.check_digits(digits_in(bits))
 
 
 def _constant(function: Vector) -> fmpq | None:
     """The value of a function that depends on no variable."""
     return function.get(CONSTANT, ZERO) if len(function) == (CONSTANT in function) else None
-
-
-def _digits(bits: int) -> int:
-    return bits * 3 // 10

@@ -28,7 +28,7 @@ from exactfr.model.expression import (
     Term,
     parse,
 )
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.expression_conic import SHORT_BITS, suggestion
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, constant, exponents, of_atom
 from exactfr.model.smooth.quadratic import completed, merged, tidy
@@ -77,8 +77,8 @@ class Translator:
         found = self._modest(self._expand(expression))
         for value in (found.constant, *found.linear.values(), *(c for c, _ in found.terms)):
             for factor in terms_of(value).values() if not isinstance(value, fmpq) else (value,):
-                if (bits := factor.height_bits()) > 256:
-                    self._reading.check_digits(bits * 3 // 10)
+                if (bits := factor.height_bits()) > SHORT_BITS:
+                    self._reading.check_digits(limits.digits_in(bits))
         return found
 
     def _modest(self, function: Function) -> Function:
