@@ -22,7 +22,7 @@ from exactfr.formats.integers import integers_refused
 from exactfr.formats.numerals import Numerals
 from exactfr.model.cones import PSD, Cone
 from exactfr.model.conic import ConicProblem
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.names import suggestion
 
 CONES: tuple[type[Cone], ...] = (*PLAIN_CONES.values(), *POWER_CONES.values(), PSD)
 

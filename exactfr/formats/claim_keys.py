@@ -14,7 +14,7 @@ from exactfr.formats import claim_values as read
 from exactfr.model.claims.claim import STATUSES, Claim
 from exactfr.model.claims.subject import Subject
 from exactfr.model.expression import NAME
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.names import suggestion
 
 _RANGE = "from? above? to?"
 KINDS = {

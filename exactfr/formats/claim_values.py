@@ -15,7 +15,7 @@ from exactfr.model.claims.claim import Formula, Weights
 from exactfr.model.claims.printed import Numbers, Printed
 from exactfr.model.claims.subject import Piece, Subject, formula_of
 from exactfr.model.expression import Comparison, Negation, Sum, parse
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.names import in_order, suggestion
 from exactfr.model.smooth.translation import read_constant
 
 _DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])[0-9]*(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
@@ -102,11 +102,7 @@ def by_variable(value: Any, names: Sequence[str]) -> list[Any]:
     """A list in the order of the variables, or a table by their names."""
     if not isinstance(value, dict):
         return items(value, len(names), "entries, one for each variable")
-    if unknown := sorted(value.keys() - set(names)):
-        raise InputError(f"{unknown[0][:40]!r} is not a variable{suggestion(unknown[0], names)}")
-    if missing := [name for name in names if name not in value]:
-        raise InputError(f"the variable {missing[0]!r} has no value")
-    return [value[name] for name in names]
+    return in_order(value, names)
 
 
 def point(value: Any, subject: Subject) -> Numbers:

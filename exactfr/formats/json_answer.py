@@ -16,7 +16,7 @@ from exactfr.formats.numerals import read_double, read_number
 from exactfr.model.answer import Answer, ClaimedStatus, Entries
 from exactfr.model.cones import PSD, Cone, Product
 from exactfr.model.conic import ConicProblem
-from exactfr.model.expression_conic import suggestion
+from exactfr.model.names import in_order, suggestion
 
 _T = TypeVar("_T")
 _KEYS = ("status", "objective", "x", "y")
@@ -94,12 +94,8 @@ def _doubles(data: Any, length: int, where: str = "") -> list[float]:
 
 
 def _variables(data: Any, problem: ConicProblem) -> tuple[float, ...]:
-    if isinstance(data, Mapping) and (names := problem.variables):
-        if unknown := sorted(data.keys() - names):
-            raise InputError(f"{unknown[0][:40]!r} is not a variable{suggestion(unknown[0], names)}")
-        if missing := [name for name in names if name not in data]:
-            raise InputError(f"the variable {missing[0]!r} has no value")
-        data = [data[name] for name in names]
+    if isinstance(data, Mapping) and problem.variables:
+        data = in_order(data, problem.variables)
     return tuple(_doubles(data, len(problem.columns)))
 
 

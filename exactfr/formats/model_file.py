@@ -23,8 +23,9 @@ from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, Seco
 from exactfr.model.cones.power import PowerKind
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import NAME, Reading
-from exactfr.model.expression_conic import EXPONENTIALS, POWERS, suggestion
+from exactfr.model.expression_conic import EXPONENTIALS, POWERS
 from exactfr.model.expression_program import PartError
+from exactfr.model.names import suggestion
 from exactfr.model.problem import Lines, Problem
 from exactfr.model.programs import program
 

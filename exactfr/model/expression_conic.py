@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
 from itertools import pairwise
 
 from flint import fmpq
@@ -27,6 +26,7 @@ from exactfr.model.expression import (
     Sum,
     Term,
 )
+from exactfr.model.names import suggestion
 
 CONSTANT = -1
 """An affine function is a Vector with variable j at index j and its constant at this index."""
@@ -43,17 +43,6 @@ POWERS: dict[str, type[cones.Power | cones.DualPower]] = {
 _MEMBERSHIPS = ("psd", "rotated", "copositive", *EXPONENTIALS, *POWERS)
 SHORT_BITS = 256
 """A coefficient of up to this many bits is not tested against the limit on digits."""
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message that proposes the nearest known word, if any is near.
-
-    >>> suggestion("minimise", ["minimize", "maximize"])
-    "; did you mean 'minimize'?"
-    """
-    by_lower_case = {name.lower(): name for name in known}
-    near = get_close_matches(word[:100].lower(), by_lower_case, n=1)
-    return f"; did you mean {by_lower_case[near[0]]!r}?" if near else ""
 
 
 class UnsupportedError(InputError):

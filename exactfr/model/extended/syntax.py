@@ -17,13 +17,14 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.errors import InputError
 from exactfr.model import expression as tree
 from exactfr.model.expression import Call, Comparison, Expression, List, Name, Number, Power, Reading
-from exactfr.model.expression_conic import CONSTANT, suggestion
+from exactfr.model.expression_conic import CONSTANT
 from exactfr.model.expression_conic import Translator as LinearTranslator
 from exactfr.model.expression_program import positions_of
 from exactfr.model.extended import terms
 from exactfr.model.extended.functions import half_form
 from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of, rational_constant
 from exactfr.model.extended.theta import Term, sign_on, term_of
+from exactfr.model.names import suggestion
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.quadratic import completed, merged, tidy
 from exactfr.model.smooth.translation import FUNCTIONS, Translator

@@ -28,7 +28,8 @@ from exactfr.model.expression import (
     Term,
     parse,
 )
-from exactfr.model.expression_conic import SHORT_BITS, suggestion
+from exactfr.model.expression_conic import SHORT_BITS
+from exactfr.model.names import suggestion
 from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, constant, exponents, of_atom
 from exactfr.model.smooth.quadratic import completed, merged, tidy
