@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from exactfr.arith.sparse import Vector, content, scaled
 from exactfr.arith.symmetric import entry_index
@@ -16,14 +15,10 @@ from exactfr.formats.copositive import write_program
 from exactfr.formats.files import FilePath
 from exactfr.model.copositive import Constraint, CopositiveProgram, Form
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.regularized.written import NO_LIFTING, Written
 from exactfr.results.copositive import ProgramSide
 
 _MOST_BLOCKS = 2000
-
-
-class Written(NamedTuple):
-    paths: list[FilePath]
-    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -38,9 +33,7 @@ class RegularizedProgram:
 
     def write(self, path: FilePath) -> Written:
         write_program(self.problem, path)
-        return Written(
-            [path], ["It has the same variables and feasible set, so its solutions need no lifting."]
-        )
+        return Written([path], [NO_LIFTING])
 
 
 def regularize(side: ProgramSide) -> RegularizedProgram:

@@ -13,7 +13,7 @@ from exactfr.model.extended.problem import ExtendedProgram
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.regularized import quadratic, smooth
-from exactfr.regularized.copositive import Written
+from exactfr.regularized.written import NO_LIFTING, Written
 from exactfr.results.extended.side import ExtendedSide
 from exactfr.results.quadratic import QuadraticSide
 from exactfr.results.smooth.side import SmoothSide
@@ -39,7 +39,7 @@ class RegularizedExtended:
                 notes.append(
                     f"The multiplier y_i is {'minus ' * (problem.sign > 0)}the shadow price of row u_i."
                 )
-            return Written([path], notes + [note for note in own if "no lifting" not in note])
+            return Written([path], notes + [note for note in own if note != NO_LIFTING])
         if isinstance(problem, QuadraticProgram):
             problem = as_model(
                 replace(problem, variables=tuple(name.replace(".", "_") for name in problem.variables))

@@ -18,8 +18,8 @@ from exactfr.model.build import cone_blocks
 from exactfr.model.cones import PSD, Cone, Free, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.cones.exponential import ExponentialKind
 from exactfr.model.cones.power import PowerKind
+from exactfr.model.numbers import fraction
 from exactfr.model.quadratic import QuadraticProgram
-from exactfr.results.blocks import fraction
 from exactfr.search.quadratic.convexity import decide
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from exactfr.model.conic import SideName
 from exactfr.model.polyhedron import LOWER, Limit, Polyhedron
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.model.quadratic_forms import conditions, dual_program
-from exactfr.regularized.copositive import Written
+from exactfr.regularized.written import NO_LIFTING, Written
 from exactfr.results.quadratic import QuadraticSide
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class RegularizedQuadratic:
     def write(self, path: FilePath) -> Written:
         problem = self.problem
         notes = [
-            "It has the same variables and feasible set, so its solutions need no lifting."
+            NO_LIFTING
             if self.side == "primal"
             else "Its variables are the multipliers of the original's rows (y) and bounds (z)."
         ]

@@ -11,7 +11,7 @@ from exactfr.model.expression import LITERALLY
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.model.smooth.program import program as read_program
 from exactfr.model.smooth.text import block_text, function_text
-from exactfr.regularized.copositive import Written
+from exactfr.regularized.written import NO_LIFTING, Written
 from exactfr.results.smooth.parts import Number
 from exactfr.results.smooth.side import SmoothSide
 
@@ -31,9 +31,7 @@ class RegularizedSmooth:
             f"{name} = {x}" for name, x in zip(self.problem.variables, self.slater_point, strict=True)
         )
         write_program(self.problem, path, [f"Slater point: {point}"])
-        return Written(
-            [path], ["It has the same variables and feasible set, so its solutions need no lifting."]
-        )
+        return Written([path], [NO_LIFTING])
 
 
 def regularize(side: SmoothSide) -> RegularizedSmooth:
