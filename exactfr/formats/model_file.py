@@ -79,7 +79,7 @@ def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any],
         str(fmpq(value)) if type(value := table.get(key)) is int else value
         for key in ("minimize", "maximize")
     )
-    reading = Reading(Numerals(snap).__getitem__, limits.check_depth, limits.DIGITS.check)
+    reading = Reading(Numerals(snap).__getitem__)
     try:
         problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:

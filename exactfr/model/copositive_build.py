@@ -79,7 +79,7 @@ def program(
 ) -> CopositiveProgram:
     """The program of a model that calls `copositive`. The parts are not trusted."""
     bare = expression_program.program(variables, [], minimize, maximize, reading)
-    translator = Translator(positions_of(bare.variables), reading)
+    translator = Translator(positions_of(bare.variables))
     constraints = []
     for item, label in enumerate(strings_of("subject_to", subject_to)):
         with part("subject_to", item, label):

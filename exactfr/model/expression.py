@@ -83,11 +83,9 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Reading:
-    """How numerals become numbers, and what is too large. Each function may raise ValueError."""
+    """How numerals become numbers. The function may raise ValueError."""
 
     number: Callable[[str], fmpq]
-    check_nesting: Callable[[int], None]
-    check_digits: Callable[[int], None]
 
 
 def _literal(text: str) -> fmpq:
@@ -95,7 +93,7 @@ def _literal(text: str) -> fmpq:
     return parse_rational(text)
 
 
-LITERALLY = Reading(_literal, limits.check_depth, limits.DIGITS.check)
+LITERALLY = Reading(_literal)
 
 NAME = re.compile(r"[^\W\d]\w*")
 _NUMERAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
@@ -209,7 +207,7 @@ class Parser:
         # Every cycle of the grammar passes through here.
         if self.depth > self.deepest:
             self.deepest = self.depth
-            self.reading.check_nesting(self.depth)
+            limits.check_depth(self.depth)
         self.depth += 1
         result: Expression
         if self.accept("-"):

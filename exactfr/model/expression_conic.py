@@ -10,7 +10,7 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, added, scaled
 from exactfr.errors import InputError
-from exactfr.limits import digits_in
+from exactfr.limits import DIGITS, digits_in
 from exactfr.model import cones
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import (
@@ -22,7 +22,6 @@ from exactfr.model.expression import (
     Negation,
     Number,
     Power,
-    Reading,
     Sum,
     Term,
 )
@@ -62,9 +61,8 @@ class Translator:
     CONSTANT - 1 - k. That lets a norm be scaled and moved from side to side like any term.
     """
 
-    def __init__(self, variables: Mapping[str, int], reading: Reading) -> None:
+    def __init__(self, variables: Mapping[str, int]) -> None:
         self._variables = variables
-        self._reading = reading
         self._norms: list[list[Vector]] = []
 
     def affine(self, expression: Expression | Comparison) -> Vector:
@@ -206,7 +204,7 @@ class Translator:
             return {}
         if abs(value) == 1:
             return base if power.p % 2 else {CONSTANT: ONE}
-        self._reading.check_digits(digits_in((value.height_bits() - 1) * abs(int(power.p))))
+        DIGITS.check(digits_in((value.height_bits() - 1) * abs(int(power.p))))
         return {CONSTANT: value ** int(power.p)}
 
     def _norm(self, function: str, arguments: Sequence[Expression]) -> Vector:
@@ -229,7 +227,7 @@ class Translator:
     def _check_sizes(self, values: Iterable[fmpq]) -> None:
         for value in values:
             if (bits := value.height_bits()) > SHORT_BITS:
-                self._reading.check_digits(digits_in(bits))
+                DIGITS.check(digits_in(bits))
 
 
 def _constant(function: Vector) -> fmpq | None:

@@ -52,7 +52,7 @@ def program(
 ) -> ConicProblem:
     """The program in inequality form, with a block for each constraint. The parts are not trusted."""
     names = strings_of("variables", variables)
-    translator = Translator(positions_of(names), reading)
+    translator = Translator(positions_of(names))
 
     key, goal = goal_of(minimize, maximize)
     with part(key, text=goal):

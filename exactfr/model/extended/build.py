@@ -90,7 +90,7 @@ def from_function(variables: Sequence[str], k: str, subject_to: Sequence[str] = 
         )
         if not (names := strings_of("variables", variables)):
             raise InputError("a term needs at least one variable")
-        return Theta((syntax.pair(names, function, conditions, LITERALLY),))
+        return Theta((syntax.pair(names, function, conditions),))
     except (InputError, ArithmeticError) as error:
         raise InputError(str(error)) from None
 

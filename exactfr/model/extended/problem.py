@@ -10,7 +10,7 @@ from typing import ClassVar, Literal, NamedTuple
 from flint import fmpq
 
 from exactfr.arith.rational import parse_rational, snap
-from exactfr.model.expression import LITERALLY
+from exactfr.model.expression import Reading
 from exactfr.model.extended.functions import Parts, parts_of, with_numbers
 from exactfr.model.extended.rows import is_rational_affine
 from exactfr.model.extended.theta import Term, Theta, term_of
@@ -89,7 +89,7 @@ class ExtendedProgram(Problem):
         if self.goal is not None:
             from exactfr.model.extended.program import program
 
-            reading = replace(LITERALLY, number=lambda text: simplest(parse_rational(text)))
+            reading = Reading(lambda text: simplest(parse_rational(text)))
             minimize, maximize = (self.goal, None) if self.sign > 0 else (None, self.goal)
             labels = [constraint.label for constraint in self.constraints]
             return replace(program(self.variables, labels, minimize, maximize, reading), snapped=tolerance)

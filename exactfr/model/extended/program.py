@@ -27,7 +27,7 @@ def program(
 ) -> ExtendedProgram:
     """The parts are not trusted, and a fault in one raises PartError. `outer` at `functions` comes first."""
     names, labels = strings_of("variables", variables), strings_of("subject_to", subject_to)
-    reader = Reader(positions_of(names), reading)
+    reader = Reader(positions_of(names))
     key, goal = goal_of(minimize, maximize)
     inner: list[Function] = []
     for item, text in enumerate(functions):

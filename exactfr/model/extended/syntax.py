@@ -67,10 +67,10 @@ class Applied(NamedTuple):
 class Reader:
     """Translates expressions over some variables, and collects their domains in `smooth`."""
 
-    def __init__(self, positions: Mapping[str, int], reading: Reading) -> None:
-        self._positions, self._width, self._reading = dict(positions), len(positions), reading
-        self.smooth = Translator(self._positions, reading)
-        self._linear = LinearTranslator(positions, reading)
+    def __init__(self, positions: Mapping[str, int]) -> None:
+        self._positions, self._width = dict(positions), len(positions)
+        self.smooth = Translator(self._positions)
+        self._linear = LinearTranslator(positions)
         self._calls: list[Applied] = []
 
     def with_terms(self, expression: Expression | Comparison) -> tuple[Function, list[Applied]]:
@@ -185,7 +185,7 @@ class Reader:
             case "theta", (u, names, k, *conditions) if len(items := _flat([u])) == len(_flat([names])) > 0:
                 if all(isinstance(y, Name) for y in _flat([names])):
                     labels = [y.name for y in _flat([names]) if isinstance(y, Name)]
-                    return self.applied(pair(labels, k, conditions, self._reading), items)
+                    return self.applied(pair(labels, k, conditions), items)
         raise InputError(f"write {_USAGE.get(name, f'{name}(u), with one argument')}")
 
     def _number(self, expression: Expression) -> fmpq:
@@ -251,10 +251,9 @@ def pair(
     names: Sequence[str],
     k: Expression | Comparison,
     conditions: Sequence[Expression | Comparison],
-    reading: Reading,
 ) -> Term:
     """The term whose k is an expression or a matrix Q, and whose Y is given by conditions."""
-    reader, size = Reader(positions_of(names), reading), len(names)
+    reader, size = Reader(positions_of(names)), len(names)
     if isinstance(k, List):
         matrix = [reader._vector(row, size, "each row of Q") for row in k.items]
         if len(matrix) != size or any(

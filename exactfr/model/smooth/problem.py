@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactfr.arith.rational import parse_rational, snap
 from exactfr.model.cones import Cone
-from exactfr.model.expression import LITERALLY
+from exactfr.model.expression import Reading
 from exactfr.model.problem import Lines, Problem
 from exactfr.model.smooth.function import Function
 
@@ -78,7 +78,7 @@ class SmoothProblem(Problem):
     def snap(self, tolerance: fmpq) -> SmoothProblem:
         from exactfr.model.smooth.program import program
 
-        reading = replace(LITERALLY, number=lambda text: snap(parse_rational(text), tolerance))
+        reading = Reading(lambda text: snap(parse_rational(text), tolerance))
         least, greatest = (self.goal, None) if self.sign > 0 else (None, self.goal)
         snapped = program(self.variables, self.labels, least, greatest, reading)
         return replace(snapped, snapped=tolerance, lines=self.lines, file=self.file)

@@ -37,7 +37,7 @@ def program(
 
     @contextmanager
     def translating(owner: int | None, text: str) -> Iterator[Translator]:
-        translator = Translator(positions, reading)
+        translator = Translator(positions)
         with evaluated_part(key if owner is None else "subject_to", owner, text):
             yield translator
         for argument, domain, is_branch in translator.domains:

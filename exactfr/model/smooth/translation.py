@@ -14,7 +14,6 @@ from exactfr.arith.rational import HALF, ONE, ZERO
 from exactfr.arith.symbolic import Real, terms_of
 from exactfr.errors import InputError
 from exactfr.model.expression import (
-    LITERALLY,
     Call,
     Comparison,
     Expression,
@@ -23,7 +22,6 @@ from exactfr.model.expression import (
     Negation,
     Number,
     Power,
-    Reading,
     Sum,
     Term,
     parse,
@@ -49,8 +47,8 @@ class Translator:
     While an inequality is being expanded, its k-th norm stands as one more variable, of index -1 - k.
     """
 
-    def __init__(self, variables: Mapping[str, int], reading: Reading = LITERALLY) -> None:
-        self._variables, self._reading = variables, reading
+    def __init__(self, variables: Mapping[str, int]) -> None:
+        self._variables = variables
         self._nodes = 0
         self.norms: list[list[Function]] = []
         self.absolutes: set[int] = set()
@@ -79,7 +77,7 @@ class Translator:
         for value in (found.constant, *found.linear.values(), *(c for c, _ in found.terms)):
             for factor in terms_of(value).values() if not isinstance(value, fmpq) else (value,):
                 if (bits := factor.height_bits()) > SHORT_BITS:
-                    self._reading.check_digits(limits.digits_in(bits))
+                    limits.DIGITS.check(limits.digits_in(bits))
         return found
 
     def _modest(self, function: Function) -> Function:
