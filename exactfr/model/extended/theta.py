@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -131,10 +131,6 @@ class Theta:
         kept = tuple(term for term in rest.terms if not only_strict or is_strict(term[1]))
         rows: list[Form] = [dict(row) for row in hessian.values()]
         return [*rows, *(leaf.linear for leaf in Function(terms=kept).leaves())]
-
-
-def total(thetas: Iterable[Theta]) -> Theta:
-    return Theta(tuple(term for theta in thetas for term in theta.terms))
 
 
 def term_of(label: str, region: Polyhedron, k: Function) -> Term:
