@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import gzip
 import os
 from collections.abc import Callable
 from dataclasses import replace
 
 from exactfr.arith.rational import ZERO
-from exactfr.arith.sparse import Vector
 from exactfr.errors import InputError
 from exactfr.formats import model_file
-from exactfr.formats.files import FilePath, write_atomically
+from exactfr.formats.files import FilePath, write_packed
 from exactfr.formats.problems import MODEL_FILE, format_of
 from exactfr.model.cones import PSD, Cone, Nonnegative, Product, Zero
 from exactfr.model.conic import ConicProblem
 from exactfr.model.copositive import CopositiveProgram
 from exactfr.model.expression_conic import CONSTANT
+from exactfr.model.expression_program import columns_of
 
 _SHAPES: dict[str, Callable[[int], Cone]] = {"zero": Zero, "nonnegative": Nonnegative, "copositive": PSD}
 
@@ -24,11 +23,7 @@ _SHAPES: dict[str, Callable[[int], Cone]] = {"zero": Zero, "nonnegative": Nonneg
 def layout(program: CopositiveProgram) -> ConicProblem:
     """A conic problem with the same data, for the readers and writers of files. It is not equivalent."""
     cone = Product(tuple(_SHAPES[block.cone](block.size) for block in program.constraints))
-    vectors: list[Vector] = [{} for _ in range(len(program.variables) + 1)]
-    for start, block in zip(cone.starts, program.constraints, strict=False):
-        for index, form in block.entries.items():
-            for variable, value in form.items():
-                vectors[variable][start + index] = value
+    vectors = columns_of(cone, (block.entries for block in program.constraints), len(program.variables))
     cost = dict(program.objective)
     offset = cost.pop(CONSTANT, ZERO)
     return ConicProblem(
@@ -44,4 +39,4 @@ def write_program(program: CopositiveProgram, path: FilePath) -> None:
     data = model_file.write(layout(replace(program, constraints=blocks))).replace(
         b'"psd([[', b'"copositive([['
     )
-    write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)
+    write_packed(path, data, level=9)

@@ -23,8 +23,9 @@ from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, Seco
 from exactfr.model.cones.power import PowerKind
 from exactfr.model.conic import ConicProblem
 from exactfr.model.expression import NAME, Reading
-from exactfr.model.expression_conic import EXPONENTIALS, POWERS, suggestion
+from exactfr.model.expression_conic import EXPONENTIALS, POWERS
 from exactfr.model.expression_program import PartError
+from exactfr.model.names import suggestion
 from exactfr.model.problem import Lines, Problem
 from exactfr.model.programs import program
 
@@ -78,7 +79,7 @@ def read_whole(data: bytes, snap: fmpq | None) -> tuple[Problem, dict[str, Any],
         str(fmpq(value)) if type(value := table.get(key)) is int else value
         for key in ("minimize", "maximize")
     )
-    reading = Reading(Numerals(snap).__getitem__, limits.check_depth, limits.DIGITS.check)
+    reading = Reading(Numerals(snap).__getitem__)
     try:
         problem = program(table["variables"], table.get("subject_to", []), minimize, maximize, reading)
     except PartError as error:

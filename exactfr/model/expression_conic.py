@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
 from itertools import pairwise
 
 from flint import fmpq
@@ -11,6 +10,7 @@ from flint import fmpq
 from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.sparse import Vector, accumulate, added, scaled
 from exactfr.errors import InputError
+from exactfr.limits import DIGITS, digits_in
 from exactfr.model import cones
 from exactfr.model.cones import PSD, Cone, Nonnegative, RotatedSecondOrder, SecondOrder, Zero
 from exactfr.model.expression import (
@@ -22,10 +22,10 @@ from exactfr.model.expression import (
     Negation,
     Number,
     Power,
-    Reading,
     Sum,
     Term,
 )
+from exactfr.model.names import suggestion
 
 CONSTANT = -1
 """An affine function is a Vector with variable j at index j and its constant at this index."""
@@ -40,18 +40,8 @@ POWERS: dict[str, type[cones.Power | cones.DualPower]] = {
     "dual_power_cone": cones.DualPower,
 }
 _MEMBERSHIPS = ("psd", "rotated", "copositive", *EXPONENTIALS, *POWERS)
-_SHORT_BITS = 256
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message that proposes the nearest known word, if any is near.
-
-    >>> suggestion("minimise", ["minimize", "maximize"])
-    "; did you mean 'minimize'?"
-    """
-    by_lower_case = {name.lower(): name for name in known}
-    near = get_close_matches(word[:100].lower(), by_lower_case, n=1)
-    return f"; did you mean {by_lower_case[near[0]]!r}?" if near else ""
+SHORT_BITS = 256
+"""A coefficient of up to this many bits is not tested against the limit on digits."""
 
 
 class UnsupportedError(InputError):
@@ -71,9 +61,8 @@ class Translator:
     CONSTANT - 1 - k. That lets a norm be scaled and moved from side to side like any term.
     """
 
-    def __init__(self, variables: Mapping[str, int], reading: Reading) -> None:
+    def __init__(self, variables: Mapping[str, int]) -> None:
         self._variables = variables
-        self._reading = reading
         self._norms: list[list[Vector]] = []
 
     def affine(self, expression: Expression | Comparison) -> Vector:
@@ -215,7 +204,7 @@ class Translator:
             return {}
         if abs(value) == 1:
             return base if power.p % 2 else {CONSTANT: ONE}
-        self._reading.check_digits(_digits((value.height_bits() - 1) * abs(int(power.p))))
+        DIGITS.check(digits_in((value.height_bits() - 1) * abs(int(power.p))))
         return {CONSTANT: value ** int(power.p)}
 
     def _norm(self, function: str, arguments: Sequence[Expression]) -> Vector:
@@ -237,14 +226,10 @@ class Translator:
 
     def _check_sizes(self, values: Iterable[fmpq]) -> None:
         for value in values:
-            if (bits := value.height_bits()) > _SHORT_BITS:
-                self._reading.check_digits(_digits(bits))
+            if (bits := value.height_bits()) > SHORT_BITS:
+                DIGITS.check(digits_in(bits))
 
 
 def _constant(function: Vector) -> fmpq | None:
     """The value of a function that depends on no variable."""
     return function.get(CONSTANT, ZERO) if len(function) == (CONSTANT in function) else None
-
-
-def _digits(bits: int) -> int:
-    return bits * 3 // 10

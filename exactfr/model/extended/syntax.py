@@ -17,13 +17,14 @@ from exactfr.arith.rational import ONE, ZERO
 from exactfr.errors import InputError
 from exactfr.model import expression as tree
 from exactfr.model.expression import Call, Comparison, Expression, List, Name, Number, Power, Reading
-from exactfr.model.expression_conic import CONSTANT, suggestion
+from exactfr.model.expression_conic import CONSTANT
 from exactfr.model.expression_conic import Translator as LinearTranslator
 from exactfr.model.expression_program import positions_of
 from exactfr.model.extended import terms
 from exactfr.model.extended.functions import half_form
 from exactfr.model.extended.rows import Row, is_rational_affine, polyhedron_of, rational_constant
 from exactfr.model.extended.theta import Term, sign_on, term_of
+from exactfr.model.names import suggestion
 from exactfr.model.smooth.function import Function
 from exactfr.model.smooth.quadratic import completed, merged, tidy
 from exactfr.model.smooth.translation import FUNCTIONS, Translator
@@ -66,10 +67,10 @@ class Applied(NamedTuple):
 class Reader:
     """Translates expressions over some variables, and collects their domains in `smooth`."""
 
-    def __init__(self, positions: Mapping[str, int], reading: Reading) -> None:
-        self._positions, self._width, self._reading = dict(positions), len(positions), reading
-        self.smooth = Translator(self._positions, reading)
-        self._linear = LinearTranslator(positions, reading)
+    def __init__(self, positions: Mapping[str, int]) -> None:
+        self._positions, self._width = dict(positions), len(positions)
+        self.smooth = Translator(self._positions)
+        self._linear = LinearTranslator(positions)
         self._calls: list[Applied] = []
 
     def with_terms(self, expression: Expression | Comparison) -> tuple[Function, list[Applied]]:
@@ -184,7 +185,7 @@ class Reader:
             case "theta", (u, names, k, *conditions) if len(items := _flat([u])) == len(_flat([names])) > 0:
                 if all(isinstance(y, Name) for y in _flat([names])):
                     labels = [y.name for y in _flat([names]) if isinstance(y, Name)]
-                    return self.applied(pair(labels, k, conditions, self._reading), items)
+                    return self.applied(pair(labels, k, conditions), items)
         raise InputError(f"write {_USAGE.get(name, f'{name}(u), with one argument')}")
 
     def _number(self, expression: Expression) -> fmpq:
@@ -250,10 +251,9 @@ def pair(
     names: Sequence[str],
     k: Expression | Comparison,
     conditions: Sequence[Expression | Comparison],
-    reading: Reading,
 ) -> Term:
     """The term whose k is an expression or a matrix Q, and whose Y is given by conditions."""
-    reader, size = Reader(positions_of(names), reading), len(names)
+    reader, size = Reader(positions_of(names)), len(names)
     if isinstance(k, List):
         matrix = [reader._vector(row, size, "each row of Q") for row in k.items]
         if len(matrix) != size or any(
