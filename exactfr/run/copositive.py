@@ -20,10 +20,10 @@ from exactfr.results import Result
 from exactfr.results.copositive import ProgramSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
 from exactfr.run.judging import FINEST, with_verdict
 from exactfr.run.points import named_vector, read_point
-from exactfr.run.tasks import open_status, quietly
+from exactfr.run.reasons import open_status, open_value
 
 if TYPE_CHECKING:
     from exactfr.regularized.copositive import RegularizedProgram
@@ -69,8 +69,8 @@ class Regularize:
         if not side.is_classified:
             hint = "; the immobile indices may have too high a degree" if side.status == "undecided" else ""
             return replace(result, reason=f"{open_status(side)}{hint}")
-        if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
-            return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        if self.digits is not None and (reason := open_value(side, self.digits)):
+            return replace(result, reason=reason)
         if side.judgement is not None and side.judgement.optimal is None:
             return replace(result, reason="whether the given point is optimal is not proved")
         return result

@@ -26,22 +26,18 @@ from exactfr.results import Result
 from exactfr.results.extended.side import ExtendedSide, Values
 from exactfr.results.smooth.parts import Constant
 from exactfr.results.verdict import judge_answer
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
 from exactfr.run.judging import FINEST, with_verdict
 from exactfr.run.quadratic import answer_of
 from exactfr.run.quadratic_points import point_of
-from exactfr.run.tasks import quietly
+from exactfr.run.reasons import OPEN_POINT, OPEN_STATUSES, open_status, open_value, with_reasons
 
 if TYPE_CHECKING:
     from exactfr.regularized.extended import RegularizedExtended
 
 write = write_program
 
-_OPEN = {
-    "undecided": "neither a feasible point nor a conflict was found",
-    "feasible": "the face is not proved minimal",
-    "infeasible": "weak and strong infeasibility were not told apart",
-}
+_OPEN = OPEN_STATUSES | {"undecided": "neither a feasible point nor a conflict was found"}
 
 
 def _drafts(
@@ -66,25 +62,23 @@ class Classify:
         )
 
     def conclude(self, result: Result) -> Result:
-        reasons = [
-            f"{side.name} side: {_OPEN[side.status]}" for side in result.sides if not side.is_classified
-        ]
+        reasons = [open_status(side, _OPEN) for side in result.sides]
         first = result.sides[0]
         if self.point is not None:
             found = first.judgement
             if found is None or found.optimal is None:
-                reasons.append("the point was neither proved optimal nor improved on")
+                reasons.append(OPEN_POINT)
             elif found.feasible and None in (found.classical_multiplier, found.qualification):
                 reasons.append("the multiplier rule or the constraint qualification was not settled")
         # Without convexity there may be no proof of the value, and then the point is the whole question.
         if self.digits is not None and (self.point is None or first.convex):
             reasons += _open_value(result, self.digits)
-        return replace(result, reason="; ".join(reasons) or None)
+        return with_reasons(result, reasons)
 
 
 def _open_value(result: Result, digits: int) -> Iterator[str]:
-    if not all(side.value is not None and side.value.has_digits(digits) for side in result.sides):
-        yield f"the value is not enclosed to {digits} digits"
+    if reason := next(filter(None, (open_value(side, digits) for side in result.sides)), None):
+        yield reason
         if not result.sides[0].convex:
             yield "the program is not shown to be convex, and no saddle point was found"
 

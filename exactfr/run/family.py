@@ -77,3 +77,14 @@ class Tasks(Protocol):
 def tasks_of(kind: str) -> Tasks:
     tasks: Tasks = module_of(kind, "tasks")
     return tasks
+
+
+def quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
+    """Overflow in a search only makes an attempt fail, so it is no matter for a warning."""
+    import numpy as np
+
+    while True:
+        with np.errstate(all="ignore"):
+            if (draft := next(drafts, None)) is None:
+                return
+        yield draft

@@ -10,8 +10,7 @@ from exactfr.errors import InputError
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import SymmetricMatrix
 from exactfr.results import Result
-from exactfr.run.family import Draft, Task
-from exactfr.run.tasks import quietly
+from exactfr.run.family import Draft, Task, quietly
 
 
 @dataclass(frozen=True)

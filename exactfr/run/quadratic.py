@@ -23,15 +23,17 @@ from exactfr.results import Result
 from exactfr.results.quadratic import QuadraticResult, QuadraticSide
 from exactfr.results.quadratic_points import DualPoint, PrimalPoint
 from exactfr.results.quadratic_verdict import judge
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
 from exactfr.run.judging import answer_from_table, with_verdict
 from exactfr.run.quadratic_points import point_of
-from exactfr.run.tasks import quietly
+from exactfr.run.reasons import OPEN_STATUSES, open_status, with_reasons
 
 if TYPE_CHECKING:
     from exactfr.regularized.quadratic import RegularizedQuadratic
 
 write = write_program
+
+_OPEN = OPEN_STATUSES | {"undecided": "neither a point nor a conflict was found"}
 
 
 @dataclass(frozen=True)
@@ -53,19 +55,13 @@ class Classify:
         return quietly(drafts(problem, start))
 
     def conclude(self, result: Result) -> Result:
-        reasons = [f"{s.name} side: {_OPEN[s.status]}" for s in result.sides if not s.is_classified]
+        reasons = [open_status(side, _OPEN) for side in result.sides]
         if self.valued and result.sides[0].convex is False:
             if result.sides[0].value is None:
                 reasons.append("the optimum of a program that is not convex is not sought")
         elif self.valued and not all(side.value is not None and side.value.is_exact for side in result.sides):
             reasons.append("the exact value was not found")
-        return replace(result, reason="; ".join(reasons) or None)
-
-
-_OPEN = {
-    "undecided": "neither a point nor a conflict was found",
-    "feasible": "the face is not proved minimal",
-}
+        return with_reasons(result, reasons)
 
 
 @dataclass(frozen=True)

@@ -25,20 +25,17 @@ from exactfr.results.smooth.parts import Constant
 from exactfr.results.smooth.side import SmoothSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
 from exactfr.run.judging import FINEST, with_verdict
 from exactfr.run.points import point_of
-from exactfr.run.tasks import quietly
+from exactfr.run.reasons import OPEN_POINT, OPEN_STATUSES, open_value
 
 if TYPE_CHECKING:
     from exactfr.regularized.smooth import RegularizedSmooth
 
 write = write_program
 
-_OPEN = {
-    "undecided": "no further step and no Slater point was found",
-    "infeasible": "weak and strong infeasibility were not told apart",
-}
+_OPEN = OPEN_STATUSES | {"undecided": "no further step and no Slater point was found"}
 
 
 def _drafts(
@@ -65,10 +62,10 @@ class Regularize:
         side = result.sides[0]
         if not side.is_classified:
             return replace(result, reason=_OPEN[side.status])
-        if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
-            return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        if self.digits is not None and (reason := open_value(side, self.digits)):
+            return replace(result, reason=reason)
         if self.point is not None and (side.judgement is None or side.judgement.optimal is None):
-            return replace(result, reason="the point was neither proved optimal nor improved on")
+            return replace(result, reason=OPEN_POINT)
         return result
 
 

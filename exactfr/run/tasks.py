@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from flint import fmpq
 
@@ -12,8 +12,9 @@ from exactfr.model.answer import Answer
 from exactfr.model.conic import SIDES, ConicProblem, SideName
 from exactfr.results import Result, SideResult
 from exactfr.results.verdict import judge_answer
-from exactfr.run.family import Draft
+from exactfr.run.family import Draft, quietly
 from exactfr.run.judging import with_verdict
+from exactfr.run.reasons import OPEN_POINT, open_status, open_value, with_reasons
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Reduce:
         return quietly(in_best_form(problem, lambda best: find_statuses(best, self.sides)))
 
     def conclude(self, result: Result) -> Result:
-        return replace(result, reason="; ".join(filter(None, map(open_status, result.sides))) or None)
+        return with_reasons(result, map(open_status, result.sides))
 
 
 @dataclass(frozen=True)
@@ -61,15 +62,14 @@ class Solve:
         if self.point is not None:
             judgement = next(side for side in result.sides if side.name == self.sides[0]).judgement
             if judgement is None or judgement.optimal is None:
-                reasons.append("the point was neither proved optimal nor improved on")
+                reasons.append(OPEN_POINT)
             elif judgement.classical_multiplier is None:
                 reasons.append("a classical multiplier was neither found nor excluded")
-        return replace(result, reason="; ".join(filter(None, reasons)) or None)
+        return with_reasons(result, reasons)
 
     def _open_value(self, side: SideResult) -> str | None:
-        if side.value is not None and side.value.has_digits(self.digits):
-            return None
-        return f"{side.name} side: the value is not enclosed to {self.digits} digits"
+        reason = open_value(side, self.digits)
+        return reason and f"{side.name} side: {reason}"
 
 
 @dataclass(frozen=True)
@@ -89,24 +89,3 @@ class Certify:
         from exactfr.search.conic.hint import stated
 
         return with_verdict(result, judge_answer(result, stated(result.problem, self.answer), self.tolerance))
-
-
-def quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
-    """Overflow in a search only makes an attempt fail, so it is no matter for a warning."""
-    import numpy as np
-
-    while True:
-        with np.errstate(all="ignore"):
-            if (draft := next(drafts, None)) is None:
-                return
-        yield draft
-
-
-def open_status(side: SideResult) -> str | None:
-    """What is left open about a side's status."""
-    open_questions = {
-        "undecided": "no further step and no feasible point was found",
-        "feasible": "the face is not proved minimal",
-        "infeasible": "weak and strong infeasibility were not told apart",
-    }
-    return f"{side.name} side: {open_questions[side.status]}" if side.status in open_questions else None
