@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,6 @@ from flint import fmpq
 
 from exactfr.arith.rational import ONE, rational
 from exactfr.arith.sparse import Vector, dot, sparse
-from exactfr.errors import InputError
 from exactfr.formats.copositive import layout, write_program
 from exactfr.model.answer import Answer
 from exactfr.model.conic import SideName
@@ -21,7 +20,7 @@ from exactfr.results.copositive import ProgramSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
-from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.judging import FINEST, refuse_dual_claim, with_objective, with_verdict
 from exactfr.run.points import named_vector, read_point
 from exactfr.run.reasons import open_status, open_value
 
@@ -119,12 +118,13 @@ def solving(problem: CopositiveProgram, asked: Solving) -> Task:
 
 def certifying(problem: CopositiveProgram, asked: Certifying) -> Task:
     answer = answer_of(asked.solution, layout(problem))
-    if answer.status == "dual_infeasible":
-        raise InputError("the solution: a copositive program has no dual side here; claim unbounded instead")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        value = dot(problem.objective, as_point(sparse(map(rational, answer.x))))
-        answer = replace(answer, status="optimal", objective=problem.sign * value)
+    refuse_dual_claim(answer, problem.kind)
+    answer = with_objective(answer, partial(_objective_at, problem))
     return Certify(answer, asked.tolerance)
+
+
+def _objective_at(problem: CopositiveProgram, x: Sequence[float]) -> fmpq:
+    return problem.sign * dot(problem.objective, as_point(sparse(map(rational, x))))
 
 
 def regularize(side: ProgramSide) -> RegularizedProgram:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import ctx, fmpq
@@ -27,7 +28,7 @@ from exactfr.results.extended.side import ExtendedSide, Values
 from exactfr.results.smooth.parts import Constant
 from exactfr.results.verdict import judge_answer
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
-from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.judging import FINEST, with_objective, with_verdict
 from exactfr.run.quadratic import answer_of
 from exactfr.run.quadratic_points import point_of
 from exactfr.run.reasons import OPEN_POINT, OPEN_STATUSES, open_status, open_value, with_reasons
@@ -146,30 +147,29 @@ def certifying(problem: ExtendedProgram, asked: Certifying) -> Task:
         len(answer.x) != len(problem.variables) or not all(map(math.isfinite, answer.x))
     ):
         raise InputError(f"the solution: expected {len(problem.variables)} finite numbers as x")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        x: Form = {j: rational(value) for j, value in enumerate(answer.x) if value}
-        answer = replace(answer, status="optimal", objective=problem.sign * _objective(problem, x))
+    answer = with_objective(answer, partial(_objective_at, problem))
     if answer.status != "dual_infeasible":
         return Certify(answer, asked.tolerance, _sides(problem, SIDES))
     return Certify(answer, asked.tolerance, ("primal", *_sides(problem, ("dual",))))
 
 
-def _objective(problem: ExtendedProgram, x: Form) -> fmpq:
+def _objective_at(problem: ExtendedProgram, x: Sequence[float]) -> fmpq:
     """A solver meets the constraints only to a tolerance, so they are left out of its objective."""
     from exactfr.search.extended.inner import find_anchor
     from exactfr.search.extended.point import valued
 
+    point: Form = {j: rational(entry) for j, entry in enumerate(x) if entry}
     find_anchor(problem.theta)
     soft = problem.keeping(lambda term: term.is_finite or term.label not in ("inequality", "equation"))
     soft = replace(soft, region=polyhedron_of([], len(problem.variables)))
     try:
         with ctx.workprec(320):
-            value = examine(soft, valued(soft, x, FINEST)).objective.upper
+            value = examine(soft, valued(soft, point, FINEST)).objective.upper
     except ArithmeticError:
         value = None
     if value is None or value.infinite:
         raise InputError("the solution: the objective is not finite at x; give its value too")
-    return value.number
+    return problem.sign * value.number
 
 
 def regularize(side: ExtendedSide) -> RegularizedExtended:

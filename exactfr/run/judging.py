@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -35,3 +35,16 @@ def answer_from_table(table: dict[str, Any], read_json: Callable[[str], Answer])
         return read_json(json.dumps(table, default=str))
     except InputError as error:
         raise InputError(f"the solution: {error.cause}") from None
+
+
+def with_objective(answer: Answer, objective_at: Callable[[Sequence[float]], fmpq]) -> Answer:
+    """A point that comes without a value claims that its own objective is the optimum."""
+    if answer.status not in ("optimal", "unknown") or answer.objective is not None or answer.x is None:
+        return answer
+    return replace(answer, status="optimal", objective=objective_at(answer.x))
+
+
+def refuse_dual_claim(answer: Answer, kind: str) -> None:
+    """For a family that has only a primal side."""
+    if answer.status == "dual_infeasible":
+        raise InputError(f"the solution: a {kind} program has no dual side here; claim unbounded instead")

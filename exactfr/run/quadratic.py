@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -24,7 +25,7 @@ from exactfr.results.quadratic import QuadraticResult, QuadraticSide
 from exactfr.results.quadratic_points import DualPoint, PrimalPoint
 from exactfr.results.quadratic_verdict import judge
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
-from exactfr.run.judging import answer_from_table, with_verdict
+from exactfr.run.judging import answer_from_table, with_objective, with_verdict
 from exactfr.run.quadratic_points import point_of
 from exactfr.run.reasons import OPEN_STATUSES, open_status, with_reasons
 
@@ -96,10 +97,12 @@ def certifying(problem: QuadraticProgram, asked: Certifying) -> Task:
         raise InputError(f"the solution: expected {problem.region.width} variables, found {len(answer.x)}")
     if answer.x is not None and not all(map(math.isfinite, answer.x)):
         raise InputError("the solution: a variable is not a finite number")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        value = objective(problem, "primal", Quotient(sparse(map(rational, answer.x))))
-        answer = replace(answer, status="optimal", objective=problem.sign * value)
+    answer = with_objective(answer, partial(_objective_at, problem))
     return Certify(answer, asked.tolerance)
+
+
+def _objective_at(problem: QuadraticProgram, x: Sequence[float]) -> fmpq:
+    return problem.sign * objective(problem, "primal", Quotient(sparse(map(rational, x))))
 
 
 def answer_of(given: Answer | str | dict[str, Any], problem: QuadraticProgram) -> Answer:

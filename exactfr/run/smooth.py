@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, is_dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -26,7 +27,7 @@ from exactfr.results.smooth.side import SmoothSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
-from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.judging import FINEST, refuse_dual_claim, with_objective, with_verdict
 from exactfr.run.points import point_of
 from exactfr.run.reasons import OPEN_POINT, OPEN_STATUSES, open_value
 
@@ -134,17 +135,19 @@ def solving(problem: SmoothProblem, asked: Solving) -> Task:
 def certifying(problem: SmoothProblem, asked: Certifying) -> Task:
     _refuse_faults(problem)
     answer = answer_of(asked.solution, _layout(problem))
-    if answer.status == "dual_infeasible":
-        raise InputError("the solution: a smooth program has no dual side here; claim unbounded instead")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        try:
-            value = Probe(dict(enumerate(map(rational, answer.x)))).enclosure(problem.objective)[1]
-        except ArithmeticError:
-            raise InputError("the solution: the objective is not defined at x; give its value too") from None
-        if value.infinite:
-            raise InputError("the solution: the objective is too large at x")
-        answer = replace(answer, status="optimal", objective=problem.sign * value.number)
+    refuse_dual_claim(answer, problem.kind)
+    answer = with_objective(answer, partial(_objective_at, problem))
     return Certify(answer, asked.tolerance)
+
+
+def _objective_at(problem: SmoothProblem, x: Sequence[float]) -> fmpq:
+    try:
+        value = Probe(dict(enumerate(map(rational, x)))).enclosure(problem.objective)[1]
+    except ArithmeticError:
+        raise InputError("the solution: the objective is not defined at x; give its value too") from None
+    if value.infinite:
+        raise InputError("the solution: the objective is too large at x")
+    return problem.sign * value.number
 
 
 def regularize(side: SmoothSide) -> RegularizedSmooth:
