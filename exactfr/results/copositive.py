@@ -18,7 +18,7 @@ from exactfr.model.numbers import Algebraic
 from exactfr.results.blocks import extended, fraction, fractions
 from exactfr.results.copositive_parts import ConstraintFace, MethodCone, ProgramPoint, Term
 from exactfr.results.copositive_prose import describe_program
-from exactfr.results.matrix import gap, remarks
+from exactfr.results.one_sided import gap, remarks
 from exactfr.results.side import PointJudgement, Value
 
 __all__ = ["gap", "remarks", "side_result"]

@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
-from exactfr.results.matrix import entry_text, listed, vector_text
 from exactfr.results.prose import MEANING, indented, judgement_text
+from exactfr.results.vectors import entry_text, listed, vector_text
 from exactfr.text import counted
 
 if TYPE_CHECKING:

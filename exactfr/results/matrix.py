@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactfr.arith.rational import rational
 from exactfr.check.copositive.matrix import MatrixFinding
 from exactfr.check.copositive.matrix_claims import NO_WITNESSES, summary
 from exactfr.model.conic import SideName
 from exactfr.model.copositive import SymmetricMatrix
-from exactfr.model.numbers import Algebraic
 from exactfr.results.blocks import fraction, fractions
 from exactfr.results.decimals import decimal_text, short_text
+from exactfr.results.one_sided import gap, remarks
 from exactfr.results.prose import indented
 from exactfr.results.result import Result
+from exactfr.results.vectors import listed, vector_text
 from exactfr.text import counted
 
-_MOST_VECTORS = 10
-_LONGEST_VECTOR = 8
+__all__ = ["RESULT", "MatrixResult", "gap", "remarks", "side_result"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,34 +98,3 @@ class MatrixResult(Result[SymmetricMatrix, Any]):
 
 
 RESULT, side_result = MatrixResult, MatrixSide
-
-
-def gap(result: Result) -> None:
-    """This family has no dual side."""
-
-
-def remarks(result: Result) -> Sequence[str]:
-    return ()
-
-
-def entry_text(value: Fraction | Algebraic) -> str:
-    """A fraction in full, which Python's own refuse to print at thousands of digits."""
-    return f"~{decimal_text(value, 10)}" if isinstance(value, Algebraic) else str(rational(value))
-
-
-def vector_text(vector: Sequence[Fraction]) -> str:
-    """A short vector in full, and a long one by the unit vectors e1, e2, ...
-
-    >>> vector_text([Fraction(1, 2), 0, Fraction(1, 2)]), vector_text([0] * 8 + [1])
-    ('(1/2, 0, 1/2)', '1 e9')
-    """
-    if len(vector) <= _LONGEST_VECTOR:
-        return f"({', '.join(map(entry_text, vector))})"
-    return " + ".join(f"{entry_text(value)} e{k + 1}" for k, value in enumerate(vector) if value)
-
-
-def listed(items: Sequence[str], source: str = "--json") -> Iterator[str]:
-    """The first few of some lines."""
-    yield from (indented(item, "    ") for item in items[:_MOST_VECTORS])
-    if rest := len(items[_MOST_VECTORS:]):
-        yield f"    and {rest} more, which {source} lists"

@@ -18,8 +18,8 @@ from exactfr.model.build import Blocks, cone_blocks
 from exactfr.model.conic import ConicProblem, Form, SideName, opposite
 from exactfr.model.numbers import Algebraic
 from exactfr.results.blocks import BlockFace, block_faces, extended, fraction, fractions
+from exactfr.results.conic_prose import describe_side
 from exactfr.results.multiplier import Multiplier
-from exactfr.results.prose import describe_side
 
 
 @dataclass(frozen=True, repr=False)

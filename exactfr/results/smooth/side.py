@@ -25,7 +25,7 @@ from exactfr.model.smooth.function import Function, substitute
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.model.smooth.text import equation_texts, function_text
 from exactfr.results.blocks import extended, fraction
-from exactfr.results.matrix import gap, remarks
+from exactfr.results.one_sided import gap, remarks
 from exactfr.results.side import PointJudgement, Value
 from exactfr.results.smooth.parts import (
     Direction,
