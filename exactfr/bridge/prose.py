@@ -10,8 +10,11 @@ import numpy as np
 
 from exactfr.bridge.builder import brief
 from exactfr.bridge.parts import ConstraintResult, Values
-from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented, judgement_text, preamble
+from exactfr.results.decimals import (
+    enclosure_text,
+    rough_text,
+)
+from exactfr.results.prose import ATTAINED, MEANING, heading, indented, judgement_text, preamble, value_text
 from exactfr.results.rounding import marginal_conflicts
 from exactfr.text import unfinished
 
@@ -36,7 +39,7 @@ def describe(result: CvxpyResult) -> str:
 def describe_findings(result: CvxpyResult) -> str:
     lines = [*preamble(result), str(result.own)]
     if result.dual is not None:
-        lines.append(f"Dual: {result.dual.status.replace('_', ' ')}.")
+        lines.append(heading("dual", result.dual.status))
         if (gap := result.gap) is not None and 0 < gap[0] < math.inf:
             lines.append(f"Duality gap: {enclosure_text(*gap)}. A solver may report either side's value.")
     return "\n".join([*lines, *marginal_conflicts(result.translated, "snap=1e-12")])
@@ -46,7 +49,7 @@ def describe_side(side: CvxpySide) -> str:
     lines = [*_feasibility(side), *_optimum(side)]
     if side.judgement is not None:
         lines.append(judgement_text(side.judgement))
-    return "\n".join([f"Problem: {side.status.replace('_', ' ')}.", *map(indented, lines)])
+    return "\n".join([heading("problem", side.status), *map(indented, lines)])
 
 
 def _feasibility(side: CvxpySide) -> Iterator[str]:
@@ -101,9 +104,7 @@ def _optimum(side: CvxpySide) -> Iterator[str]:
         yield f"Unbounded: the objective goes to {value.lower}."
         yield from _point("Improving ray", side.ray)
         return
-    attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
-    where = algebraic_text(value.algebraic) if value.algebraic else enclosure_text(value.lower, value.upper)
-    yield f"Optimal value: {where}{attained}."
+    yield f"Optimal value: {value_text(value)}{ATTAINED[value.attained]}."
     title = "Optimal point" if side.optimal_point else "Best feasible point found"
     yield from _point(title, side.optimal_point or side.point)
 
@@ -118,4 +119,4 @@ def _array(value: Any) -> str:
     """`~` marks a number that is rounded for display."""
     if isinstance(value, list):
         return f"[{', '.join(map(_array, value))}]"
-    return short_text(value) or f"~{decimal_text(value, 10)}"
+    return rough_text(value, 10)

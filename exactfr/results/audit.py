@@ -15,7 +15,7 @@ from exactfr.check.claims.judge import Hearing, Verdict, verdict_of
 from exactfr.check.claims.wording import Ruling
 from exactfr.model.claims.claim import Claim
 from exactfr.model.claims.printed import Printed
-from exactfr.results.blocks import fraction
+from exactfr.results.blocks import extended, fraction
 from exactfr.results.result import Result
 from exactfr.text import printable, unfinished
 
@@ -145,8 +145,6 @@ def _judged(claim: Claim, ruling: Ruling) -> JudgedClaim:
     )
     if ruling.bounds is None or not isinstance(said := claim.said, Printed):
         return found
-    lower, upper = (
-        end.infinite * float("inf") if end.infinite else fraction(end.number) for end in ruling.bounds
-    )
+    lower, upper = map(extended, ruling.bounds)
     claimed = fraction(said.value) if isinstance(said.value, fmpq) and not said.infinite else None
     return replace(found, claimed=claimed, unit=fraction(said.unit), bounds=(lower, upper))

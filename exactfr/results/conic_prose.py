@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from exactfr.results.blocks import BlockFace
-from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented, judgement_text
-from exactfr.text import counted
+from exactfr.results.decimals import equals_text
+from exactfr.results.prose import ATTAINED, MEANING, heading, indented, judgement_text, value_text
 
 if TYPE_CHECKING:
     from exactfr.results.side import Point, SideResult, Value
@@ -25,7 +24,6 @@ _ONLY_LINEAR = (
 
 def describe_side(side: SideResult) -> str:
     """The paragraph about one side."""
-    steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
     only_linear = side.status == "weakly_feasible" and side.finding.enclosure.slater
     lines = [_ONLY_LINEAR if only_linear else MEANING[side.status]]
     if not side.status.endswith("infeasible"):
@@ -33,8 +31,7 @@ def describe_side(side: SideResult) -> str:
         lines += _optimum(side, side.value) if side.value else ()
     if side.judgement is not None:
         lines.append(judgement_text(side.judgement))
-    heading = f"{side.name.capitalize()}: {side.status.replace('_', ' ')}{steps}."
-    return "\n".join([heading, *map(indented, lines)])
+    return "\n".join([heading(side.name, side.status, side.steps), *map(indented, lines)])
 
 
 def _face(side: SideResult) -> Iterator[str]:
@@ -87,9 +84,7 @@ def _optimum(side: SideResult, value: Value) -> Iterator[str]:
         return
     if value.lower == -math.inf and value.upper == math.inf:
         return
-    attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
-    where = algebraic_text(value.algebraic) if value.algebraic else enclosure_text(value.lower, value.upper)
-    yield f"Optimal value: {where}{attained}."
+    yield f"Optimal value: {value_text(value)}{ATTAINED[value.attained]}."
     if value.attained is False:
         yield "Points come arbitrarily near this value only by growing without bound, as a solver's will."
     if (point := side.optimal_point or side.point) is not None and (coordinates := _coordinates(point)):
@@ -104,6 +99,5 @@ def _coordinates(point: Point) -> str | None:
     letter = "x" if point.problem.primal == "inequality" else "y"
     names: Sequence[str] = point.problem.variables or [f"{letter}{j + 1}" for j in range(count)]
     return ", ".join(
-        f"{name} = {exact}" if (exact := short_text(number)) else f"{name} ~ {decimal_text(number, 10)}"
-        for name, number in zip(names, point.x or (), strict=True)
+        f"{name} {equals_text(number)}" for name, number in zip(names, point.x or (), strict=True)
     )

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented, judgement_text
+from exactfr.results.decimals import decimal_text, equals_text, short_text
+from exactfr.results.prose import MEANING, heading, indented, judgement_text, value_text
 from exactfr.results.vectors import entry_text, listed, vector_text
 from exactfr.text import counted
 
@@ -27,8 +27,7 @@ _CONES = {
 
 
 def describe_program(side: ProgramSide) -> str:
-    steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
-    lines = [f"Primal: {side.status.replace('_', ' ')}{steps}."]
+    lines = [heading(side.name, side.status, side.steps)]
     judged = [indented(judgement_text(side.judgement))] if side.judgement else []
     if side.status.endswith("infeasible"):
         return "\n".join([*lines, *_contradiction(side), *judged])
@@ -97,21 +96,17 @@ def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
         yield indented(f"Unbounded: the objective goes to {value.lower} along {path}.")
     elif side.asymptote is not None:
         limit, direction, rest = map(_factor, side.asymptote)
-        yield indented(f"Optimal value: {_value_text(value)}, not attained.")
+        yield indented(f"Optimal value: {value_text(value)}, not attained.")
         yield indented(f"The objective tends to it along {limit} + s {direction} + {rest} / (1 + s).")
     elif value.lower > -math.inf or value.upper < math.inf:
         attained = ", attained" if value.attained else ""
-        yield indented(f"Optimal value: {_value_text(value)}{attained}.")
+        yield indented(f"Optimal value: {value_text(value)}{attained}.")
         found = side.finding
         is_reached = value.attained and found.lower == found.upper
         yield from _point("Optimal point" if is_reached else "Best feasible point found", side.point)
     if terms := side.multiplier:
         bound = "lower" if side.minimizes else "upper"
         yield indented(f"A multiplier of {counted(len(terms), 'term')} proves the {bound} bound.")
-
-
-def _value_text(value: Value) -> str:
-    return algebraic_text(value.algebraic) if value.algebraic else enclosure_text(value.lower, value.upper)
 
 
 def _factor(vector: list[Fraction]) -> str:
@@ -122,8 +117,5 @@ def _factor(vector: list[Fraction]) -> str:
 
 def _point(title: str, point: ProgramPoint | None) -> Iterator[str]:
     if point is not None and 0 < len(point.x) <= _MOST_VARIABLES:
-        parts = (
-            f"{name} = {exact}" if (exact := short_text(number)) else f"{name} ~ {decimal_text(number, 10)}"
-            for name, number in point.by_name.items()
-        )
+        parts = (f"{name} {equals_text(number)}" for name, number in point.by_name.items())
         yield indented(f"{title}: {', '.join(parts)}.")

@@ -96,3 +96,17 @@ def short_text(number: Fraction | Algebraic) -> str | None:
     if Fraction(text := decimal_text(number)) == number:
         return text
     return text if len(text := str(rational(number))) <= _LONGEST_FRACTION else None
+
+
+def rough_text(number: Fraction | Algebraic, digits: int = 12) -> str:
+    """The very number if it is short, and otherwise rounded, with a `~`."""
+    return short_text(number) or f"~{decimal_text(number, digits)}"
+
+
+def equals_text(number: Fraction | Algebraic) -> str:
+    """What follows a variable's name. `~` marks a number that is rounded for display.
+
+    >>> equals_text(Fraction(1, 3)), equals_text(Fraction(1, 3) + Fraction(1, 10**40))
+    ('= 1/3', '~ 0.3333333333')
+    """
+    return f"= {exact}" if (exact := short_text(number)) else f"~ {decimal_text(number, 10)}"

@@ -7,16 +7,17 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from exactfr.results.blocks import fraction
-from exactfr.results.decimals import decimal_text
+from exactfr.results.decimals import algebraic_text, decimal_text, enclosure_text
 from exactfr.results.family import presentation_of
-from exactfr.text import RELAXED, printable, unfinished
+from exactfr.text import RELAXED, counted, printable, unfinished
 
 if TYPE_CHECKING:
     from exactfr.results.result import Result
-    from exactfr.results.side import PointJudgement
+    from exactfr.results.side import PointJudgement, Value
 
 _WIDTH = 100
 
+ATTAINED = {True: ", attained", False: ", not attained", None: ""}
 MEANING = {
     "strictly_feasible": "Slater's condition holds, so the constraints need no reduction.",
     "weakly_feasible": (
@@ -81,3 +82,18 @@ def judgement_text(judgement: PointJudgement) -> str:
         None: "Whether it has a classical multiplier is not proved.",
     }
     return f"The given point is optimal. {multiplier[judgement.classical_multiplier]}"
+
+
+def heading(name: str, status: str, steps: int = 0) -> str:
+    """The first line of a side's paragraph.
+
+    >>> heading("primal", "weakly_feasible", 2)
+    'Primal: weakly feasible, after 2 reduction steps.'
+    """
+    after = f", after {counted(steps, 'reduction step')}" if steps else ""
+    return f"{name.capitalize()}: {status.replace('_', ' ')}{after}."
+
+
+def value_text(value: Value) -> str:
+    """A value with a finite end, as the words that follow "the value is"."""
+    return algebraic_text(value.algebraic) if value.algebraic else enclosure_text(value.lower, value.upper)

@@ -14,7 +14,7 @@ from exactfr.check.quadratic.finding import OTHER, Finding
 from exactfr.model.conic import SideName
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results.blocks import extended, fraction
-from exactfr.results.decimals import decimal_text, short_text
+from exactfr.results.decimals import rough_text
 from exactfr.results.family import Gap
 from exactfr.results.quadratic_points import DualPoint, PrimalPoint, interior, point_of, ray_of
 from exactfr.results.quadratic_prose import describe_remarks, describe_side
@@ -36,8 +36,7 @@ class QuadraticSide:
             parts.append(f"implicit_equalities={len(self.finding.implicit)}")
         if (value := self.value) is not None:
             low, high = (
-                end if isinstance(end, float) else short_text(end) or f"~{decimal_text(end)}"
-                for end in (value.lower, value.upper)
+                end if isinstance(end, float) else rough_text(end) for end in (value.lower, value.upper)
             )
             parts.append(f"value={low}" if value.is_exact else f"value in [{low}, {high}]")
         return f"<{self.name}: {', '.join(parts)}>"

@@ -12,8 +12,8 @@ from exactfr.arith.sparse import Vector, dot
 from exactfr.check.quadratic.claims import Named
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results.blocks import fraction
-from exactfr.results.decimals import decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented, judgement_text
+from exactfr.results.decimals import decimal_text, enclosure_text, rough_text
+from exactfr.results.prose import MEANING, heading, indented, judgement_text
 from exactfr.results.quadratic_points import MOST_SHOWN, DualPoint, PrimalPoint, shown
 from exactfr.results.rounding import marginal_conflicts
 from exactfr.text import counted
@@ -30,7 +30,7 @@ def describe_side(side: QuadraticSide) -> str:
     lines = [*_feasibility(side), *_optimum(side)]
     if side.judgement is not None:
         lines.append(judgement_text(side.judgement))
-    return "\n".join([f"{side.name.capitalize()}: {side.status.replace('_', ' ')}.", *map(indented, lines)])
+    return "\n".join([heading(side.name, side.status), *map(indented, lines)])
 
 
 def _feasibility(side: QuadraticSide) -> Iterator[str]:
@@ -85,7 +85,7 @@ def _form(problem: QuadraticProgram, row: Vector) -> str:
 
 
 def _number(value: fmpq) -> str:
-    return short_text(fraction(value)) or f"~{decimal_text(fraction(value))}"
+    return rough_text(fraction(value))
 
 
 def _optimum(side: QuadraticSide) -> Iterator[str]:

@@ -25,7 +25,7 @@ from exactfr.model.extended.text import domain_text
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results import Result
 from exactfr.results.extended.side import ExtendedSide, Values
-from exactfr.results.smooth.parts import Constant
+from exactfr.results.smooth.parts import nearest
 from exactfr.results.verdict import judge_answer
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
 from exactfr.run.judging import FINEST, with_objective, with_verdict
@@ -182,7 +182,7 @@ def _plain(values: Values | None) -> dict[str, Any] | None:
     """Other commands read these, and they take only rationals."""
     if values is None:
         return None
-    return {name: x.near if isinstance(x, Constant) else x for name, x in values.by_name.items()}
+    return {name: nearest(x) for name, x in values.by_name.items()}
 
 
 def solution(result: Result[ExtendedProgram, ExtendedSide]) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from exactfr.model.conic import ConicProblem, SideName
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.model.smooth.structure import is_convex
 from exactfr.results import Result
-from exactfr.results.smooth.parts import Constant
+from exactfr.results.smooth.parts import Constant, nearest
 from exactfr.results.smooth.side import SmoothSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
@@ -173,7 +173,5 @@ def solution(result: Result[SmoothProblem, SmoothSide]) -> dict[str, Any]:
     details = {name: _plain(getattr(side, name)) for name in names}
     details["best_point"] = details.pop("point")
     # Other commands read x, and they take only rationals.
-    x = side.point and {
-        name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()
-    }
+    x = side.point and {name: nearest(x) for name, x in side.point.by_name.items()}
     return {"x": x, "primal": side.to_json() | details}

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactfr.results.decimals import decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented
-from exactfr.results.smooth.parts import Constant, Number
+from exactfr.results.prose import MEANING, heading, indented
+from exactfr.results.smooth.parts import Constant, Number, nearest
 
 if TYPE_CHECKING:
     from exactfr.results.extended.side import ExtendedSide, RuleJudgement, Values
@@ -35,7 +35,7 @@ def shown(values: Values) -> str:
 
 def _equals(x: Number) -> str:
     exact = short_text(x) if isinstance(x, Fraction) else x.text if len(x.text) <= _LONGEST else None
-    return f"= {exact}" if exact else f"~ {decimal_text(x.near if isinstance(x, Constant) else x, 10)}"
+    return f"= {exact}" if exact else f"~ {decimal_text(nearest(x), 10)}"
 
 
 def describe(side: ExtendedSide) -> str:
@@ -49,7 +49,7 @@ def describe(side: ExtendedSide) -> str:
         lines += _optimum(side)
     if side.judgement is not None:
         lines += _judgement(side.judgement)
-    return "\n".join([f"{side.name.capitalize()}: {side.status.replace('_', ' ')}.", *map(indented, lines)])
+    return "\n".join([heading(side.name, side.status), *map(indented, lines)])
 
 
 def _optimum(side: ExtendedSide) -> Iterator[str]:

@@ -39,6 +39,11 @@ def number(value: Real) -> Number:
         return Constant(text_of(value), fraction(midpoint(ball(value))))
 
 
+def nearest(value: Number) -> Fraction:
+    """The number itself, or a rational very near it."""
+    return value.near if isinstance(value, Constant) else value
+
+
 def numbers(values: Iterable[Real]) -> list[Number]:
     return list(map(number, values))
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from exactfr.model.smooth.text import equation_texts
-from exactfr.results.decimals import decimal_text, enclosure_text, short_text
-from exactfr.results.prose import MEANING, indented, judgement_text
-from exactfr.results.smooth.parts import Constant, Direction, Number, SmoothPoint
+from exactfr.results.decimals import decimal_text, enclosure_text, equals_text
+from exactfr.results.prose import ATTAINED, MEANING, heading, indented, judgement_text
+from exactfr.results.smooth.parts import Constant, Direction, Number, SmoothPoint, nearest
 from exactfr.text import counted
 
 if TYPE_CHECKING:
@@ -36,7 +36,6 @@ _COURSES = {
 
 
 def describe(side: SmoothSide) -> str:
-    steps = f", after {counted(side.steps, 'reduction step')}" if side.steps else ""
     lines = [
         _MEANING[side.status],
         *(f"Assumed, not proved: {_short(text, 300)}." for text in side.assumptions),
@@ -51,7 +50,7 @@ def describe(side: SmoothSide) -> str:
         )
     if side.judgement is not None:
         lines.append(judgement_text(side.judgement))
-    return "\n".join([f"Primal: {side.status.replace('_', ' ')}{steps}.", *map(indented, lines)])
+    return "\n".join([heading(side.name, side.status, side.steps), *map(indented, lines)])
 
 
 def _short(text: str, width: int = _LONGEST) -> str:
@@ -68,7 +67,7 @@ def _listed(texts: Iterable[str], most: int = _MOST) -> str:
 def _equals(value: Number) -> str:
     if isinstance(value, Constant):
         return f"= {value.text}" if len(value.text) <= 40 else f"~ {decimal_text(value.near, 10)}"
-    return f"= {exact}" if (exact := short_text(value)) else f"~ {decimal_text(value, 10)}"
+    return equals_text(value)
 
 
 def _face(side: SmoothSide) -> Iterator[str]:
@@ -96,14 +95,13 @@ def _optimum(side: SmoothSide, value: Value) -> Iterator[str]:
     if value.is_exact and isinstance(value.lower, float):
         yield f"Unbounded: the objective goes to {value.lower}."
     elif value.lower > -math.inf or value.upper < math.inf:
-        attained = {True: ", attained", False: ", not attained", None: ""}[value.attained]
         where, exact = enclosure_text(value.lower, value.upper), side.exact_value
         if isinstance(exact, Constant):
             where = (
                 f"exactly {exact.text}" if len(exact.text) <= 100 else "known exactly as a long expression"
             )
             where += f" (about {decimal_text(exact.near)})"
-        yield f"Optimal value: {where}{attained}."
+        yield f"Optimal value: {where}{ATTAINED[value.attained]}."
         if value.attained is not False:
             is_optimal = side.finding.enclosure.is_optimal
             yield from _point("Optimal point" if is_optimal else "Best feasible point found", side.point)
@@ -137,8 +135,9 @@ def _multipliers(side: SmoothSide) -> Iterator[str]:
 
 
 def _rough(value: Number, is_exact: bool) -> str:
-    near = value.near if isinstance(value, Constant) else value
-    return text[2:] if is_exact and (text := _equals(value))[0] == "=" else f"~{decimal_text(near, 6)}"
+    return (
+        text[2:] if is_exact and (text := _equals(value))[0] == "=" else f"~{decimal_text(nearest(value), 6)}"
+    )
 
 
 def _direction(direction: Direction, title: str) -> str:
