@@ -17,7 +17,7 @@ from exactfr.bridge.translation import Translation
 from exactfr.errors import InputError
 from exactfr.model.answer import Answer, ClaimedStatus, Entries
 from exactfr.results import Verdict
-from exactfr.results.verdict import judge_answer
+from exactfr.results.verdict import either, judge_answer
 
 _STATUSES: dict[str, tuple[ClaimedStatus, ...]] = {
     "optimal": ("optimal",),
@@ -86,9 +86,7 @@ def judged(result: CvxpyResult, claims: list[Answer], tolerance: fmpq) -> Verdic
     # A polyhedron needs no Slater point, so its dual explains nothing.
     shown = replace(result, dual=None) if side.is_polyhedral else result
     verdicts = [judge_answer(shown, claim, tolerance) for claim in claims]
-    verdict = min(verdicts, key=lambda found: ("confirmed", "undecided", "refuted").index(found.claim))
-    if len(claims) > 1:
-        verdict = replace(verdict, said="the problem is infeasible or unbounded")
+    verdict = either(verdicts) if len(verdicts) > 1 else verdicts[0]
     words = verdict.explanation.replace("reduce --write", "exactfr.regularize")
     if verdict.claim == "refuted" and result.dual is None and not side.is_polyhedral:
         words = f"{words} {_CAUSES.get(side.inner.status, '')}".rstrip()

@@ -14,6 +14,7 @@ from exactfr.campaigns.residuals import Evidence
 from exactfr.results import Result
 from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text, enclosure_text
+from exactfr.results.verdict import is_near
 from exactfr.strategies.example import Instance
 
 _CLAIMS = {
@@ -126,12 +127,9 @@ def _is_true(status: str, claimed: Fraction | None, tolerance: Fraction, result:
     if status == "infeasible":
         return infeasible
     if status == "optimal":
-        if infeasible or not value or claimed is None:
+        if infeasible or claimed is None:
             return False if infeasible else None
-        reach = tolerance * max(Fraction(1), abs(claimed))
-        if value.upper < claimed - reach or value.lower > claimed + reach:
-            return False
-        return True if claimed - reach <= value.lower and value.upper <= claimed + reach else None
+        return is_near(value, claimed, tolerance)
     # Solvers say unbounded when they mean that the dual is infeasible, whatever the primal is.
     unbounded = _is_infeasible(result.dual)
     if unbounded is None and value:

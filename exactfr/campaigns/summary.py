@@ -13,6 +13,7 @@ from exactfr.errors import InputError
 from exactfr.formats.files import FilePath, read_text
 from exactfr.reports import Claim, Row, row_of_json, write_page
 from exactfr.reports.row import Tone
+from exactfr.results.verdict import reach_of
 from exactfr.run.arguments import path_of
 from exactfr.text import counted, printable
 
@@ -82,7 +83,7 @@ class Campaign:
         claims: tuple[Claim, ...] = ()
         if finding.claimed is not None and finding.symptom == "value":
             claimed = Fraction(finding.claimed)
-            reach = self.settings.tolerance * max(Fraction(1), abs(claimed))
+            reach = reach_of(claimed, self.settings.tolerance)
             claims = (
                 Claim("The solver's optimal value.", "refuted", "", claimed, reach, row.sides[0].value),
             )

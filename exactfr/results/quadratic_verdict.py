@@ -15,16 +15,14 @@ from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text
 from exactfr.results.result import Result, Verdict
-from exactfr.results.verdict import judge_answer
+from exactfr.results.verdict import either, judge_answer
 
 
 def judge(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
     """The claim is about the status and the value. What is wrong with the solver's point is only told."""
     problem = result.problem
     if isinstance(answer, NoOptimum):
-        either = [judge(result, Answer(status), tolerance) for status in ("infeasible", "unbounded")]
-        verdict = min(either, key=lambda found: ("confirmed", "undecided", "refuted").index(found.claim))
-        return replace(verdict, said="the problem is infeasible or unbounded")
+        return either(judge(result, Answer(status), tolerance) for status in ("infeasible", "unbounded"))
     if answer.status == "dual_infeasible":
         claim = judge_answer(result, answer, tolerance).claim
         truth = f"The dual is {result.sides[-1].status.replace('_', ' ')}."

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -28,7 +30,7 @@ def judge_answer(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
     claimed = (
         fraction(answer.objective) if answer.status == "optimal" and answer.objective is not None else None
     )
-    reach = Fraction(0) if claimed is None else _reach(claimed, fraction(tolerance))
+    reach = Fraction(0) if claimed is None else reach_of(claimed, fraction(tolerance))
     verdict = partial(Verdict, claimed=claimed, reach=reach)
     if holds is None:
         return verdict("undecided", said, f"The claim is neither proved nor refuted. {truth}")
@@ -36,6 +38,27 @@ def judge_answer(result: Result, answer: Answer, tolerance: fmpq) -> Verdict:
         return verdict("confirmed", said, truth)
     cause = "" if dual is None else f" {_cause(primal, dual, answer, fraction(tolerance))}"
     return verdict("refuted", said, truth + cause)
+
+
+def either(verdicts: Iterable[Verdict]) -> Verdict:
+    """The verdict on "infeasible or unbounded", from those on its two halves."""
+    best = min(verdicts, key=lambda found: ("confirmed", "undecided", "refuted").index(found.claim))
+    return replace(best, said="the problem is infeasible or unbounded")
+
+
+def reach_of(claimed: Fraction, tolerance: Fraction) -> Fraction:
+    """How far from a claimed value the true one may be."""
+    return tolerance * max(Fraction(1), abs(claimed))
+
+
+def is_near(value: Value | None, claimed: Fraction, tolerance: Fraction) -> bool | None:
+    """Whether the true value is within reach of the claim. None if neither answer is proved."""
+    if value is None:
+        return None
+    reach = reach_of(claimed, tolerance)
+    if claimed - reach <= value.lower and value.upper <= claimed + reach:
+        return True
+    return False if value.upper < claimed - reach or claimed + reach < value.lower else None
 
 
 def _is_feasible(side: Side | None) -> bool | None:
@@ -66,20 +89,7 @@ def _claim(primal: Side, dual: Side | None, answer: Answer, tolerance: Fraction)
             _is_feasible(primal)
         ) and not unbounded
     claimed = fraction(answer.objective)
-    return f"the optimal value is {decimal_text(claimed)}", _is_near(primal.value, claimed, tolerance)
-
-
-def _reach(claimed: Fraction, tolerance: Fraction) -> Fraction:
-    return tolerance * max(Fraction(1), abs(claimed))
-
-
-def _is_near(value: Value | None, claimed: Fraction, tolerance: Fraction) -> bool | None:
-    reach = _reach(claimed, tolerance)
-    if value is None:
-        return None
-    if claimed - reach <= value.lower and value.upper <= claimed + reach:
-        return True
-    return False if value.upper < claimed - reach or claimed + reach < value.lower else None
+    return f"the optimal value is {decimal_text(claimed)}", is_near(primal.value, claimed, tolerance)
 
 
 def _truth(side: Side, subject: str = "the problem") -> str:
@@ -106,7 +116,7 @@ def _cause(primal: Side, dual: Side, answer: Answer, tolerance: Fraction) -> str
             "so a solver that works to a tolerance cannot see that it is infeasible."
         )
     claimed = None if answer.objective is None else fraction(answer.objective)
-    if claimed is not None and _is_feasible(primal) and _is_near(dual.value, claimed, tolerance):
+    if claimed is not None and _is_feasible(primal) and is_near(dual.value, claimed, tolerance):
         return "The claim matches the dual's value: the solver ended on the far side of a duality gap."
     if weak := [side.name for side in (primal, dual) if side.status == "weakly_feasible"]:
         return (
