@@ -18,7 +18,7 @@ from exactfr.check.certificate import Certificate
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath
 from exactfr.model.answer import Answer
-from exactfr.model.conic import SIDES, SideName
+from exactfr.model.conic import SideName
 from exactfr.model.copositive import Method
 from exactfr.model.problem import Problem
 from exactfr.results import Result, SideResult
@@ -226,8 +226,7 @@ def regularize(
     >>> reduce(smaller.problem, side="primal").primal.status
     'strictly_feasible'
     """
-    if side not in SIDES:
-        raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
+    side = arguments.side_of(side)
     if not isinstance(problem, Result) and not hasattr(problem, "finding"):
         problem = reduce(problem, side=side, time_limit=time_limit, snap=snap, relax=relax)
     elif snap is not None:

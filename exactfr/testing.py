@@ -15,11 +15,11 @@ from typing import Any
 from exactfr import api
 from exactfr.arith.rational import rational
 from exactfr.errors import InputError
-from exactfr.model.conic import SIDES, SideName
+from exactfr.model.conic import SideName
 from exactfr.results import Result
 from exactfr.results.blocks import fraction
 from exactfr.results.decimals import decimal_text
-from exactfr.run.arguments import tolerance_of
+from exactfr.run.arguments import side_of, tolerance_of
 
 __all__ = ["UndecidedError", "assert_confirmed", "assert_status", "assert_value"]
 
@@ -48,7 +48,7 @@ def assert_status(problem: Any, status: str, *, side: SideName = "primal", **opt
     __tracebackhide__ = True
     if not isinstance(status, str) or status not in _CASES:
         raise InputError(f"status must be one of {', '.join(_CASES)}, not {status!r:.40}")
-    result = api.reduce(problem, side=_checked(side), **options)
+    result = api.reduce(problem, side=side_of(side), **options)
     possible, wanted = _CASES.get(getattr(result, side).status, _FEASIBLE | _INFEASIBLE), _CASES[status]
     holds = True if possible <= wanted else False if possible.isdisjoint(wanted) else None
     return _conclude(result, holds, f"the {side} side is {status.replace('_', ' ')}")
@@ -62,7 +62,7 @@ def assert_value(
     allowed, wanted = fraction(tolerance_of(tolerance, "tolerance")), _number(value)
     reach = 0 if isinstance(wanted, float) else allowed * max(Fraction(1), abs(wanted))
     digits = len(str(math.ceil(1 / allowed))) + 1 if allowed else _EXACT_DIGITS
-    result = api.solve(problem, side=_checked(side), **{"digits": digits, **options})
+    result = api.solve(problem, side=side_of(side), **{"digits": digits, **options})
     holds = None
     if (found := getattr(result, side).value) is not None:
         if wanted - reach <= found.lower and found.upper <= wanted + reach:
@@ -81,12 +81,6 @@ def _number(value: Any) -> Fraction | float:
         return fraction(rational(value))
     except (TypeError, ValueError) as error:
         raise InputError(f"the value: {error}") from None
-
-
-def _checked(side: SideName) -> SideName:
-    if side not in SIDES:
-        raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
-    return side
 
 
 def _conclude(result: Result, holds: bool | None, statement: str) -> Result:

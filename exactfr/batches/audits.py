@@ -10,9 +10,9 @@ from exactfr.batches import destinations
 from exactfr.batches.entry import Entry
 from exactfr.batches.order import Order
 from exactfr.batches.report import Report
-from exactfr.batches.script import entry_of
+from exactfr.batches.script import entries_of, entry_of
 from exactfr.errors import ExactfrError, InputError
-from exactfr.jobs import Job, Outcome, Script, runner
+from exactfr.jobs import Job, Outcome, Script
 
 if TYPE_CHECKING:
     from exactfr.formats.files import FilePath
@@ -147,7 +147,4 @@ def _options(
 
 def _entries(options: Namespace, jobs: int) -> Iterator[Entry]:
     work = scripts(options, destinations.prepare(options), wants_result=True)
-    with runner(jobs, options.scheduler) as running:
-        yield from filter(None, running.follow(work))
-    if running.interrupts:
-        raise KeyboardInterrupt
+    yield from entries_of(work, jobs, options.scheduler)

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import inspect
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from exactfr import api
 from exactfr.batches import destinations
 from exactfr.batches.entry import Entry
-from exactfr.batches.script import scripts
+from exactfr.batches.script import entries_of, scripts
 from exactfr.batches.searching import request_of
 from exactfr.errors import InputError
 from exactfr.formats.files import FilePath
-from exactfr.jobs import runner
 from exactfr.reports import Row, row_of_result, write_page
 from exactfr.results import Result
 from exactfr.results.audit import Audit
@@ -49,9 +48,9 @@ def batch(
     # Bad options are refused once, and not for every file.
     request_of(Namespace(**vars(asked), problems=["any"]))
     asked.problems = [arguments.path_of(file, "each problem of a batch") for file in files]
-    asked.jobs, asked.scheduler = jobs, scheduler
+    asked.scheduler = scheduler
     asked.certificates = None if certificates is None else arguments.path_of(certificates, "certificates")
-    return _entries(asked, destinations.prepare(asked))
+    return entries_of(scripts(asked, destinations.prepare(asked), wants_result=True), jobs, scheduler)
 
 
 def write_report(
@@ -76,13 +75,6 @@ def _options(verb: str, given: dict[str, Any]) -> Namespace:
     unused = dict.fromkeys(("write", "solution", "point", "answer", "report", "plot"))
     limit = arguments.seconds_of(bound.kwargs["time_limit"])
     return Namespace(**unused | bound.kwargs | {"command": verb, "time_limit": limit})
-
-
-def _entries(options: Namespace, paths: Sequence[str | None]) -> Iterator[Entry]:
-    with runner(options.jobs, options.scheduler) as running:
-        yield from filter(None, running.follow(scripts(options, paths, wants_result=True)))
-    if running.interrupts:
-        raise KeyboardInterrupt
 
 
 def _row(item: object, number: int) -> Row:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from exactfr.batches.entry import Entry
 from exactfr.batches.order import Order, inputs_of
 from exactfr.batches.report import Report
 from exactfr.errors import InputError
+from exactfr.jobs import runner
 from exactfr.run.channel import Job
 from exactfr.run.outcome import Outcome
 from exactfr.run.runner import Script
@@ -26,6 +27,14 @@ def scripts(
     for number, (file, destination) in enumerate(zip(options.problems, destinations, strict=True)):
         own = Namespace(**{**vars(options), "problems": [file]})
         yield _script(number, Order(own, destination, wants_result=wants_result))
+
+
+def entries_of(work: Iterable[Script[Entry | None]], jobs: int, scheduler: str | None) -> Iterator[Entry]:
+    """Run scripts for a caller in Python. After Ctrl-C, those under way end before it is raised."""
+    with runner(jobs, scheduler) as running:
+        yield from filter(None, running.follow(work))
+    if running.interrupts:
+        raise KeyboardInterrupt
 
 
 def _script(number: int, order: Order) -> Script[Entry | None]:

@@ -7,12 +7,7 @@ from typing import Any
 
 from exactfr.bridge.builder import AFFINE, CONCAVE, CONVEX, Builder
 from exactfr.bridge.squares import sum_of_squares
-from exactfr.bridge.tensors import (
-    UNIT,
-    Form,
-    minus,
-    total,
-)
+from exactfr.bridge.tensors import UNIT, Form, minus, total
 from exactfr.model.cones import Exponential
 
 

@@ -69,6 +69,12 @@ def method_of(value: Any) -> Method:
     return METHODS[METHODS.index(value)]
 
 
+def side_of(side: SideName) -> SideName:
+    if side not in SIDES:
+        raise InputError(f"side must be 'primal' or 'dual', not {side!r:.40}")
+    return side
+
+
 def sides_of(side: object) -> tuple[SideName, ...]:
     if not isinstance(side, str) or side not in (*SIDES, "both"):
         raise InputError(f"side must be 'primal', 'dual' or 'both', not {side!r:.40}")
