@@ -3,6 +3,7 @@
 import pytest
 from flint import fmpq
 
+import exactfr
 from exactfr.check.extended.certificate import Examination, Witnesses
 from exactfr.check.extended.finding import check_side
 from exactfr.check.smooth.certificate import (
@@ -69,3 +70,9 @@ def test_a_term_cannot_hide_in_a_domain(text):
 def test_a_comparison_is_no_argument(text):
     with pytest.raises(InputError, match="found a comparison"):
         model(text)
+
+
+@pytest.mark.parametrize(("constraints", "value"), [(["x <= 0"], "-inf"), (["x <= 0", "x >= 1"], "inf")])
+def test_an_infinite_value_has_a_repr(constraints, value):
+    result = exactfr.solve(exactfr.model(["x"], constraints, minimize="max(x, 2*x)"))
+    assert repr(result.primal).endswith(f", value {value}>")

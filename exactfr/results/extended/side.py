@@ -74,8 +74,11 @@ class ExtendedSide:
     finding: Finding = field(compare=False)
 
     def __repr__(self) -> str:
-        value = self.value and f", value {enclosure_text(self.value.lower, self.value.upper)}"
-        return f"<{self.name}: {self.status}{value or ''}>"
+        head, value = f"{self.name}: {self.status}", self.value
+        if value is None or (value.lower, value.upper) == (-math.inf, math.inf):
+            return f"<{head}>"
+        is_infinite = value.is_exact and isinstance(value.lower, float)
+        return f"<{head}, value {value.lower if is_infinite else enclosure_text(value.lower, value.upper)}>"
 
     def __str__(self) -> str:
         return describe(self)
