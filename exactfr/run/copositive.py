@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,6 @@ from flint import fmpq
 
 from exactfr.arith.rational import ONE, rational
 from exactfr.arith.sparse import Vector, dot, sparse
-from exactfr.errors import InputError
 from exactfr.formats.copositive import layout, write_program
 from exactfr.model.answer import Answer
 from exactfr.model.conic import SideName
@@ -20,10 +19,10 @@ from exactfr.results import Result
 from exactfr.results.copositive import ProgramSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
-from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
+from exactfr.run.judging import FINEST, refuse_dual_claim, with_objective, with_verdict
 from exactfr.run.points import named_vector, read_point
-from exactfr.run.tasks import open_status, quietly
+from exactfr.run.reasons import open_status, open_value
 
 if TYPE_CHECKING:
     from exactfr.regularized.copositive import RegularizedProgram
@@ -69,8 +68,8 @@ class Regularize:
         if not side.is_classified:
             hint = "; the immobile indices may have too high a degree" if side.status == "undecided" else ""
             return replace(result, reason=f"{open_status(side)}{hint}")
-        if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
-            return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        if self.digits is not None and (reason := open_value(side, self.digits)):
+            return replace(result, reason=reason)
         if side.judgement is not None and side.judgement.optimal is None:
             return replace(result, reason="whether the given point is optimal is not proved")
         return result
@@ -119,12 +118,13 @@ def solving(problem: CopositiveProgram, asked: Solving) -> Task:
 
 def certifying(problem: CopositiveProgram, asked: Certifying) -> Task:
     answer = answer_of(asked.solution, layout(problem))
-    if answer.status == "dual_infeasible":
-        raise InputError("the solution: a copositive program has no dual side here; claim unbounded instead")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        value = dot(problem.objective, as_point(sparse(map(rational, answer.x))))
-        answer = replace(answer, status="optimal", objective=problem.sign * value)
+    refuse_dual_claim(answer, problem.kind)
+    answer = with_objective(answer, partial(_objective_at, problem))
     return Certify(answer, asked.tolerance)
+
+
+def _objective_at(problem: CopositiveProgram, x: Sequence[float]) -> fmpq:
+    return problem.sign * dot(problem.objective, as_point(sparse(map(rational, x))))
 
 
 def regularize(side: ProgramSide) -> RegularizedProgram:

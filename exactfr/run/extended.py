@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import ctx, fmpq
@@ -24,24 +25,20 @@ from exactfr.model.extended.text import domain_text
 from exactfr.model.quadratic import QuadraticProgram
 from exactfr.results import Result
 from exactfr.results.extended.side import ExtendedSide, Values
-from exactfr.results.smooth.parts import Constant
+from exactfr.results.smooth.parts import nearest
 from exactfr.results.verdict import judge_answer
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
-from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
+from exactfr.run.judging import FINEST, with_objective, with_verdict
 from exactfr.run.quadratic import answer_of
 from exactfr.run.quadratic_points import point_of
-from exactfr.run.tasks import quietly
+from exactfr.run.reasons import OPEN_POINT, OPEN_STATUSES, open_status, open_value, with_reasons
 
 if TYPE_CHECKING:
     from exactfr.regularized.extended import RegularizedExtended
 
 write = write_program
 
-_OPEN = {
-    "undecided": "neither a feasible point nor a conflict was found",
-    "feasible": "the face is not proved minimal",
-    "infeasible": "weak and strong infeasibility were not told apart",
-}
+_OPEN = OPEN_STATUSES | {"undecided": "neither a feasible point nor a conflict was found"}
 
 
 def _drafts(
@@ -66,25 +63,23 @@ class Classify:
         )
 
     def conclude(self, result: Result) -> Result:
-        reasons = [
-            f"{side.name} side: {_OPEN[side.status]}" for side in result.sides if not side.is_classified
-        ]
+        reasons = [open_status(side, _OPEN) for side in result.sides]
         first = result.sides[0]
         if self.point is not None:
             found = first.judgement
             if found is None or found.optimal is None:
-                reasons.append("the point was neither proved optimal nor improved on")
+                reasons.append(OPEN_POINT)
             elif found.feasible and None in (found.classical_multiplier, found.qualification):
                 reasons.append("the multiplier rule or the constraint qualification was not settled")
         # Without convexity there may be no proof of the value, and then the point is the whole question.
         if self.digits is not None and (self.point is None or first.convex):
             reasons += _open_value(result, self.digits)
-        return replace(result, reason="; ".join(reasons) or None)
+        return with_reasons(result, reasons)
 
 
 def _open_value(result: Result, digits: int) -> Iterator[str]:
-    if not all(side.value is not None and side.value.has_digits(digits) for side in result.sides):
-        yield f"the value is not enclosed to {digits} digits"
+    if reason := next(filter(None, (open_value(side, digits) for side in result.sides)), None):
+        yield reason
         if not result.sides[0].convex:
             yield "the program is not shown to be convex, and no saddle point was found"
 
@@ -152,30 +147,29 @@ def certifying(problem: ExtendedProgram, asked: Certifying) -> Task:
         len(answer.x) != len(problem.variables) or not all(map(math.isfinite, answer.x))
     ):
         raise InputError(f"the solution: expected {len(problem.variables)} finite numbers as x")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        x: Form = {j: rational(value) for j, value in enumerate(answer.x) if value}
-        answer = replace(answer, status="optimal", objective=problem.sign * _objective(problem, x))
+    answer = with_objective(answer, partial(_objective_at, problem))
     if answer.status != "dual_infeasible":
         return Certify(answer, asked.tolerance, _sides(problem, SIDES))
     return Certify(answer, asked.tolerance, ("primal", *_sides(problem, ("dual",))))
 
 
-def _objective(problem: ExtendedProgram, x: Form) -> fmpq:
+def _objective_at(problem: ExtendedProgram, x: Sequence[float]) -> fmpq:
     """A solver meets the constraints only to a tolerance, so they are left out of its objective."""
     from exactfr.search.extended.inner import find_anchor
     from exactfr.search.extended.point import valued
 
+    point: Form = {j: rational(entry) for j, entry in enumerate(x) if entry}
     find_anchor(problem.theta)
     soft = problem.keeping(lambda term: term.is_finite or term.label not in ("inequality", "equation"))
     soft = replace(soft, region=polyhedron_of([], len(problem.variables)))
     try:
         with ctx.workprec(320):
-            value = examine(soft, valued(soft, x, FINEST)).objective.upper
+            value = examine(soft, valued(soft, point, FINEST)).objective.upper
     except ArithmeticError:
         value = None
     if value is None or value.infinite:
         raise InputError("the solution: the objective is not finite at x; give its value too")
-    return value.number
+    return problem.sign * value.number
 
 
 def regularize(side: ExtendedSide) -> RegularizedExtended:
@@ -188,7 +182,7 @@ def _plain(values: Values | None) -> dict[str, Any] | None:
     """Other commands read these, and they take only rationals."""
     if values is None:
         return None
-    return {name: x.near if isinstance(x, Constant) else x for name, x in values.by_name.items()}
+    return {name: nearest(x) for name, x in values.by_name.items()}
 
 
 def solution(result: Result[ExtendedProgram, ExtendedSide]) -> dict[str, Any]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, is_dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -21,24 +22,21 @@ from exactfr.model.conic import ConicProblem, SideName
 from exactfr.model.smooth.problem import SmoothProblem
 from exactfr.model.smooth.structure import is_convex
 from exactfr.results import Result
-from exactfr.results.smooth.parts import Constant
+from exactfr.results.smooth.parts import Constant, nearest
 from exactfr.results.smooth.side import SmoothSide
 from exactfr.results.verdict import judge_answer
 from exactfr.run.conic import answer_of
-from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task
-from exactfr.run.judging import FINEST, with_verdict
+from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
+from exactfr.run.judging import FINEST, refuse_dual_claim, with_objective, with_verdict
 from exactfr.run.points import point_of
-from exactfr.run.tasks import quietly
+from exactfr.run.reasons import OPEN_POINT, OPEN_STATUSES, open_value
 
 if TYPE_CHECKING:
     from exactfr.regularized.smooth import RegularizedSmooth
 
 write = write_program
 
-_OPEN = {
-    "undecided": "no further step and no Slater point was found",
-    "infeasible": "weak and strong infeasibility were not told apart",
-}
+_OPEN = OPEN_STATUSES | {"undecided": "no further step and no Slater point was found"}
 
 
 def _drafts(
@@ -65,10 +63,10 @@ class Regularize:
         side = result.sides[0]
         if not side.is_classified:
             return replace(result, reason=_OPEN[side.status])
-        if self.digits is not None and not (side.value and side.value.has_digits(self.digits)):
-            return replace(result, reason=f"the value is not enclosed to {self.digits} digits")
+        if self.digits is not None and (reason := open_value(side, self.digits)):
+            return replace(result, reason=reason)
         if self.point is not None and (side.judgement is None or side.judgement.optimal is None):
-            return replace(result, reason="the point was neither proved optimal nor improved on")
+            return replace(result, reason=OPEN_POINT)
         return result
 
 
@@ -137,17 +135,19 @@ def solving(problem: SmoothProblem, asked: Solving) -> Task:
 def certifying(problem: SmoothProblem, asked: Certifying) -> Task:
     _refuse_faults(problem)
     answer = answer_of(asked.solution, _layout(problem))
-    if answer.status == "dual_infeasible":
-        raise InputError("the solution: a smooth program has no dual side here; claim unbounded instead")
-    if answer.status in ("optimal", "unknown") and answer.objective is None and answer.x is not None:
-        try:
-            value = Probe(dict(enumerate(map(rational, answer.x)))).enclosure(problem.objective)[1]
-        except ArithmeticError:
-            raise InputError("the solution: the objective is not defined at x; give its value too") from None
-        if value.infinite:
-            raise InputError("the solution: the objective is too large at x")
-        answer = replace(answer, status="optimal", objective=problem.sign * value.number)
+    refuse_dual_claim(answer, problem.kind)
+    answer = with_objective(answer, partial(_objective_at, problem))
     return Certify(answer, asked.tolerance)
+
+
+def _objective_at(problem: SmoothProblem, x: Sequence[float]) -> fmpq:
+    try:
+        value = Probe(dict(enumerate(map(rational, x)))).enclosure(problem.objective)[1]
+    except ArithmeticError:
+        raise InputError("the solution: the objective is not defined at x; give its value too") from None
+    if value.infinite:
+        raise InputError("the solution: the objective is too large at x")
+    return problem.sign * value.number
 
 
 def regularize(side: SmoothSide) -> RegularizedSmooth:
@@ -173,7 +173,5 @@ def solution(result: Result[SmoothProblem, SmoothSide]) -> dict[str, Any]:
     details = {name: _plain(getattr(side, name)) for name in names}
     details["best_point"] = details.pop("point")
     # Other commands read x, and they take only rationals.
-    x = side.point and {
-        name: x.near if isinstance(x, Constant) else x for name, x in side.point.by_name.items()
-    }
+    x = side.point and {name: nearest(x) for name, x in side.point.by_name.items()}
     return {"x": x, "primal": side.to_json() | details}
