@@ -12,7 +12,7 @@ from exactfr.cli.campaign_options import add_campaign_options
 from exactfr.text import printable
 
 _EPILOG = "exit status: 0 proved, 1 refuted or rejected, 2 bad input, 3 undecided"
-_PROBLEM = "an SDPA, SeDuMi (.mat), MPS, QPS or model (.toml) file, gzipped or not"
+_PROBLEM = "an SDPA, SeDuMi (.mat), MPS, QPS, CBF or model (.toml) file, gzipped or not"
 
 
 class _Parser(argparse.ArgumentParser):

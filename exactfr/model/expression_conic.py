@@ -49,9 +49,7 @@ class UnsupportedError(InputError):
 
 
 def _unsupported(what: str) -> InputError:
-    return UnsupportedError(
-        f"{what} is not supported: only affine expressions, norm, abs, psd and rotated are"
-    )
+    return UnsupportedError(f"{what} is not supported: only affine expressions and cones are")
 
 
 class Translator:
