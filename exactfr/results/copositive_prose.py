@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from exactfr.arith.bound import finite
+from exactfr.arith.sparse import dot
+from exactfr.model.copositive import as_point
 from exactfr.results.decimals import decimal_text, equals_text, short_text
 from exactfr.results.prose import MEANING, heading, indented, judgement_text, value_text
 from exactfr.results.vectors import entry_text, listed, vector_text
@@ -101,12 +104,18 @@ def _optimum(side: ProgramSide, value: Value) -> Iterator[str]:
     elif value.lower > -math.inf or value.upper < math.inf:
         attained = ", attained" if value.attained else ""
         yield indented(f"Optimal value: {value_text(value)}{attained}.")
-        found = side.finding
-        is_reached = value.attained and found.lower == found.upper
-        yield from _point("Optimal point" if is_reached else "Best feasible point found", side.point)
+        yield from _point("Optimal point" if _is_reached(side) else "Best feasible point found", side.point)
     if terms := side.multiplier:
         bound = "lower" if side.minimizes else "upper"
         yield indented(f"A multiplier of {counted(len(terms), 'term')} proves the {bound} bound.")
+
+
+def _is_reached(side: ProgramSide) -> bool:
+    """By the best point. The value may be exact and attained without that."""
+    best = side.finding.best
+    return (
+        best is not None and finite(dot(side.problem.objective, as_point(best.values))) == side.finding.lower
+    )
 
 
 def _factor(vector: list[Fraction]) -> str:

@@ -12,6 +12,7 @@ from exactfr.check.copositive.program import check_program
 from exactfr.check.copositive.program_claims import check_side, summary, user_bounds
 from exactfr.errors import RejectedError
 from exactfr.model.copositive_build import symmetric_matrix
+from exactfr.results.copositive import ProgramSide
 from tests.copositive.test_boundaries import ROOT
 from tests.copositive.test_rules import BAD, HYPERBOLA, INSIDE, PARABOLA, member, term, vector
 
@@ -156,3 +157,15 @@ PINNED = exactfr.model(["x", "y"], ["copositive([[x]])", "x <= 0", "y == 0"], mi
 def test_a_classical_multiplier_lies_in_the_dual_cone(problem, rows, step, terms, is_classical):
     witnesses = {"steps": (tuple(step),), "optimum": Optimum(multiplier=tuple(terms))}
     assert judgement(problem, member(rows, 0, 0), **witnesses) == (True, True, is_classical)
+
+
+def test_a_point_is_called_optimal_only_if_it_reaches_the_value():
+    problem = exactfr.model(["x"], ["copositive([[x]])"], minimize="x")
+    optimum = Optimum(
+        multiplier=(term(1, (1,)),),
+        asymptote=member([[1, 0], [0, 0]], 0, 0, 1),
+        recession=((term(1, (1,)), term(1, row=0, block=1)),),
+    )
+    finding = check_side(problem, "primal", ProgramProof(point=member([[1]], 1), optimum=optimum))
+    text = str(ProgramSide(problem, "primal", finding))
+    assert "exactly 0, attained" in text and "Best feasible point found: x = 1" in text
