@@ -29,6 +29,12 @@ def directions(program: CopositiveProgram) -> CopositiveProgram:
     return _homogeneous(program, Constraint("nonnegative", 1, {0: fall}))
 
 
+def escapes(cone: CopositiveProgram) -> Iterator[Form]:
+    """Of a program of `directions`: the functions that all vanish if no direction keeps the value away."""
+    for block in (*cone.matrices.values(), cone.constraints[-1]):
+        yield from block.entries.values()
+
+
 def _homogeneous(program: CopositiveProgram, last: Constraint) -> CopositiveProgram:
     blocks = [
         Constraint(block.cone, block.size, {k: _slope(form, 0) for k, form in block.entries.items()})

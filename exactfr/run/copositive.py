@@ -22,7 +22,7 @@ from exactfr.run.conic import answer_of
 from exactfr.run.family import Certifying, Draft, Reducing, Solving, Task, quietly
 from exactfr.run.judging import FINEST, refuse_dual_claim, with_objective, with_verdict
 from exactfr.run.points import named_vector, read_point
-from exactfr.run.reasons import open_status, open_value
+from exactfr.run.reasons import OPEN_POINT, open_status, open_value
 
 if TYPE_CHECKING:
     from exactfr.regularized.copositive import RegularizedProgram
@@ -71,7 +71,7 @@ class Regularize:
         if self.digits is not None and (reason := open_value(side, self.digits)):
             return replace(result, reason=reason)
         if side.judgement is not None and side.judgement.optimal is None:
-            return replace(result, reason="whether the given point is optimal is not proved")
+            return replace(result, reason=OPEN_POINT)
         return result
 
 

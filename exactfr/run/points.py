@@ -13,6 +13,7 @@ from exactfr.formats.json_text import read_json
 from exactfr.formats.numerals import read_number
 from exactfr.model.build import cone_vector, symmetric_part
 from exactfr.model.conic import ConicProblem, SideName
+from exactfr.model.names import in_order
 
 KEYS: dict[SideName, str] = {"primal": "x", "dual": "y"}
 """As in a solver's answer, whichever form the primal side has."""
@@ -62,11 +63,10 @@ def _vector(problem: ConicProblem, side: SideName, data: Any) -> Vector:
 
 
 def _in_order(values: dict[str, Any], names: tuple[str, ...]) -> list[Any]:
-    if unknown := sorted(values.keys() - names):
-        raise InputError(f"the point: {unknown[0]!r:.40} is not a variable")
-    if missing := [name for name in names if name not in values]:
-        raise InputError(f"the point: the variable {missing[0]!r} has no value")
-    return [values[name] for name in names]
+    try:
+        return in_order(values, names)
+    except InputError as error:
+        raise InputError(f"the point: {error.cause}") from None
 
 
 def _flat(data: Any, length: int, alternative: str) -> Vector:

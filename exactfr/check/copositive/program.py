@@ -13,7 +13,7 @@ from exactfr.check.copositive.matrix import MatrixFinding, check_matrix
 from exactfr.check.copositive.steps import Equations, after_chain, combined, step_indices
 from exactfr.errors import RejectedError
 from exactfr.model.copositive import CopositiveProgram, Form, as_point
-from exactfr.model.copositive_escape import asymptotes, curves, directions, rays, sublevel
+from exactfr.model.copositive_escape import asymptotes, curves, directions, escapes, rays, sublevel
 from exactfr.model.expression_conic import CONSTANT
 
 Status = Literal[
@@ -113,8 +113,7 @@ def _require_no_escape(program: CopositiveProgram, steps: tuple[Combination, ...
     """A feasible program then attains its value."""
     cone = directions(program)
     equations = after_chain(cone, steps)
-    blocks = (*cone.matrices.values(), cone.constraints[-1])
-    if equations is None or not all(form in equations for b in blocks for form in b.entries.values()):
+    if equations is None or not all(form in equations for form in escapes(cone)):
         raise RejectedError("a direction of recession may move a matrix or lower the objective")
 
 

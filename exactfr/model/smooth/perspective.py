@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from exactfr.arith.rational import ZERO
+from exactfr.arith.rational import ONE, ZERO
 from exactfr.arith.reals import inverse, sign
 from exactfr.arith.symbolic import Real
 from exactfr.model.smooth.function import Atom, Function, of_atom
@@ -18,7 +18,7 @@ def with_perspectives(function: Function) -> Function:
     for coefficient, atom in function.terms:
         if atom.kind != "entropy":
             whole = _perspective(coefficient, atom, entropies) if atom.kind == "product" else None
-            terms.append((coefficient, atom) if whole is None else of_atom(Atom("convex", (whole,))).terms[0])
+            terms.append((coefficient, atom) if whole is None else (ONE, Atom("convex", (whole,))))
     if all(atom.kind != "convex" for _, atom in terms):
         return function
     return replace(function, terms=(*terms, *((c, atom) for atom, c in entropies.items() if sign(c))))

@@ -12,7 +12,7 @@ from exactfr.arith.rational import ONE
 from exactfr.arith.sparse import added
 from exactfr.check.copositive.certificate import Member, Optimum
 from exactfr.model.copositive import Constraint, CopositiveProgram
-from exactfr.model.copositive_escape import asymptotes, curves, directions, rays, sublevel
+from exactfr.model.copositive_escape import asymptotes, curves, directions, escapes, rays, sublevel
 from exactfr.model.expression_conic import CONSTANT
 from exactfr.search.conic.tower import Tower
 from exactfr.search.copositive.immobile import Regularizer
@@ -44,8 +44,7 @@ def attainment(program: CopositiveProgram, optimum: Optimum, tower: Tower) -> It
     """Add the proof that some point attains the value, if no direction of recession stands in its way."""
     cone = directions(program)
     search = _searched(cone, _ROUNDS, tower)
-    blocks = (*cone.matrices.values(), cone.constraints[-1])
-    if all(form in search.equations for block in blocks for form in block.entries.values()):
+    if all(form in search.equations for form in escapes(cone)):
         yield replace(optimum, recession=search.proof.steps)
 
 

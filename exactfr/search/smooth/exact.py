@@ -14,7 +14,7 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 from flint import ctx, fmpq
 
-from exactfr.arith.echelon import Echelon, Form, Symmetric, inner
+from exactfr.arith.echelon import Echelon, Form, Symmetric
 from exactfr.arith.rational import ONE, ZERO, magnitude
 from exactfr.arith.symbolic import Real
 from exactfr.check.smooth.certificate import Weights
@@ -26,7 +26,7 @@ from exactfr.model.smooth.structure import factors
 from exactfr.search.smooth.barrier import Station
 from exactfr.search.smooth.numbers import Long
 from exactfr.search.smooth.points import FAILURES, rounded, roundings
-from exactfr.search.smooth.recognise import as_rational, constants_of, limit_of
+from exactfr.search.smooth.recognise import affine_value, as_rational, constants_of, limit_of
 from exactfr.search.smooth.weights import balanced, widened
 
 _MOST_IRRATIONAL = 12
@@ -49,12 +49,8 @@ class _Pair:
 
     def limit(self, function: Function, is_irrational: bool) -> Real | None:
         """Of an affine function's values."""
-        earlier, later = (self.value(function, station) for station in (self.earlier, self.later))
+        earlier, later = (affine_value(function, station.point) for station in (self.earlier, self.later))
         return self.recognised(earlier, later, is_irrational)
-
-    @staticmethod
-    def value(function: Function, station: Station) -> fmpq:
-        return as_rational(inner(function.linear, station.point) + function.constant)
 
     def recognised(self, earlier: fmpq, later: fmpq, is_irrational: bool = True) -> Real | None:
         return limit_of(earlier, later, self.earlier.bits, self.constants if is_irrational else None)
@@ -166,7 +162,7 @@ def _along_rays(functions: Sequence[Function], pair: _Pair) -> list[Function] | 
     equations = []
     for atom in (atom for function in functions for _, atom in function.terms):
         if atom.kind == "product" and (found := factors(atom)):
-            ends = [[pair.value(base, s) for s in (pair.earlier, pair.later)] for base, _ in found[1]]
+            ends = [[affine_value(base, s.point) for s in (pair.earlier, pair.later)] for base, _ in found[1]]
             k = max(range(len(ends)), key=lambda k: abs(ends[k][1]))
             for (base, _), (earlier, later) in zip(found[1], ends, strict=True):
                 if (ratio := pair.recognised(earlier / ends[k][0], later / ends[k][1])) is not None:
@@ -178,7 +174,7 @@ def _along_rays(functions: Sequence[Function], pair: _Pair) -> list[Function] | 
     known = Echelon(equation.linear for equation in equations)
     for leaf in (leaf for function in functions for leaf in function.leaves()):
         if known.add(leaf.linear):
-            equations.append(leaf.plus(-_short(pair.value(leaf, pair.later), pair.later)))
+            equations.append(leaf.plus(-_short(affine_value(leaf, pair.later.point), pair.later)))
     return equations
 
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
-from flint import fmpq
-
-from exactfr.arith.echelon import Echelon, Form, inner
+from exactfr.arith.echelon import Echelon, Form
 from exactfr.arith.rational import ONE, magnitude
 from exactfr.check.smooth.monomials import flattened
 from exactfr.check.smooth.program import Program, mapped, solution_of
@@ -14,7 +13,7 @@ from exactfr.model.smooth import function as make
 from exactfr.model.smooth.function import Atom, Function, combine, exponents, of_atom
 from exactfr.search.smooth.barrier import Station
 from exactfr.search.smooth.path import functions_of
-from exactfr.search.smooth.recognise import as_rational
+from exactfr.search.smooth.recognise import affine_value
 
 
 def without_faint(program: Program, station: Station) -> tuple[Program, Form] | None:
@@ -37,10 +36,7 @@ def without_faint(program: Program, station: Station) -> tuple[Program, Form] | 
 
 def _split(atom: Atom, station: Station) -> tuple[Function, list[Form]]:
     """What is left of an exponential or a log-sum-exp, and the exponents that must fall to leave that."""
-
-    def value(exponent: Function) -> fmpq:
-        return as_rational(inner(exponent.linear, station.point) + exponent.constant)
-
+    value = partial(affine_value, point=station.point)
     least = min(magnitude(station.gap), 0) - 10
     if atom.kind == "exp" and not atom.argument.terms and value(atom.argument) < least:
         return Function(), [atom.argument.linear]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from flint import arb, ctx, fmpq, fmpz, fmpz_mat
 
 from exactfr.arith import reals, symbolic
-from exactfr.arith.echelon import Form
+from exactfr.arith.echelon import Form, inner
 from exactfr.arith.rational import HALF, ONE, ZERO, magnitude, simplest_between
 from exactfr.arith.reals import ball, midpoint
 from exactfr.arith.symbolic import Real, Symbolic, terms_of
@@ -21,6 +21,11 @@ _MOST_CONSTANTS = 4
 
 def as_rational(value: Real) -> fmpq:
     return value if isinstance(value, fmpq) else midpoint(ball(value))
+
+
+def affine_value(function: Function, point: Form) -> fmpq:
+    """About the value of a function's affine part."""
+    return as_rational(inner(function.linear, point) + function.constant)
 
 
 def size_of(form: Form) -> fmpq:
